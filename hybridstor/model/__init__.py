@@ -1,0 +1,1 @@
+"""The engineering and the money. No files and no spreadsheets."""

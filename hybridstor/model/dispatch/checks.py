@@ -1,0 +1,58 @@
+"""The physical checks that every schedule passes before it is used, whichever solver made it."""
+
+import numpy as np
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.dispatch.problem import DispatchProblem, Schedule, Store, StoreFlows
+from hybridstor.model.errors import SolverError
+
+# As a share of the largest power or energy in the problem.
+TOLERANCE = 1e-7
+
+
+def check_schedule(problem: DispatchProblem, schedule: Schedule) -> None:
+    """Raise `SolverError` unless energy balances and every limit holds in every step."""
+    sizes = [max(store.max_charge_mw, store.max_discharge_mw, store.ceiling_mwh) for store in problem.stores]
+    slack = TOLERANCE * max([float(problem.generation_mw.max()), *sizes])
+
+    _within("the export limit", schedule.export_mw, 0, problem.export_limit_mw, slack)
+    _within("the import limit", schedule.import_mw, 0, problem.import_limit_mw, slack)
+    _within("the ban on importing while exporting", np.minimum(schedule.export_mw, schedule.import_mw), 0, 0, slack)
+    _within("the sign of curtailment", schedule.curtailed_mw, 0, np.inf, slack)
+    surplus_mw = problem.generation_mw - schedule.curtailed_mw
+    _within("the limit on curtailment", surplus_mw - problem.must_run_mw, 0, np.inf, slack)
+    surplus_mw += schedule.import_mw
+    surplus_mw -= schedule.export_mw
+    for store, flows in zip(problem.stores, schedule.stores, strict=True):
+        _check_store(store, flows, problem.step_h, slack)
+        surplus_mw += flows.discharge_mw
+        surplus_mw -= flows.charge_mw
+    _within("the site's energy balance", surplus_mw, 0, 0, slack)
+
+
+def _check_store(store: Store, flows: StoreFlows, step_h: float, slack: float) -> None:
+    _within("the charging power", flows.charge_mw, 0, store.max_charge_mw, slack)
+    _within("the discharging power", flows.discharge_mw, 0, store.max_discharge_mw, slack)
+    _within("the ban on charging while discharging", np.minimum(flows.charge_mw, flows.discharge_mw), 0, 0, 0)
+    _within("the store's bounds", flows.stored_mwh, store.floor_mwh, store.ceiling_mwh, slack)
+    error_mwh = flows.charge_mw * (store.charge_efficiency * step_h)
+    error_mwh -= flows.discharge_mw * (step_h / store.discharge_efficiency)
+    error_mwh[0] += store.retention_per_step * store.initial_mwh
+    error_mwh[1:] += store.retention_per_step * flows.stored_mwh[:-1]
+    error_mwh -= flows.stored_mwh
+    _within("the store's energy balance", error_mwh, 0, 0, slack)
+    if not abs(flows.stored_mwh[-1] - store.initial_mwh) <= slack:
+        raise _broken("the store's final level", len(error_mwh))
+
+
+def _within(rule: str, values: Array, low: float, high: float, slack: float) -> None:
+    # Written so that NaN fails.
+    if not (values.min() >= low - slack and values.max() <= high + slack):
+        raise _broken(rule, int(np.argmin((values >= low - slack) & (values <= high + slack))) + 1)
+
+
+def _broken(rule: str, step: int) -> SolverError:
+    return SolverError(
+        f"The schedule breaks {rule} in step {step:,}, so it was not used. "
+        "This is a fault in hybridstor: please report it, with the workbook."
+    )

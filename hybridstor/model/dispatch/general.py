@@ -1,0 +1,159 @@
+"""The general solver and the reference: a sparse linear programme, with binaries only where they are needed."""
+
+import time
+
+import numpy as np
+from scipy import optimize, sparse
+
+from hybridstor.model.arrays import Array, BoolArray, IntArray
+from hybridstor.model.dispatch.problem import (
+    DispatchProblem,
+    InfeasibleError,
+    Schedule,
+    StoreFlows,
+    profit_per_step,
+    settle,
+)
+from hybridstor.model.errors import SolverError
+
+TIME_LIMIT_S = 300.0
+_INFEASIBLE = 2  # scipy's status
+# Variables come in blocks of one per step: the site's three, then charge, discharge and stored for each store.
+_SITE_BLOCKS = _STORE_BLOCKS = 3
+
+
+def solve_general(problem: DispatchProblem) -> Schedule:
+    """Solve the relaxation, and forbid charging while discharging only once it is seen to pay.
+
+    The relaxation's profit bounds the optimum. If netting its flows loses nothing in any step, they are optimal.
+    """
+    deadline_s = time.monotonic() + TIME_LIMIT_S
+    exclusive = np.zeros(problem.steps, dtype=bool)
+    while True:
+        relaxed = _optimise(problem, np.flatnonzero(exclusive), deadline_s)
+        netted = settle(problem, _netted(problem, relaxed))
+        burning = _burning_pays(problem, relaxed, netted) & ~exclusive
+        if not burning.any():
+            return netted
+        # Left free, the burning would only move to the next negative price.
+        exclusive |= burning | (problem.sell_per_mwh < 0)
+
+
+def _netted(problem: DispatchProblem, relaxed: Schedule) -> tuple[StoreFlows, ...]:
+    return tuple(
+        StoreFlows.from_change(
+            store,
+            problem.step_h,
+            (store.charge_efficiency * flows.charge_mw - flows.discharge_mw / store.discharge_efficiency)
+            * problem.step_h,
+            flows.stored_mwh,
+        )
+        for store, flows in zip(problem.stores, relaxed.stores, strict=True)
+    )
+
+
+def _burning_pays(problem: DispatchProblem, relaxed: Schedule, netted: Schedule) -> BoolArray:
+    """Steps in which the energy that netting saves costs money to dispose of, or has nowhere to go."""
+    slack_mw = 1e-9 * max((store.max_discharge_mw for store in problem.stores), default=0.0)
+    loss = profit_per_step(problem, relaxed) - profit_per_step(problem, netted)
+    stranded = netted.curtailed_mw > problem.generation_mw - problem.must_run_mw + slack_mw
+    return np.asarray(stranded | (loss > slack_mw * (1 + np.abs(problem.sell_per_mwh))))
+
+
+def _optimise(problem: DispatchProblem, exclusive: IntArray, deadline_s: float) -> Schedule:
+    cost, lower, upper = _costs_and_bounds(problem)
+    balances, targets = _balances(problem)
+    if len(exclusive):
+        switches, limits = _one_way_at_a_time(problem, exclusive)
+        binaries = switches.shape[1] - len(cost)
+        padded = sparse.hstack([balances, sparse.csr_array((len(targets), binaries))])
+        result = optimize.milp(
+            np.pad(cost, (0, binaries)),
+            integrality=np.repeat([0, 1], [len(cost), binaries]),
+            bounds=optimize.Bounds(np.pad(lower, (0, binaries)), np.pad(upper, (0, binaries), constant_values=1)),
+            constraints=[(padded, targets, targets), (switches, -np.inf, limits)],
+            options={"time_limit": max(deadline_s - time.monotonic(), 0.0), "mip_rel_gap": 1e-9},
+        )
+        # HiGHS takes 1e-6 for a whole zero, which lets a little through. Keep only its directions, and solve again.
+        directions = _optimum(result)[len(cost) :].reshape(len(problem.stores), -1) > 0.5
+        for (charge, discharge, _), charging in zip(_store_blocks(problem, upper), directions, strict=True):
+            charge[exclusive[~charging]] = discharge[exclusive[charging]] = 0
+    result = optimize.linprog(
+        cost,
+        A_eq=balances,
+        b_eq=targets,
+        bounds=np.column_stack([lower, upper]),
+        method="highs",
+        options={"time_limit": max(deadline_s - time.monotonic(), 0.0)},
+    )
+    values = np.clip(_optimum(result), lower, upper)
+    stores = tuple(StoreFlows(*flows) for flows in _store_blocks(problem, values))
+    return Schedule(stores, *values.reshape(-1, problem.steps)[:_SITE_BLOCKS])
+
+
+def _store_blocks(problem: DispatchProblem, values: Array) -> Array:
+    """A view of the stores' variables, by store, block and step."""
+    return values[_SITE_BLOCKS * problem.steps :].reshape(-1, _STORE_BLOCKS, problem.steps)
+
+
+def _optimum(result: optimize.OptimizeResult) -> Array:
+    if result.status == _INFEASIBLE:
+        raise InfeasibleError
+    if not result.success:
+        raise SolverError(
+            f"The general solver did not prove an optimum within its {TIME_LIMIT_S:g} s: {result.message} "
+            "Many negative prices make it slow; try a shorter series, or dispatch.solver = auto."
+        )
+    return np.asarray(result.x)
+
+
+def _costs_and_bounds(problem: DispatchProblem) -> tuple[Array, Array, Array]:
+    blocks: list[tuple[float | Array, float | Array, float | Array]] = [
+        (-problem.sell_per_mwh, 0, problem.export_limit_mw),
+        (problem.buy_per_mwh, 0, problem.import_limit_mw),
+        (0, 0, problem.generation_mw - problem.must_run_mw),
+    ]
+    for store in problem.stores:
+        floor_mwh, ceiling_mwh = (np.full(problem.steps, float(x)) for x in (store.floor_mwh, store.ceiling_mwh))
+        floor_mwh[-1] = ceiling_mwh[-1] = store.initial_mwh
+        blocks += [
+            (0, 0, store.max_charge_mw),
+            (store.wear_cost_per_mwh, 0, store.max_discharge_mw),
+            (0, floor_mwh, ceiling_mwh),
+        ]
+    cost, lower, upper = (
+        np.concatenate([np.broadcast_to(part, problem.steps) for part in parts], dtype=float)
+        for parts in zip(*blocks, strict=True)
+    )
+    return cost * problem.step_h, lower, upper
+
+
+def _balances(problem: DispatchProblem) -> tuple[sparse.csr_array, Array]:
+    """export - import + curtailed + charge - discharge = generation, then each store's own balance."""
+    one, previous = sparse.eye_array(problem.steps), sparse.eye_array(problem.steps, k=-1)
+    nothing = sparse.csr_array((problem.steps, problem.steps))
+    rows = [[one, -one, one, *[one, -one, nothing] * len(problem.stores)]]
+    targets = [problem.generation_mw]
+    for number, store in enumerate(problem.stores):
+        row = [nothing] * len(rows[0])
+        first = _SITE_BLOCKS + _STORE_BLOCKS * number
+        row[first : first + _STORE_BLOCKS] = (
+            -store.charge_efficiency * problem.step_h * one,
+            problem.step_h / store.discharge_efficiency * one,
+            one - store.retention_per_step * previous,
+        )
+        rows.append(row)
+        targets.append(np.pad([float(store.retention_per_step * store.initial_mwh)], (0, problem.steps - 1)))
+    return sparse.block_array(rows, format="csr"), np.concatenate(targets)
+
+
+def _one_way_at_a_time(problem: DispatchProblem, steps: IntArray) -> tuple[sparse.csr_array, Array]:
+    """charge <= its limit * z and discharge <= its limit * (1 - z), with a binary z for each store and step."""
+    picked, one = sparse.eye_array(problem.steps, format="csr")[steps], sparse.eye_array(len(steps))
+    nothing = sparse.csr_array(picked.shape)
+    flows = sparse.block_array([[picked, nothing, nothing], [nothing, picked, nothing]])
+    binaries = [sparse.vstack([-store.max_charge_mw * one, store.max_discharge_mw * one]) for store in problem.stores]
+    site = sparse.csr_array((2 * len(steps) * len(problem.stores), _SITE_BLOCKS * problem.steps))
+    matrix = sparse.hstack([site, sparse.block_diag([flows] * len(problem.stores)), sparse.block_diag(binaries)])
+    limits = np.repeat([[0.0, store.max_discharge_mw] for store in problem.stores], len(steps))
+    return matrix.tocsr(), limits

@@ -1,0 +1,52 @@
+"""The single-store solver: exact, also at negative prices, in time proportional to the number of steps."""
+
+import numpy as np
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.dispatch import kernel
+from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, StoreFlows, settle
+
+# Pieces allowed in one function. Real prices need tens; each retry costs memory, so the search stops somewhere.
+ROOMS = (128, 512, 2048, 8192)
+_PRECISION = 1e-12
+
+
+def solve_single_store(problem: DispatchProblem) -> Schedule | None:
+    """The optimal schedule, or None if the problem is too intricate for this method."""
+    (store,) = problem.stores
+    sell, buy = problem.sell_per_mwh, problem.buy_per_mwh
+    dearest_per_mwh = max(buy.max(), -sell.min(), store.wear_cost_per_mwh) / store.charge_efficiency
+    scalars = kernel.Plant(
+        step_h=problem.step_h,
+        export_limit_mw=problem.export_limit_mw,
+        import_limit_mw=problem.import_limit_mw,
+        # No step can move more than the store holds; saying so keeps rounding small beside its size.
+        max_charge_mw=min(store.max_charge_mw, store.ceiling_mwh / (store.charge_efficiency * problem.step_h)),
+        max_discharge_mw=min(store.max_discharge_mw, store.ceiling_mwh * store.discharge_efficiency / problem.step_h),
+        charge_efficiency=store.charge_efficiency,
+        discharge_efficiency=store.discharge_efficiency,
+        wear_cost_per_mwh=store.wear_cost_per_mwh,
+        retention=store.retention_per_step,
+        floor_mwh=store.floor_mwh,
+        ceiling_mwh=store.ceiling_mwh,
+        initial_mwh=store.initial_mwh,
+        tiny_mwh=_PRECISION * store.ceiling_mwh,
+        tiny_profit=_PRECISION * store.ceiling_mwh * dearest_per_mwh,
+    )
+    plant = kernel.Plant(*map(float, scalars))
+    series = [_one_type(values) for values in (sell, buy, problem.generation_mw, problem.must_run_mw)]
+    change_mwh, stored_mwh = np.empty(problem.steps), np.empty(problem.steps)
+    for room in ROOMS:
+        status = kernel.optimise(plant, *series, room, change_mwh, stored_mwh)
+        if status == kernel.INFEASIBLE:
+            raise InfeasibleError
+        if status == kernel.SOLVED:
+            return settle(problem, (StoreFlows.from_change(store, problem.step_h, change_mwh, stored_mwh),))
+    return None
+
+
+def _one_type(values: Array) -> Array:
+    """A contiguous read-only view. numba would compile the kernel anew for each other kind of array."""
+    view = np.ascontiguousarray(values, dtype=np.float64).view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,1 @@
+"""From yearly energy and revenue to cash flows and returns."""

@@ -1,0 +1,115 @@
+"""Measures of a list of yearly flows whose first is year 0, which is not discounted."""
+
+from statistics import fmean
+
+import numpy as np
+import numpy_financial
+
+from hybridstor.model.arrays import Array
+
+# A root must bring the NPV this near to zero, as a share of its terms' sizes.
+_RESIDUAL = 1e-13
+
+
+def npv(rate: float, flows: Array) -> float:
+    return float(numpy_financial.npv(rate, flows))
+
+
+def wacc(cost_of_equity: float, cost_of_debt: float, debt_share: float, tax_rate: float) -> float:
+    """E / (E + D) * Re + D / (E + D) * Rd * (1 - tax)."""
+    return (1 - debt_share) * cost_of_equity + debt_share * cost_of_debt * (1 - tax_rate)
+
+
+def recovery_years(flows: Array) -> Array:
+    """For each year in which cumulative cash stops being negative, the moment that it does; otherwise 0."""
+    cumulative = np.cumsum(flows)
+    (years,) = np.nonzero((cumulative >= 0) & (cumulative - flows < 0))
+    moments = np.zeros(len(flows))
+    moments[years] = years - cumulative[years] / flows[years]
+    return moments
+
+
+def payback_years(flows: Array) -> float | None:
+    """When undiscounted cumulative cash stops being negative for good, with each year's flow spread evenly."""
+    return None if np.cumsum(flows)[-1] < 0 else float(recovery_years(flows).max())
+
+
+def chosen_irr(roots: list[float]) -> float | None:
+    """The smallest non-negative root or, if there is none, the negative root nearest zero."""
+    return min(roots, key=lambda root: (root < 0, abs(root)), default=None)
+
+
+def several_roots(roots: list[float]) -> str:
+    listed = ", ".join(f"{root:.4%}" for root in roots)
+    return f"The NPV is zero at {len(roots)} rates ({listed}); the IRR given is {chosen_irr(roots):.4%}."
+
+
+def irr_roots(flows: Array) -> list[float]:
+    """Every rate above -100% at which the NPV is zero, in rising order.
+
+    The NPV is a polynomial in x = 1 / (1 + rate). By Descartes' rule, one change of sign means exactly one root.
+    """
+    (nonzero,) = np.nonzero(flows)
+    sign_changes = np.count_nonzero(np.diff(flows[nonzero] > 0))
+    if sign_changes == 0:
+        return []
+    terms = flows[nonzero[0] : nonzero[-1] + 1] / np.abs(flows).max()
+    factors = [_only_root(terms.tolist())] if sign_changes == 1 else _all_roots(terms)
+    # Rounding must not push a root of exactly zero to the negative side, where the rule would pass it over.
+    return sorted(0.0 if abs(x - 1) < 1e-12 else 1 / x - 1 for x in factors)
+
+
+def _only_root(terms: list[float]) -> float:
+    """Newton's method, kept inside a bracket. A root above 1 is found as its inverse, so that powers stay small."""
+    inverted = (sum(terms) > 0) == (terms[0] > 0)
+    if inverted:
+        terms = terms[::-1]
+    low, high, x = 0.0, 1.0, 0.95
+    for _ in range(1100):  # enough to halve down to the smallest float
+        value, slope = _value_and_slope(terms, x)
+        low, high = (x, high) if (value > 0) == (terms[0] > 0) else (low, x)
+        newton = x - value / slope if slope else -1.0
+        if abs(newton - x) <= 1e-15 * x or high - low <= 1e-15 * high:
+            break
+        x = newton if low < newton < high else (low + high) / 2
+    return 1 / x if inverted else x
+
+
+def _value_and_slope(terms: list[float], x: float) -> tuple[float, float]:
+    value = slope = 0.0
+    for term in reversed(terms):
+        value, slope = value * x + term, slope * x + value
+    return value, slope
+
+
+def _all_roots(terms: Array) -> list[float]:
+    """Eigenvalues give the candidates. A repeated root comes as a cluster, some of it complex, and counts once."""
+    candidates = np.roots(terms[::-1])
+    nearly_real = candidates[(candidates.real > 0) & (np.abs(candidates.imag) < 1e-3 * candidates.real)]
+    clusters: list[list[float]] = []
+    for x in sorted(nearly_real.real.tolist()):
+        if clusters and _is_root(terms, (clusters[-1][-1] + x) / 2) and x - clusters[-1][-1] < 1e-3 * x:
+            clusters[-1].append(x)
+        else:
+            clusters.append([x])
+    polished = (_polished(terms, cluster[0]) if len(cluster) == 1 else fmean(cluster) for cluster in clusters)
+    return [float(x) for x in polished if x > 0 and _is_root(terms, x)]
+
+
+def _small_powers(terms: Array, x: float) -> tuple[list[float], float]:
+    """The same root as one of at most 1, so that long flows cannot overflow."""
+    return (terms[::-1].tolist(), 1 / x) if x > 1 else (terms.tolist(), x)
+
+
+def _polished(terms: Array, x: float) -> float:
+    ordered, y = _small_powers(terms, x)
+    for _ in range(3):
+        value, slope = _value_and_slope(ordered, y)
+        if abs(value) < 1e-3 * abs(slope * y):
+            y -= value / slope
+    return 1 / y if x > 1 else y
+
+
+def _is_root(terms: Array, x: float) -> bool:
+    ordered, y = _small_powers(terms, x)
+    return abs(_value_and_slope(ordered, y)[0]) <= _RESIDUAL * _value_and_slope(list(map(abs, ordered)), y)[0]

@@ -1,0 +1,1 @@
+"""What the user states: the inputs, the series and their time axis."""

@@ -1,0 +1,124 @@
+"""How one input is declared, and the check of a value against its declaration."""
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+from zoneinfo import ZoneInfo, available_timezones
+
+from hybridstor.model.errors import unknown_name
+
+Value = float | int | bool | str | tuple[float, ...] | None
+
+
+class Kind(Enum):
+    NUMBER = auto()
+    FRACTION = auto()  # shown as a percentage
+    WHOLE = auto()
+    NUMBERS = auto()  # several, in one cell
+    FLAG = auto()
+    CHOICE = auto()
+    TEXT = auto()
+    TIMEZONE = auto()
+
+
+@dataclass(frozen=True)
+class Input:
+    """One row of the input table. `when_empty` says what an empty cell means if there is no default to show.
+
+    `money_only` marks an input that leaves dispatch and the project's length alone. The results workbook
+    recalculates when one of those is changed, and cases that differ only in them share their dispatch.
+    """
+
+    label: str
+    label_es: str
+    unit: str
+    help: str
+    default: Value = None
+    kind: Kind = Kind.NUMBER
+    low: float = 0.0
+    high: float = 1e6
+    choices: tuple[str, ...] = ()
+    when_empty: str = ""
+    money_only: bool = False
+
+    @property
+    def is_number(self) -> bool:
+        return self.kind in (Kind.NUMBER, Kind.FRACTION, Kind.WHOLE)
+
+    @property
+    def allowed(self) -> str:
+        """What may be entered, in words."""
+        if self.kind is Kind.FRACTION:
+            return f"{self.low:.0%} to {self.high:.0%}"
+        if self.is_number or self.kind is Kind.NUMBERS:
+            return f"{self.low:,.0f} to {self.high:,.0f}"
+        return {Kind.FLAG: "yes, no", Kind.TEXT: "text", Kind.TIMEZONE: "an IANA name"}.get(
+            self.kind, ", ".join(self.choices)
+        )
+
+    def checked(self, value: Value) -> Value:
+        """The value as the model takes it, or a `ValueError` that gives the cause and the cure."""
+        if isinstance(value, tuple):
+            return tuple(self._in_range(number) for number in value)
+        if isinstance(value, str):
+            return self._known(value)
+        if value is None or isinstance(value, bool):
+            return value
+        number = self._in_range(value)
+        if self.kind is not Kind.WHOLE:
+            return number
+        if number != round(number):
+            raise ValueError(f"{number:g} is not a whole number.")
+        return round(number)
+
+    def _in_range(self, number: float) -> float:
+        if not math.isfinite(number):
+            raise ValueError(f"{number} is not a number.")
+        if self.low <= number <= self.high:
+            return float(number)
+        side, limit = ("above", self.high) if number > self.high else ("below", self.low)
+        cure = ""
+        if self.kind is Kind.FRACTION and self.low <= number / 100 <= self.high:
+            cure = f" Did you mean {number:g}%?"
+        elif self.kind is Kind.FRACTION and self.low <= number * 100 <= self.high:
+            cure = f" Did you mean {number * 1e4:g}%?"
+        raise ValueError(f"{number:.10g} is {side} {limit:.10g}.{cure}")
+
+    def _known(self, text: str) -> str:
+        if self.kind is Kind.CHOICE:
+            if text.lower() not in self.choices:
+                raise ValueError(unknown_name("choice", text, self.choices))
+            return text.lower()
+        return known_timezone(text) if self.kind is Kind.TIMEZONE else text
+
+
+def as_text(value: Value) -> str:
+    """A value as a user would type it."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "; ".join(map(as_text, value))
+    if value is None or isinstance(value, str):
+        return value or ""
+    return f"{value:.15g}"
+
+
+def known_timezone(name: str) -> str:
+    """The IANA name of a time zone given in any case, or a `ValueError`."""
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError):
+        zones = {zone.lower(): zone for zone in available_timezones()}
+    if name.lower() not in zones:
+        raise ValueError(f'there is no time zone "{name}". Use a name such as Europe/Madrid, Europe/Lisbon or UTC.')
+    return zones[name.lower()]
+
+
+def declare(label: str, label_es: str, unit: str, help: str, default: Value = None, **details: Any) -> Any:
+    """A dataclass field that carries its row of the input table."""
+    return field(default=default, metadata={"input": Input(label, label_es, unit, help, default, **details)})
+
+
+def declare_fraction(label: str, label_es: str, help: str, default: Value = None, **details: Any) -> Any:
+    return declare(label, label_es, "%", help, default, **{"kind": Kind.FRACTION, "high": 1.0} | details)

@@ -1,0 +1,223 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import optimize
+
+from hybridstor.model.dispatch import general, single_store, solve
+from hybridstor.model.dispatch.checks import check_schedule
+from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Store, profit_per_step
+from hybridstor.model.errors import SolverError
+
+both_solvers = pytest.mark.parametrize("use_general", [False, True], ids=["single-store", "general"])
+
+
+def problem_of(prices, *stores, generation=None, toll=0.0, step_h=1.0, **limits):
+    prices = np.array(prices, dtype=float)
+    generation = np.zeros(len(prices)) if generation is None else np.array(generation, dtype=float)
+    return DispatchProblem(step_h, prices - toll, prices, generation, np.zeros(len(prices)), stores, **limits)
+
+
+def best_profit(problem, use_general=False):
+    try:
+        return profit_per_step(problem, solve(problem, general=use_general)).sum()
+    except InfeasibleError:
+        return None
+
+
+def random_problem(seed, most_steps=40):
+    """Every input in play. Round numbers on half of the seeds, because ties are where solvers go wrong."""
+    rng = np.random.default_rng(seed)
+    steps, round_numbers = rng.integers(1, most_steps), rng.random() < 0.5
+
+    def draw(low, high, size=None):
+        values = rng.uniform(low, high, size)
+        return np.round(values / high * 4) * high / 4 if round_numbers else values
+
+    def maybe(value, otherwise):
+        return value if rng.random() < 0.6 else otherwise
+
+    scale = 10.0 ** rng.integers(-2, 3)
+    prices = draw(rng.choice([-100, -30, 0]), 100, steps) - maybe(0, 60)
+    generation = scale * maybe(np.maximum(draw(-4, 8, steps), 0), np.zeros(steps))
+    ceiling = scale * draw(4, 16)
+    floor = ceiling * maybe(draw(0, 0.5), 0.0)
+    power = scale * draw(1, 4)
+    export_limit = maybe(scale * draw(0, 6), np.inf)
+    store = Store(
+        max_charge_mw=power,
+        max_discharge_mw=maybe(power, scale * draw(1, 4)),
+        ceiling_mwh=ceiling,
+        floor_mwh=floor,
+        initial_mwh=maybe(floor, floor + draw(0, 1) * (ceiling - floor)),
+        charge_efficiency=maybe(draw(0.5, 1), 1.0),
+        discharge_efficiency=maybe(draw(0.5, 1), 1.0),
+        retention_per_step=maybe(1.0, rng.uniform(0.95, 1)),
+        wear_cost_per_mwh=maybe(0.0, draw(0, 10)),
+    )
+    return DispatchProblem(
+        step_h=rng.choice([1.0, 0.25]),
+        sell_per_mwh=prices - maybe(0.0, draw(0, 25)),
+        buy_per_mwh=prices,
+        generation_mw=generation,
+        must_run_mw=maybe(np.zeros(steps), np.minimum(generation, export_limit)),
+        stores=(store,),
+        export_limit_mw=export_limit,
+        import_limit_mw=maybe(scale * draw(0, 4), np.inf),
+    )
+
+
+def textbook_profit(problem):
+    """The equations written out row by row, with a binary in every step. It shares no code with the solvers."""
+    (store,), n, dt = problem.stores, problem.steps, problem.step_h
+    export, import_, curtailed, charge, discharge, stored, charging = np.arange(7 * n).reshape(7, n)
+    cost, low, high, rows = np.zeros(7 * n), np.zeros(7 * n), np.full(7 * n, np.inf), []
+
+    def row(terms, at_least, at_most):
+        coefficients = np.zeros(7 * n)
+        coefficients[list(terms)] = list(terms.values())
+        rows.append((coefficients, at_least, at_most))
+
+    cost[export], cost[import_] = -problem.sell_per_mwh * dt, problem.buy_per_mwh * dt
+    cost[discharge] = store.wear_cost_per_mwh * dt
+    high[export], high[import_], high[charging] = problem.export_limit_mw, problem.import_limit_mw, 1
+    high[curtailed] = problem.generation_mw - problem.must_run_mw
+    low[stored], high[stored] = store.floor_mwh, store.ceiling_mwh
+    low[stored[-1]] = high[stored[-1]] = store.initial_mwh
+    for t, made in enumerate(problem.generation_mw):
+        row({export[t]: 1, import_[t]: -1, curtailed[t]: 1, charge[t]: 1, discharge[t]: -1}, made, made)
+        terms = {stored[t]: 1, charge[t]: -store.charge_efficiency * dt, discharge[t]: dt / store.discharge_efficiency}
+        carried = 0 if t else store.retention_per_step * store.initial_mwh
+        row(terms | ({stored[t - 1]: -store.retention_per_step} if t else {}), carried, carried)
+        row({charge[t]: 1, charging[t]: -store.max_charge_mw}, -np.inf, 0)
+        row({discharge[t]: 1, charging[t]: store.max_discharge_mw}, -np.inf, store.max_discharge_mw)
+    result = optimize.milp(
+        cost,
+        integrality=np.arange(7 * n) >= 6 * n,
+        bounds=optimize.Bounds(low, high),
+        constraints=optimize.LinearConstraint(*map(np.array, zip(*rows, strict=True))),
+        options={"mip_rel_gap": 1e-10},
+    )
+    return -result.fun if result.success else None
+
+
+def same_profit(expected, problem):
+    return None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-4 * problem.stores[0].ceiling_mwh)
+
+
+@settings(max_examples=400, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32))
+def test_the_two_solvers_agree(seed):
+    problem = random_problem(seed)
+    assert best_profit(problem) == same_profit(best_profit(problem, use_general=True), problem)
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32))
+def test_both_match_the_textbook_milp(seed):
+    problem = random_problem(seed, most_steps=16)
+    expected = same_profit(textbook_profit(problem), problem)
+    assert best_profit(problem) == expected
+    assert best_profit(problem, use_general=True) == expected
+
+
+@both_solvers
+def test_negative_prices_published_by_energypylinear(use_general):
+    problem = problem_of([100, 50, 200, -100, 0, 200, 100, -100], Store(2, 2, 4, charge_efficiency=0.9))
+    assert best_profit(problem, use_general) == pytest.approx(1037.78, abs=0.005)
+
+
+@both_solvers
+def test_energy_is_not_burnt_to_get_round_an_export_limit(use_general):
+    # Full, and unable to export: only burning energy at a positive price would make room for the negative one.
+    store = Store(2, 2, 2, initial_mwh=2, charge_efficiency=0.5)
+    assert best_profit(problem_of([1, -100], store, export_limit_mw=0), use_general) == pytest.approx(0)
+
+
+@both_solvers
+def test_clipped_output_is_stored_and_sold_later(use_general):
+    store = Store(2, 2, 10, charge_efficiency=0.9)
+    problem = problem_of([50, 40], store, generation=[8, 0], toll=10, export_limit_mw=5, import_limit_mw=0)
+    schedule = solve(problem, general=use_general)
+    assert schedule.export_mw == pytest.approx([5, 1.8])
+    assert schedule.curtailed_mw == pytest.approx([1, 0])
+    assert profit_per_step(problem, schedule).sum() == pytest.approx(5 * 40 + 1.8 * 30)
+
+
+@both_solvers
+def test_a_store_that_cannot_hold_its_floor_is_infeasible(use_general):
+    store = Store(1, 1, 4, floor_mwh=1, initial_mwh=1, retention_per_step=0.99)
+    with pytest.raises(InfeasibleError):
+        solve(problem_of([10, 20], store, import_limit_mw=0), general=use_general)
+
+
+def test_a_tie_moves_no_energy():
+    (flows,) = solve(problem_of([10, 10, 10, 30, 30, 30], Store(1, 1, 1))).stores
+    assert (flows.charge_mw.sum(), flows.discharge_mw.sum()) == (1, 1)
+
+
+def test_two_half_stores_earn_what_one_whole_does():
+    prices = np.random.default_rng(1).uniform(0, 100, 48)
+    half = Store(1, 1, 3, charge_efficiency=0.9)
+    whole = Store(2, 2, 6, charge_efficiency=0.9)
+    assert best_profit(problem_of(prices, half, half)) == pytest.approx(best_profit(problem_of(prices, whole)))
+
+
+def test_two_stores_at_negative_prices_earn_the_sum_of_each_alone():
+    prices = np.random.default_rng(2).uniform(-60, 40, 24)
+    stores = Store(1, 1, 3, charge_efficiency=0.9), Store(2, 1, 2, discharge_efficiency=0.7)
+    alone = sum(best_profit(problem_of(prices, store)) for store in stores)
+    assert best_profit(problem_of(prices, *stores)) == pytest.approx(alone)
+
+
+@pytest.mark.parametrize("rooms", [(6, 512), (6,)], ids=["retry", "general"])
+def test_running_out_of_room_still_gives_the_optimum(monkeypatch, rooms):
+    prices = np.random.default_rng(3).uniform(-50, 50, 30)
+    problem = problem_of(prices, Store(1, 1, 7.3, charge_efficiency=0.8))
+    monkeypatch.setattr(single_store, "ROOMS", rooms[:1])
+    assert single_store.solve_single_store(problem) is None
+    monkeypatch.setattr(single_store, "ROOMS", rooms)
+    assert best_profit(problem) == pytest.approx(textbook_profit(problem))
+
+
+def test_an_unproven_optimum_is_refused(monkeypatch):
+    monkeypatch.setattr(general, "TIME_LIMIT_S", 0)
+    prices = np.random.default_rng(4).uniform(-50, 50, 2000)
+    with pytest.raises(SolverError, match="did not prove"):
+        solve(problem_of(prices, Store(1, 1, 4, charge_efficiency=0.8)), general=True)
+
+
+@pytest.mark.parametrize(
+    ("field", "values", "rule"),
+    [
+        ("export_mw", [0, 4], "export limit"),
+        ("export_mw", [0, 0.5], "site's energy balance"),
+        ("export_mw", [1, 1], "importing while exporting"),
+        ("export_mw", [0, np.nan], "export limit in step 2"),
+        ("import_mw", [4, 0], "import limit"),
+        ("curtailed_mw", [1, 0], "limit on curtailment"),
+        ("curtailed_mw", [-1, 0], "sign of curtailment"),
+        ("charge_mw", [2, 0], "charging power"),
+        ("discharge_mw", [0, 2], "discharging power"),
+        ("charge_mw", [1, 0.1], "charging while discharging"),
+        ("stored_mwh", [3, 0], "store's bounds"),
+        ("stored_mwh", [0.5, 0], "store's energy balance"),
+    ],
+)
+def test_the_check_catches_a_broken_schedule(field, values, rule):
+    problem = problem_of([10, 20], Store(1, 1, 2), export_limit_mw=3, import_limit_mw=3)
+    good, change = solve(problem), {field: np.array(values, dtype=float)}
+    if not hasattr(good, field):
+        change = {"stores": (replace(good.stores[0], **change),)}
+    with pytest.raises(SolverError, match=rule):
+        check_schedule(problem, replace(good, **change))
+
+
+def test_the_check_catches_a_store_left_fuller_than_it_began():
+    problem = problem_of([10, 20], Store(1, 1, 2))
+    first_step = solve(problem)
+    flows = replace(first_step.stores[0], discharge_mw=np.zeros(2), stored_mwh=np.ones(2))
+    with pytest.raises(SolverError, match="final level"):
+        check_schedule(problem, replace(first_step, stores=(flows,), export_mw=np.zeros(2)))
