@@ -1,0 +1,88 @@
+"""The `sweep` study: the `value` figures for every combination of one or two inputs."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
+
+import pandas as pd
+
+from hybridstor.model.errors import InputError, Problems
+from hybridstor.model.operation import Dispatcher
+from hybridstor.model.project.declare import Value, as_text
+from hybridstor.model.project.inputs import ALTERNATIVES
+from hybridstor.model.project.project import Project
+from hybridstor.studies.advice import series_advice
+from hybridstor.studies.results import Results
+from hybridstor.studies.value import value_case
+from hybridstor.studies.workers import Progress, map_cases
+
+Axes = Mapping[str, Sequence[Value]]
+MOST_CASES = 100_000
+_POWER_MULTIPLES = (0.5, 1, 2, 4)
+
+
+def irr_table_axes(project: Project) -> Axes:
+    """The power-by-duration grid of the results workbook; nothing if there is no battery to size."""
+    powers_mw = project.irr_table.powers_mw
+    if powers_mw is None and project.battery.is_present:
+        powers_mw = tuple(multiple * project.battery.power_mw for multiple in _POWER_MULTIPLES)
+    return {"battery.power_mw": powers_mw, "battery.duration_h": project.irr_table.durations_h} if powers_mw else {}
+
+
+def sweep_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
+    _check_axes(axes)
+    settings = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    cases = [project.with_values(setting, "varied") for setting in settings]
+    # Cases that use the same series get the same advice on them.
+    by_series = {(case.site.timezone, case.series_needed): case for case in cases}
+    problems = Problems()
+    for case in cases:
+        for _, conflict in case.conflicts():
+            problems.add(conflict)
+    for case in by_series.values():
+        with problems.gathering():
+            case.check(whole_years=True)
+    problems.raise_any()
+
+    dispatcher = Dispatcher()
+
+    def answer(case: Project) -> tuple[dict[str, float | None], dict[str, str], list[str]]:
+        valuation = value_case(case, dispatcher)
+        return valuation.figures, valuation.remarks, valuation.advice
+
+    figures, remarks, advice = zip(*map_cases(answer, cases, progress), strict=True)
+    by_figure = {
+        name: " ".join(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
+        for name in dict.fromkeys(name for case in remarks for name in case)
+    }
+    shared = [note for case in by_series.values() for note in series_advice(case)]
+    return Results(
+        figures={},
+        tables={"sweep": pd.concat([pd.DataFrame(settings), pd.DataFrame(list(figures), dtype=float)], axis=1)},
+        warnings=list(dict.fromkeys([*shared, *_by_case(settings, advice), *by_figure.values()])),
+        remarks=by_figure,
+        varied=tuple(axes),
+    )
+
+
+def _check_axes(axes: Axes) -> None:
+    if not 1 <= len(axes) <= 2:
+        raise InputError(f"A sweep varies one or two inputs, not {len(axes)}. Name them with --vary KEY=VALUES.")
+    if any(ALTERNATIVES.get(key) in axes for key in axes):
+        raise InputError(f"{' and '.join(axes)} replace each other. Vary only one of them.")
+    if (count := math.prod(map(len, axes.values()))) > MOST_CASES:
+        raise InputError(f"{' by '.join(axes)} makes {count:,} cases, and the most is {MOST_CASES:,}. Use fewer.")
+
+
+def _by_case(settings: list[dict[str, Value]], messages: Iterable[list[str]], most: int = 5) -> list[str]:
+    """Each distinct message once, with how many cases raised it and the first that did."""
+    raised: dict[str, list[dict[str, Value]]] = {}
+    for setting, case_messages in zip(settings, messages, strict=True):
+        for message in case_messages:
+            raised.setdefault(message, []).append(setting)
+    lines = []
+    for message, cases in raised.items():
+        first = ", ".join(f"{key} = {as_text(value)}" for key, value in cases[0].items())
+        where = f"With {first}" if len(cases) == 1 else f"In {len(cases):,} of {len(settings):,} cases, first {first}"
+        lines.append(message if len(cases) == len(settings) else f"{where}: {message}")
+    return lines if len(lines) <= most else [*lines[:most], f"There are {len(lines) - most:,} more such warnings."]
