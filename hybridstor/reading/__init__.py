@@ -1,0 +1,1 @@
+"""From cells and files to a Project. Every source becomes a Grid, and one path reads grids."""

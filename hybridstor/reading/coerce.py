@@ -1,0 +1,97 @@
+"""Turns what a user typed for an input into its value. The one place where that happens."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+
+from hybridstor.model.project.declare import Input, Kind, Value
+from hybridstor.reading.grid import fault_of, is_blank, plain, shown
+from hybridstor.reading.numbers import read_number
+
+MOST_VALUES = 10_000
+_FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "si", "s", "sim", "verdadero", "verdadeiro"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "off", "0", "nao", "falso"), False)
+
+
+def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
+    """The checked value, or a `ValueError` with the cause and the cure. An empty entry gives the default."""
+    if isinstance(raw, np.generic):
+        raw = raw.item()
+    if fault := fault_of(raw):
+        raise ValueError(fault.message)
+    if is_blank(raw):
+        return declared.default
+    if declared.kind is Kind.NUMBERS:
+        one = Input("", "", "", "", low=declared.low, high=declared.high)
+        return tuple(float(str(value)) for value in coerce_many(one, raw, in_cell=in_cell))
+    if declared.is_number:
+        return declared.checked(_number(declared, raw, in_cell))
+    if _is_many(raw):
+        raise ValueError("this input takes one value, not several.")
+    text = f"{raw:.15g}" if isinstance(raw, float) else str(raw).strip()
+    if declared.kind is not Kind.FLAG:
+        return declared.checked(text)
+    if plain(text) not in _FLAGS:
+        raise ValueError(f"{shown(raw)} is neither yes nor no.")
+    return _FLAGS[plain(text)]
+
+
+def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
+    """Several values of one input, each once: a list, `10,20,40`, `0,5; 1,5` or `from:to:step`."""
+    if declared.kind is Kind.NUMBERS:
+        raise ValueError("this input is a list already, and cannot be varied.")
+    items: list[object] = []
+    for item in _items(raw):
+        is_span = declared.is_number and isinstance(item, str) and ":" in item
+        items += _span(declared, str(item), in_cell) if is_span else [item]
+    values = [coerce(declared, item, in_cell=in_cell) for item in items if not is_blank(item)]
+    if not values:
+        raise ValueError("there are no values. Write them as 10,20,40 or as from:to:step.")
+    return list(dict.fromkeys(values))
+
+
+def _is_many(raw: object) -> bool:
+    return isinstance(raw, Iterable) and not isinstance(raw, str | bytes)
+
+
+def _items(raw: object) -> list[object]:
+    if isinstance(raw, str):
+        # With semicolons between the values, as in a Spanish Excel, a comma is a decimal mark.
+        return list(raw.split(";" if ";" in raw or ":" in raw else ","))
+    if isinstance(raw, Iterable) and _is_many(raw):
+        return [cell for item in raw for cell in (item if _is_many(item) else [item])]
+    return [raw]
+
+
+def _span(declared: Input, text: str, in_cell: bool) -> list[object]:
+    if text.count(":") != 2:
+        raise ValueError(f"{shown(text)} is not from:to:step, as in 0:50:2.")
+    # Decimal arithmetic, so that 0:0.3:0.1 ends on 0.3 exactly.
+    start, stop, step = (Decimal(repr(_number(declared, part, in_cell))) for part in text.split(":"))
+    if not step or (stop - start) / step < 0:
+        raise ValueError(f"{shown(text)} never gets from {float(start):g} to {float(stop):g}. Change the step.")
+    if (count := int((stop - start) / step) + 1) > MOST_VALUES:
+        raise ValueError(f"{shown(text)} makes more than {MOST_VALUES:,} values. Use a larger step.")
+    return [float(start + number * step) for number in range(count)]
+
+
+def _number(declared: Input, raw: object, in_cell: bool) -> float:
+    number = None
+    if isinstance(raw, Real | Decimal) and not isinstance(raw, bool):
+        number = float(raw)
+    elif isinstance(raw, str):
+        text = raw.strip()
+        if text.endswith("%") and declared.kind is not Kind.FRACTION:
+            raise ValueError(f"{shown(raw)} is a percentage, and this input is in {declared.unit or 'whole numbers'}.")
+        number = read_number(text.removesuffix("%"), point_is_decimal=not in_cell)
+        if number is not None and text.endswith("%"):
+            number = float(Decimal(repr(number)) / 100)
+    elif _is_many(raw):
+        raise ValueError("this input takes one value, not several.")
+    if number is None or not math.isfinite(number):
+        unit = f", in {declared.unit}" if declared.unit else ""
+        raise ValueError(f"{shown(raw)} is not a number. Enter the number alone{unit}.")
+    return number

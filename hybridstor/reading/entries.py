@@ -1,0 +1,165 @@
+"""Inputs as they were entered, in tables or as overrides, and their way to checked values."""
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from numbers import Real
+
+from hybridstor.model.errors import InputError, Problems, nearest
+from hybridstor.model.project.declare import Value, as_text
+from hybridstor.model.project.inputs import ALTERNATIVES, FORMAT_VERSION, INPUTS
+from hybridstor.reading.coerce import coerce, coerce_many
+from hybridstor.reading.grid import Grid, fault_of, is_blank, plain, shown
+
+_KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
+_KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
+_LABELS = {plain(label) for declared in INPUTS.values() for label in (declared.label, declared.label_es)}
+
+
+@dataclass(frozen=True)
+class Entry:
+    key: str
+    raw: object
+    place: str
+    key_place: str = ""
+    in_cell: bool = False
+
+    def value(self) -> Value:
+        declared = INPUTS[self.known_key()]
+        try:
+            return coerce(declared, self.raw, in_cell=self.in_cell)
+        except ValueError as error:
+            raise self._refusal(error) from None
+
+    def values(self) -> list[Value]:
+        declared = INPUTS[self.known_key()]
+        try:
+            return coerce_many(declared, self.raw, in_cell=self.in_cell)
+        except ValueError as error:
+            raise self._refusal(error) from None
+
+    def known_key(self) -> str:
+        if (key := plain(self.key)) in INPUTS:
+            return key
+        match = nearest(key, INPUTS, 0.5)
+        cure = f"Did you mean {match}?" if match else "The blank template lists them all."
+        raise InputError(f'{self.key_place or self.place}: there is no input "{self.key.strip()}". {cure}')
+
+    def _refusal(self, error: ValueError) -> InputError:
+        return InputError(f"{self.place} ({self.known_key()}): {error}")
+
+
+@dataclass
+class Stated:
+    """The inputs that were stated, with their places. A key or series in `refused` was stated, but badly."""
+
+    values: dict[str, Value] = field(default_factory=dict)
+    places: dict[str, str] = field(default_factory=dict)
+    refused: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def reading(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError:
+            self.refused.add(name)
+            raise
+
+
+def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[Entry]:
+    """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
+    for key_column, value_column in _table_columns(grid).items():
+        for row in range(len(grid.rows)):
+            key, raw = grid.cell(row, key_column), grid.cell(row, value_column)
+            word, place = grid.words.get((row, key_column), ""), grid.place(row, key_column)
+            if word in INPUTS or _KEY_SHAPE.fullmatch(word):
+                yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
+            elif is_blank(raw) or word in _KEY_HEADERS:
+                continue
+            elif fault := fault_of(key):
+                problems.add(f"{place}: {fault.message}")
+            elif word and nearest(word, INPUTS, 0.75):
+                yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
+            elif grid.words.get((row, key_column - 1)) in _LABELS:
+                problems.add(f"{place}: this input has lost its key. Copy it back from a new template.")
+            elif isinstance(raw, Real):
+                notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
+
+
+def _table_columns(grid: Grid) -> dict[int, int]:
+    """For each column of keys, its column of values: the one headed so, or else the next."""
+    columns: dict[int, int] = {}
+    for (row, column), word in grid.words.items():
+        if word in _KEY_HEADERS:
+            beyond = range(column + 1, len(grid.rows[row]))
+            headed = next((other for other in beyond if grid.words.get((row, other)) in _VALUE_HEADERS), None)
+            if headed is not None:
+                columns.setdefault(column, headed)
+    if columns:
+        return columns
+    keys = [(column, word) for (_, column), word in grid.words.items() if _KEY_SHAPE.fullmatch(word)]
+    return {column: column + 1 for column, word in keys if word in INPUTS or nearest(word, INPUTS, 0.75)}
+
+
+def resolve(tables: Iterable[Entry], overrides: Iterable[Entry], problems: Problems) -> Stated:
+    """Overrides replace the tables' entries, which are then not read. Within the tables, repeats must agree."""
+    stated = Stated()
+    for entry in overrides:
+        with problems.gathering():
+            _override(stated, entry)
+    set_keys = [key for key, value in stated.values.items() if value is not None]
+    replaced = {*stated.places, *(ALTERNATIVES.get(key) for key in set_keys)}
+    for entry in tables:
+        with problems.gathering():
+            if (key := entry.known_key()) not in replaced:
+                earlier, earlier_place = stated.values.get(key), stated.places.get(key)
+                repeated = key in stated.values
+                if not _same(_take(stated, key, entry), earlier) and repeated:
+                    problems.add(
+                        f"{entry.place} ({key}): also stated in {earlier_place}, as {as_text(earlier) or 'empty'}. "
+                        "Delete one of the two rows."
+                    )
+    version = stated.values.get("workbook.format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        # Its other problems may be none in the newer format.
+        raise InputError(
+            f"{stated.places['workbook.format_version']} (workbook.format_version): the workbook is in format "
+            f"{version}, and this hybridstor reads format {FORMAT_VERSION}. Upgrade hybridstor."
+        )
+    return stated
+
+
+def _override(stated: Stated, entry: Entry) -> None:
+    key = entry.known_key()
+    other = ALTERNATIVES.get(key, "")
+    if _take(stated, key, entry) is not None and stated.values.pop(other, None) is not None:
+        del stated.places[other]
+        stated.notes.append(f"{key} replaces {other}, which was set before it.")
+    if entry.in_cell and is_blank(entry.raw):
+        stated.notes.append(f"{entry.place} ({key}): the value is empty, so the input takes its default.")
+
+
+def _take(stated: Stated, key: str, entry: Entry) -> Value:
+    stated.places[key] = entry.place
+    with stated.reading(key):
+        stated.values[key] = entry.value()
+    return stated.values[key]
+
+
+def _same(value: Value, other: Value) -> bool:
+    return math.isclose(value, other) if isinstance(value, float) and isinstance(other, float) else value == other
+
+
+def read_axes(entries: Iterable[Entry]) -> dict[str, list[Value]]:
+    """The values that a sweep gives to each varied input."""
+    axes, problems = {}, Problems()
+    for entry in entries:
+        with problems.gathering():
+            if (key := entry.known_key()) in axes:
+                problems.add(f"{entry.place} ({key}): varied twice. List all its values at once.")
+            axes[key] = entry.values()
+    problems.raise_any()
+    return axes

@@ -1,0 +1,112 @@
+"""Reads sheets of an .xlsx or .xlsm file into grids. The file is only ever opened for reading."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree import ElementTree
+
+from python_calamine import CalamineError, CalamineWorkbook
+
+from hybridstor.model.errors import InputError
+from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault, plain
+
+_MAY_HAVE_FAULTS = re.compile(rb"""[<:]f[ >/]| t=["']e["']""")
+_TRUE = ("1", "true")
+
+
+@dataclass(frozen=True)
+class Sheets:
+    grids: list[Grid]
+    notes: list[str]
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether a file is a zip, as .xlsx is, or a compound file, as .xls and any encrypted workbook are."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path}: there is no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
+
+
+def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None) -> Sheets:
+    """The `wanted` sheets, matched in any case, or else all of them."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return _read_sheets(name, content, archive, wanted)
+    except (zipfile.BadZipFile, zlib.error, KeyError, ElementTree.ParseError, CalamineError):
+        raise InputError(
+            f"{name}: this is not an .xlsx or .xlsm workbook, or it is damaged or has a password. "
+            "Open it in Excel and save it as .xlsx, without a password."
+        ) from None
+
+
+def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Collection[str] | None) -> Sheets:
+    book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    settings = {key: value for tag in ("workbookPr", "calcPr") for key, value in _attributes(book, tag).items()}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    parts = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]).lstrip("/") for link in links}
+    values = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    grids, has_formulas = [], False
+    for sheet in book.iterfind("{*}sheets/{*}sheet"):
+        title = sheet.attrib["name"]
+        if wanted is not None and plain(title) not in map(plain, wanted):
+            continue
+        rows: list[list[object]] = values.get_sheet_by_name(title).to_python(skip_empty_area=False)  # type: ignore[assignment]
+        xml = archive.read(parts[next(value for key, value in sheet.items() if key.endswith("}id"))])
+        # calamine gives errors and uncalculated formulas as empty cells, which would pass for defaults.
+        if _MAY_HAVE_FAULTS.search(xml):
+            for row, column, fault in _formulas_and_errors(xml, settings.get("fullCalcOnLoad") in _TRUE):
+                has_formulas = True
+                if fault:
+                    _put(rows, row, column, fault)
+        grids.append(Grid(title, rows, dates_from_1904=settings.get("date1904") in _TRUE))
+    stale = has_formulas and settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
+    note = f"{name} is set to manual calculation, so its formulas may be out of date. Press F9 in Excel and save it."
+    return Sheets(grids, [note] if stale else [])
+
+
+def _attributes(book: ElementTree.Element, tag: str) -> dict[str, str]:
+    element = book.find("{*}" + tag)
+    return {} if element is None else element.attrib
+
+
+def _formulas_and_errors(xml: bytes, never_calculated: bool) -> Iterator[tuple[int, int, Fault | None]]:
+    """Libraries that write formulas without calculating them store nothing, or 0 and a request to calculate."""
+    row = -1
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
+        if element.tag.rpartition("}")[2] != "row":
+            continue
+        row, column = int(element.get("r", row + 2)) - 1, -1
+        for cell in element:
+            column = _column_of(cell.attrib["r"]) if "r" in cell.attrib else column + 1
+            stored = cell.findtext("{*}v")
+            if cell.get("t") == "e":
+                yield row, column, error_fault(stored or "#N/A")
+            elif cell.find("{*}f") is not None:
+                missing = not stored and (cell.get("t") != "str" or never_calculated)
+                yield row, column, UNCALCULATED if missing or (never_calculated and stored == "0") else None
+        element.clear()
+
+
+def _column_of(reference: str) -> int:
+    column = 0
+    for letter in reference.rstrip("0123456789"):
+        column = column * 26 + ord(letter) - ord("A") + 1
+    return column - 1
+
+
+def _put(rows: list[list[object]], row: int, column: int, fault: Fault) -> None:
+    rows.extend([] for _ in range(row + 1 - len(rows)))
+    rows[row].extend([None] * (column + 1 - len(rows[row])))
+    rows[row][column] = fault
