@@ -1,0 +1,3 @@
+from hybridstor.cli import main
+
+main()

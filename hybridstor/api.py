@@ -1,0 +1,55 @@
+"""The functions that `hybridstor` offers to Python programs."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hybridstor.model.errors import InputError
+from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
+from hybridstor.model.operation import operate
+from hybridstor.model.project.project import Project
+from hybridstor.reading.entries import Entry, read_axes
+from hybridstor.reading.project import Changes, read_book
+from hybridstor.studies import run_study
+from hybridstor.studies.results import Results
+
+__all__ = ["InputError", "Project", "Results", "dispatch", "irr", "load", "run"]
+
+
+def load(
+    book: str | PathLike[str],
+    inputs: Mapping[str, object] | None = None,
+    series: Mapping[str, str | PathLike[str]] | None = None,
+) -> Project:
+    """Read a workbook, with `inputs` and `series` files in place of its own. Raises `InputError`."""
+    entries = [Entry(key, value, "inputs") for key, value in (inputs or {}).items()]
+    return read_book(Path(book), Changes(entries, {name: Path(path) for name, path in (series or {}).items()}))
+
+
+def dispatch(project: Project) -> pd.DataFrame:
+    """The first year's optimal schedule, or all of it if the prices cover less, indexed by UTC time."""
+    profiles = project.profiles()
+    return operate(project, profiles.between(0, profiles.timeline.steps_in_first_year(project.site.timezone))).table()
+
+
+def run(project: Project, study: str = "value", *, vary: Mapping[str, object] | None = None) -> Results:
+    """Run `value`, `dispatch` or `sweep`. For a sweep, `vary` maps one or two keys to their values."""
+    return run_study(project, study, read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items()))
+
+
+def irr(flows: Iterable[float]) -> float | None:
+    """The smallest non-negative rate at which the NPV is zero, or else the negative one nearest zero, or None.
+
+    The first flow is year 0. If there are several such rates, a warning lists them.
+    """
+    amounts = np.array(list(flows), dtype=float)
+    if amounts.ndim != 1 or not np.isfinite(amounts).all():
+        raise InputError("flows: give one finite number for each year.")
+    roots = irr_roots(amounts)
+    if len(roots) > 1:
+        warnings.warn(several_roots(roots), stacklevel=2)
+    return chosen_irr(roots)

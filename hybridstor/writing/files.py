@@ -1,0 +1,51 @@
+"""Saves a file whole or not at all, and never over a workbook that is not our own results."""
+
+import os
+import secrets
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+from hybridstor.model.errors import InputError
+
+RESULTS_MARK = "hybridstor results"
+
+
+def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a path before any work is done for it."""
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: the name must end in .xlsx.")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}.")
+    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+        raise InputError(f"{path}: this is an input of the run, and inputs are never changed. Choose another name.")
+    if path.exists() and not (may_replace_results and _is_replaceable(path)):
+        kind = " and is not a results workbook" if may_replace_results else ""
+        raise InputError(f"{path}: this file exists{kind}, so it is left alone. Choose another name, or delete it.")
+
+
+def _is_replaceable(path: Path) -> bool:
+    try:
+        if path.is_file() and not path.stat().st_size:
+            return True
+        with zipfile.ZipFile(path) as archive:
+            return RESULTS_MARK.encode() in archive.read("docProps/core.xml")
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return False
+
+
+def save(path: Path, content: bytes) -> None:
+    """Write beside the target and rename, so that a failure or an interrupt leaves an earlier file whole."""
+    draft = path.with_name(f".hybridstor-{secrets.token_hex(4)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    except OSError as error:
+        cure = "Close it if it is open in Excel, or choose" if isinstance(error, PermissionError) else "Choose"
+        raise InputError(f"{path}: it cannot be written ({error.strerror}). {cure} another place.") from None
+    finally:
+        if draft.exists():
+            draft.unlink()

@@ -1,0 +1,78 @@
+"""The results' record of every input and series that was used, and where each came from."""
+
+from dataclasses import dataclass, replace
+
+from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
+from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import SERIES
+from hybridstor.writing import styles
+from hybridstor.writing.layout import Area, Formula, Sheet
+
+NAME = "Inputs used"
+_VALUE, _AS_RUN, _CHANGED, _NEEDS_RUN = 2, 5, 6, 7
+
+
+@dataclass(frozen=True)
+class InputsUsed:
+    """The sheet, with references for other sheets' formulas: each input's cell, and the two columns of flags."""
+
+    sheet: Sheet
+    cells: dict[str, str]
+    changed: str
+    needs_run: str
+
+
+def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...] = ()) -> InputsUsed:
+    """With `live`, the cash flow's formulas read this sheet, so it also flags the cells that have been changed."""
+    headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * live]
+    sheet = Sheet(NAME, (29, 31, 23, 13, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
+    sheet.put(0, 0, NAME, styles.TITLE)
+    if live:
+        note = "Change a shaded cell and the cash flow follows. Any other input needs a new run, and a check says so."
+        sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
+    for column, header in enumerate(headers):
+        sheet.put(3, column, header, styles.HEADER if column in (0, 1, 4) else styles.RIGHT_HEADER)
+    cells, row = {}, 4
+    for prefix, group in GROUPS.items():
+        sheet.put_band(row, group.title, styles.SECTION)
+        for key in keys_of(prefix):
+            row += 1
+            cells[key] = Area(row, _VALUE).reference(NAME)
+            _input_row(sheet, row, key, project, live, key in varied)
+        row += 1
+    flags = (Area(4, column, row - 4).reference(NAME) for column in (_CHANGED, _NEEDS_RUN))
+    used = InputsUsed(sheet, cells, *flags)
+
+    sheet.put_band(row, "Series", styles.SECTION)
+    for name in project.series_needed:
+        row += 1
+        series, kind = project.series[name], SERIES[name]
+        sheet.put(row, 0, kind.label, styles.TEXT)
+        sheet.put(row, 1, name, styles.NOTE)
+        text = (
+            f"{series.source}: {series.timeline.steps:,} steps of {series.timeline.step_s // 60} minutes, "
+            f"{series.timeline.span(project.site.timezone)}, mean {series.values.mean():.4g} {kind.unit}"
+        )
+        sheet.put_paragraph(row, text, styles.WRAPPED, column=2)
+    return used
+
+
+def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
+    declared = INPUTS[key]
+    cell = "varied" if varied else styles.input_cell(project.value(key))
+    editable = live and declared.money_only
+    sheet.put(row, 0, declared.label, styles.TEXT)
+    sheet.put(row, 1, key, styles.NOTE)
+    sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
+    sheet.put(row, 3, declared.unit or None, replace(styles.NOTE, align="right"))
+    sheet.put(row, 4, None if varied else project.places.get(key, "default"), styles.NOTE)
+    if editable:
+        sheet.validations[row, _VALUE] = declared
+    if live:
+        sheet.put(row, _AS_RUN, cell, styles.input_style(declared, styles.WRAPPED_NOTE))
+        # Joined to "", an empty cell differs from a zero.
+        now, then = (Area(row, column).reference() + '&""' for column in (_VALUE, _AS_RUN))
+        flag = styles.number("flag", styles.NOTE)
+        sheet.put(row, _CHANGED, Formula(f"=IF({now}={then},0,1)", 0), flag)
+        if not declared.money_only:
+            sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), flag)

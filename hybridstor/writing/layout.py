@@ -1,0 +1,147 @@
+"""A description of a sheet that does not depend on what will write it. Rows and columns count from 0."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from xlsxwriter.utility import quote_sheetname, xl_range_abs
+
+from hybridstor.model.project.declare import Input
+
+LINE_POINTS = 13.5
+
+
+@dataclass(frozen=True)
+class Formula:
+    """The only way to a formula: a `str` in a cell is always text. `value` is what it calculates to."""
+
+    text: str
+    value: float | str
+
+
+Cell = float | str | Formula | None
+
+
+@dataclass(frozen=True)
+class Style:
+    """Cells whose style `is_date` hold serial numbers of the 1900 date system."""
+
+    number_format: str = "General"
+    bold: bool = False
+    italic: bool = False
+    size: int = 10
+    colour: str = "#000000"
+    fill: str | None = None
+    align: Literal["left", "center", "right"] | None = None
+    wrap: bool = False
+    border: Literal["box", "top"] | None = None
+    is_date: bool = False
+
+
+class Area(NamedTuple):
+    row: int
+    column: int
+    rows: int = 1
+    columns: int = 1
+
+    @property
+    def corners(self) -> tuple[int, int, int, int]:
+        return self.row, self.column, self.row + self.rows - 1, self.column + self.columns - 1
+
+    def reference(self, sheet: str | None = None) -> str:
+        address: str = xl_range_abs(*self.corners)
+        return f"{quote_sheetname(sheet)}!{address}" if sheet else address
+
+
+@dataclass(frozen=True)
+class Block:
+    """A rectangle of cells in one style. A `merged` block shows its one cell across its whole area."""
+
+    area: Area
+    cells: Sequence[Sequence[Cell]]
+    style: Style
+    merged: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    """One series of a chart: a row or column of values on the sheet `Chart.source`."""
+
+    name: str
+    values: Area
+    kind: Literal["column", "line"]
+    colour: str
+    on_right_axis: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Columns are stacked. `label_every` thins the labels of the horizontal axis."""
+
+    title: str
+    anchor: tuple[int, int]
+    size_px: tuple[int, int]
+    source: str
+    categories: Area
+    plots: Sequence[Plot]
+    y_title: str
+    y_format: str = "#,##0"
+    x_title: str = ""
+    right_title: str = ""
+    label_every: int = 1
+    gap_percent: int = 50
+
+
+@dataclass
+class Sheet:
+    """`widths` are in characters and `heights` in points. `frozen` rows and columns also repeat in print."""
+
+    name: str
+    widths: Sequence[float]
+    frozen: tuple[int, int] = (0, 0)
+    landscape: bool = True
+    pages_wide: int = 1
+    blocks: list[Block] = field(default_factory=list)
+    heights: dict[int, float] = field(default_factory=dict)
+    heat_maps: list[Area] = field(default_factory=list)
+    alarms: list[tuple[Area, str]] = field(default_factory=list)  # red, unless the cell shows this text
+    charts: list[Chart] = field(default_factory=list)
+    validations: dict[tuple[int, int], Input] = field(default_factory=dict)
+    column_styles: dict[int, Style] = field(default_factory=dict)
+    has_name: bool = False  # whether the sheet's name is also a defined name for its columns
+
+    def put(self, row: int, column: int, cell: Cell, style: Style) -> Area:
+        if style.wrap and isinstance(cell, str):
+            self._fit(row, cell, self.widths[column])
+        return self.put_rows(row, column, [[cell]], style)
+
+    def put_row(self, row: int, column: int, cells: Sequence[Cell], style: Style) -> Area:
+        return self.put_rows(row, column, [cells], style)
+
+    def put_column(self, row: int, column: int, cells: Sequence[Cell], style: Style) -> Area:
+        return self.put_rows(row, column, [(cell,) for cell in cells], style)
+
+    def put_rows(self, row: int, column: int, cells: Sequence[Sequence[Cell]], style: Style) -> Area:
+        area = Area(row, column, len(cells), len(cells[0]))
+        self.blocks.append(Block(area, cells, style))
+        return area
+
+    def put_paragraph(
+        self, row: int, text: str | Formula, style: Style, column: int = 0, columns: int | None = None
+    ) -> None:
+        """Text wrapped across several columns; by default, all the rest."""
+        widths = self.widths[column:][:columns]
+        self.blocks.append(Block(Area(row, column, 1, len(widths)), [[text]], style, merged=len(widths) > 1))
+        if isinstance(text, str):
+            self._fit(row, text, sum(widths))
+
+    def put_band(self, row: int, text: str, style: Style) -> None:
+        """A heading whose fill runs across the sheet."""
+        self.put_row(row, 0, [text, *[None] * (len(self.widths) - 1)], style)
+
+    def _fit(self, row: int, text: str, width: float) -> None:
+        # Excel does not fit the height of merged cells, nor of any row until it is edited.
+        lines = math.ceil(len(text) / (width * 1.05))
+        if lines > 1:
+            self.heights[row] = max(self.heights.get(row, 0), lines * LINE_POINTS + 3)

@@ -1,0 +1,40 @@
+"""The look of every sheet."""
+
+from dataclasses import replace
+
+from hybridstor.model.project.declare import Input, Kind, Value, as_text
+from hybridstor.writing.layout import Cell, Style
+
+NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
+HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
+UNDEFINED = "n/a"
+
+TEXT = Style()
+WRAPPED = Style(wrap=True)
+TITLE = Style(bold=True, size=15, colour=NAVY)
+NOTE = Style(colour=GREY)
+WRAPPED_NOTE = replace(NOTE, wrap=True)
+WARNING = Style(colour="#9C4A00", wrap=True)
+HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left")
+RIGHT_HEADER = replace(HEADER, align="right")
+SECTION = Style(bold=True, colour=NAVY, fill="#DDE5F3")
+EDITABLE = Style(colour="#0000FF", fill="#FFF9E0", border="box", align="right")
+TIME = Style("yyyy-mm-dd hh:mm", align="left", is_date=True)
+
+_FORMATS = {"%": "0.00%", "EUR": "#,##0", "MWh": "#,##0", "years": "0.0", "flag": "0", "index": "0.0000"}
+
+
+def number(unit: str, base: Style = TEXT) -> Style:
+    return replace(base, number_format=_FORMATS.get(unit, "#,##0.00"), align="right")
+
+
+def input_style(declared: Input, base: Style) -> Style:
+    # As text, a list such as 10:50:10 is not turned into a time of day.
+    formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.TEXT: "@"}
+    return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
+
+
+def input_cell(value: Value) -> Cell:
+    if isinstance(value, bool | tuple):
+        return as_text(value)
+    return None if value == "" else value

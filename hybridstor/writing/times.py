@@ -1,0 +1,23 @@
+"""Times as a sheet holds them."""
+
+import pandas as pd
+
+from hybridstor.model.errors import InputError
+
+_MOST_STEPS = 1_048_500  # a sheet's rows, less room for headers
+_DAY_ZERO = pd.Timestamp("1899-12-30")
+
+
+def on_clock(times_utc: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
+    return times_utc.tz_convert(timezone).tz_localize(None)
+
+
+def serials(times_utc: pd.DatetimeIndex, timezone: str) -> list[float]:
+    """Excel's serial numbers for what the clock showed. A cell has no time zone of its own."""
+    days: list[float] = ((on_clock(times_utc, timezone) - _DAY_ZERO) / pd.Timedelta(days=1)).tolist()
+    return days
+
+
+def check_rows(steps: int, what: str) -> None:
+    if steps > _MOST_STEPS:
+        raise InputError(f"{what} has {steps:,} steps, more than a sheet has rows. Use a shorter span.")
