@@ -130,7 +130,7 @@ def _problem(project: Project, profiles: Profiles) -> DispatchProblem:
 
 
 def _store(battery: Battery, step_h: float) -> Store:
-    ceiling_mwh = battery.nameplate_mwh * battery.state_of_health
+    ceiling_mwh = battery.ceiling_mwh
     initial_fraction = battery.floor_fraction if battery.initial_fraction is None else battery.initial_fraction
     return Store(
         max_charge_mw=battery.power_mw,

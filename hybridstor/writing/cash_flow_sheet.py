@@ -119,5 +119,5 @@ def single_values(project: Project, results: Results) -> dict[str, float | str]:
         values[f"{asset}_cost"], values[f"{asset}_upkeep"] = costs.capex, costs.opex_per_year
     for name in ("irr", "storage_irr"):
         # Starting beside our root makes the spreadsheet find the same one where there are several.
-        values[f"{name}_guess"] = round(results.figures[name] or 0.1, 3)
+        values[f"{name}_guess"] = 0.1 if (irr := results.figures[name]) is None else round(irr, 3) or 0.001
     return {name: styles.UNDEFINED if value is None else value for name, value in values.items()}

@@ -14,8 +14,8 @@ from hybridstor.writing.layout import Area, Chart, Plot, Sheet
 from hybridstor.writing.times import on_clock
 
 NAME, DATA_NAME = "Charts", "Chart data"
-_HEADER_ROW, _MONTH_COLUMN = 3, 9
-_WIDE_PX, _HALF_PX, _ROWS_A_CHART = (1020, 310), (505, 310), 16
+_HEADER_ROW, _MONTH_COLUMN = 3, 8
+_WIDE_PX, _HALF_PX, _ROWS_A_CHART = (1020, 410), (505, 410), 21
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -26,7 +26,7 @@ def chart_sheets(project: Project, results: Results, cash_flow: CashFlowSheet | 
     steps_a_day = round(24 / project.profiles().timeline.step_h)
     table.index = on_clock(table.index, project.site.timezone)
 
-    data = Sheet(DATA_NAME, (18, *[13] * 7, 3, 12, 16, 16), frozen=(_HEADER_ROW + 1, 0), landscape=False)
+    data = Sheet(DATA_NAME, (18, *[13] * 6, 3, 12, 16, 16), frozen=(_HEADER_ROW + 1, 0), landscape=False)
     data.put(0, 0, DATA_NAME, styles.TITLE)
     data.put(1, 0, "The week with the median storage revenue, and revenue by month in EUR.", styles.NOTE)
     week_charts = _week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project)
@@ -68,15 +68,12 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
         "Price": week["price"],
         "Discharge": week["discharge_mw"],
         "Charge": -week["charge_mw"],
-        "Stored": week["stored_mwh"],
-        "Generation": week["generation_mw"],
+        "Charged, %": 100 * week["stored_mwh"] / (project.battery.ceiling_mwh or 1),
         "Export": week["export_mw"],
         "Curtailed": week["curtailed_mw"],
     }
-    times, price, discharge, charge, stored, generation, export, curtailed = _write_table(
-        data, 0, labels, "Time", series
-    )
-    price_line = Plot("Price (right axis)", price, "line", "#404040", on_right_axis=True)
+    times, price, discharge, charge, stored, export, curtailed = _write_table(data, 0, labels, "Time", series)
+    price_line = Plot("Price (EUR/MWh, right)", price, "line", "#404040")
     battery = Chart(
         title=f"Battery dispatch in a typical week of {week.index[0].year}",
         anchor=(0, 0),
@@ -86,22 +83,21 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
         plots=[
             Plot("Discharge (MW)", discharge, "column", styles.GREEN),
             Plot("Charge (MW)", charge, "column", styles.BLUE),
-            Plot("State of charge (MWh)", stored, "line", styles.AMBER),
+            Plot("State of charge (%, right)", stored, "line", styles.AMBER),
             price_line,
         ],
-        y_title="MW, MWh",
+        y_title="MW",
         y_format="General",
-        right_title="EUR/MWh",
+        right_title="EUR/MWh, %",
         label_every=steps_a_day if len(week) > 2 * steps_a_day else steps_a_day // 8,
         gap_percent=0,
     )
     plant_plots = [
         Plot("Export", export, "column", "#9DC3E6"),
         Plot("Curtailed", curtailed, "column", "#F4A6A0"),
-        Plot("Generation", generation, "line", styles.AMBER),
         price_line,
     ]
-    plant = replace(battery, title="Generation and export in a typical week", plots=plant_plots, y_title="MW")
+    plant = replace(battery, title="Export and curtailment in the same week", plots=plant_plots, right_title="EUR/MWh")
     return [chart for chart, asset in ((battery, project.battery), (plant, project.pv)) if asset.is_present]
 
 

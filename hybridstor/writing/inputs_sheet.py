@@ -25,13 +25,13 @@ class InputsUsed:
 def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...] = ()) -> InputsUsed:
     """With `live`, the cash flow's formulas read this sheet, so it also flags the cells that have been changed."""
     headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * live]
-    sheet = Sheet(NAME, (29, 31, 23, 13, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
+    sheet = Sheet(NAME, (29, 31, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
     sheet.put(0, 0, NAME, styles.TITLE)
     if live:
         note = "Change a shaded cell and the cash flow follows. Any other input needs a new run, and a check says so."
         sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
     for column, header in enumerate(headers):
-        sheet.put(3, column, header, styles.HEADER if column in (0, 1, 4) else styles.RIGHT_HEADER)
+        sheet.put(3, column, header, styles.HEADER if column in (0, 1, 3, 4) else styles.RIGHT_HEADER)
     cells, row = {}, 4
     for prefix, group in GROUPS.items():
         sheet.put_band(row, group.title, styles.SECTION)
@@ -64,7 +64,7 @@ def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, v
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
-    sheet.put(row, 3, declared.unit or None, replace(styles.NOTE, align="right"))
+    sheet.put(row, 3, declared.unit or None, replace(styles.NOTE, align="center"))
     sheet.put(row, 4, None if varied else project.places.get(key, "default"), styles.NOTE)
     if editable:
         sheet.validations[row, _VALUE] = declared

@@ -72,12 +72,11 @@ class Plot:
     values: Area
     kind: Literal["column", "line"]
     colour: str
-    on_right_axis: bool = False
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Columns are stacked. `label_every` thins the labels of the horizontal axis."""
+    """Columns are stacked. Lines use the right axis if it has a title. `label_every` thins the horizontal labels."""
 
     title: str
     anchor: tuple[int, int]
@@ -142,6 +141,6 @@ class Sheet:
 
     def _fit(self, row: int, text: str, width: float) -> None:
         # Excel does not fit the height of merged cells, nor of any row until it is edited.
-        lines = math.ceil(len(text) / (width * 1.05))
+        lines = math.ceil(len(text) / (width * 1.15))
         if lines > 1:
             self.heights[row] = max(self.heights.get(row, 0), lines * LINE_POINTS + 3)

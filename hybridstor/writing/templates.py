@@ -74,7 +74,7 @@ def input_workbook(project: Project) -> bytes:
 
 
 def _input_sheet(name: str, project: Project) -> Sheet:
-    sheet = Sheet(name, (29, 31, 23, 13, 17, 66), frozen=(4, 0), has_name=True)
+    sheet = Sheet(name, (29, 31, 23, 15, 19, 66), frozen=(4, 0), has_name=True)
     sheet.put(0, 0, name, styles.TITLE)
     sheet.put_paragraph(
         1,

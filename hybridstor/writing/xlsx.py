@@ -132,7 +132,7 @@ def _chart(book: Any, chart: Chart) -> Any:
                 "name": plot.name,
                 "categories": "=" + chart.categories.reference(chart.source),
                 "values": "=" + plot.values.reference(chart.source),
-                "y2_axis": plot.on_right_axis,
+                "y2_axis": plot.kind == "line" and bool(chart.right_title),
                 **look,
             }
         )

@@ -178,6 +178,10 @@ class Battery:
         return self.energy_mwh if self.energy_mwh is not None else self.power_mw * (self.duration_h or 0.0)
 
     @property
+    def ceiling_mwh(self) -> float:
+        return self.nameplate_mwh * self.state_of_health
+
+    @property
     def is_present(self) -> bool:
         return self.power_mw > 0 and self.nameplate_mwh > 0
 

@@ -1,0 +1,31 @@
+"""`python -m benchmarks [NAME]...` prints a table of readings, and exits with 1 if any misses its target."""
+
+import math
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import dispatch, peers
+
+BENCHMARKS = {work.__name__: work for module in (dispatch,) for work in module.BENCHMARKS}
+
+
+def main(names: list[str]) -> int:
+    if unknown := set(names) - BENCHMARKS.keys():
+        raise SystemExit(f"There is no benchmark {min(unknown)}. Choose from: {', '.join(BENCHMARKS)}.")
+    if not peers.DATA.is_dir():
+        raise SystemExit(f"The benchmarks need the real prices and weather in {peers.DATA}.")
+    print("| Measure | Result | Target | Times |\n|---|---|---|---|")
+    missed = False
+    for name in names or BENCHMARKS:
+        with tempfile.TemporaryDirectory() as folder:
+            for reading in BENCHMARKS[name](Path(folder)):
+                target = f"≥ {reading.at_least:,g}" if math.isinf(reading.at_most) else f"≤ {reading.at_most:,g}"
+                value = f"{reading.value:,.0f}" if reading.value >= 100 else f"{reading.value:.3g}"
+                print(f"| {reading.what} | {value}{'' if reading.holds else ' MISSED'} | {target} | {reading.detail} |")
+                missed |= not reading.holds
+    return missed
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,91 @@
+"""The programs that hybridstor is measured against. They share no code with it.
+
+Run as a script, this solves the PV and battery case with PyPSA, as a user of PyPSA would.
+"""
+
+import logging
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+DATA = Path(__file__).resolve().parents[2] / "shared" / "data" / "clean"
+
+
+def column(name: str) -> pd.Series:
+    return pd.read_csv(DATA / f"{name}.csv", index_col=0, parse_dates=True).iloc[:, 0]
+
+
+def pv_case() -> tuple[np.ndarray, np.ndarray]:
+    """Spain's 2023 prices less the toll, and 130 MW of PV in Almería. The price year starts an hour sooner."""
+    return column("price_es_2023").to_numpy() - 22, 130 * np.roll(column("pvgis_almeria_2023").to_numpy(), 1)
+
+
+def linprog_revenue(sell: np.ndarray, generation_mw: np.ndarray) -> float:
+    """20 MW and 36 usable MWh behind a 110 MW limit. Variables: export, curtailed, charge, discharge, stored."""
+    from scipy import optimize, sparse
+
+    steps = len(sell)
+    one = sparse.eye_array(steps)
+    balances = sparse.block_array(
+        [[one, one, one, -one, None], [None, None, -0.95 * one, one, one - sparse.eye_array(steps, k=-1)]], format="csr"
+    )
+    upper = np.concatenate([np.full(steps, 110), generation_mw, np.repeat([20, 20, 36], steps)])
+    upper[-1] = 0
+    result = optimize.linprog(
+        np.pad(-sell, (0, 4 * steps)),
+        A_eq=balances,
+        b_eq=np.pad(generation_mw, (0, steps)),
+        bounds=np.column_stack([np.zeros(5 * steps), upper]),
+        method="highs",
+    )
+    return -result.fun
+
+
+def milp_revenue(price: np.ndarray) -> float:
+    """50 MW and 100 MWh, 93% each way. Variables: charge, discharge, stored, and a binary at each negative price."""
+    from scipy import optimize, sparse
+
+    steps, negative = len(price), np.flatnonzero(price < 0)
+    one, switch = sparse.eye_array(steps, format="csr"), 50 * sparse.eye_array(len(negative))
+    rows = [
+        [-0.93 * one, one / 0.93, one - sparse.eye_array(steps, k=-1), None],
+        [one[negative], None, None, -switch],
+        [None, one[negative], None, switch],
+    ]
+    heights, widths = [steps, len(negative), len(negative)], [steps, steps, steps, len(negative)]
+    upper = np.repeat([50, 50, 100, 1], widths)
+    upper[3 * steps - 1] = 0
+    result = optimize.milp(
+        np.pad(np.concatenate([price, -price]), (0, steps + len(negative))),
+        integrality=np.repeat([0, 0, 0, 1], widths),
+        bounds=optimize.Bounds(0, upper),
+        constraints=(
+            sparse.block_array(rows),
+            np.repeat([0, -np.inf, -np.inf], heights),
+            np.repeat([0, 0, 50], heights),
+        ),
+        options={"mip_rel_gap": 1e-7},
+    )
+    return -result.fun
+
+
+def pypsa_revenue(sell: np.ndarray, generation_mw: np.ndarray) -> float:
+    """The same case as `linprog_revenue`."""
+    logging.disable(logging.WARNING)
+    warnings.simplefilter("ignore")
+    import pypsa
+
+    network = pypsa.Network()
+    network.set_snapshots(range(len(sell)))
+    network.add("Bus", "site")
+    network.add("Generator", "pv", bus="site", p_nom=130, p_max_pu=generation_mw / 130)
+    network.add("Generator", "grid", bus="site", p_nom=110, p_min_pu=-1, p_max_pu=0, marginal_cost=sell)
+    network.add("StorageUnit", "battery", bus="site", p_nom=20, max_hours=1.8, efficiency_store=0.95)
+    network.optimize(solver_name="highs", io_api="direct", log_to_console=False)
+    return -network.objective
+
+
+if __name__ == "__main__":
+    print(pypsa_revenue(*pv_case()))
