@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
+from typing import cast
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
         return declared.default
     if declared.kind is Kind.NUMBERS:
         one = Input("", "", "", "", low=declared.low, high=declared.high)
-        return tuple(float(str(value)) for value in coerce_many(one, raw, in_cell=in_cell))
+        return tuple(cast(list[float], coerce_many(one, raw, in_cell=in_cell)))
     if declared.is_number:
         return declared.checked(_number(declared, raw, in_cell))
     if _is_many(raw):

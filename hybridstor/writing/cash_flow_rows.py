@@ -132,6 +132,22 @@ SECTIONS: dict[str, list[Row]] = {
         _single("battery_cost", "Battery CAPEX", "EUR", _battery_cost("capex_per_kw", "capex_per_kwh")),
         _single("battery_upkeep", "Battery O&M a year", "EUR", _battery_cost("opex_per_kw_year", "opex_per_kwh_year")),
     ],
+    # {needs_run} and {step_revenue} are columns of other sheets.
+    "Checks: each should be zero": [
+        _single("stale_inputs", "Changed inputs that need a run", "flag", "SUM({needs_run})"),
+        _single(
+            "dispatch_gap",
+            "Year 1 against the dispatch profile",
+            "EUR",
+            "ABS({real_sales:one}-{real_tolls:one}-{real_purchases:one}-SUM({step_revenue}))",
+        ),
+        _single(
+            "cash_gap",
+            "Cumulative cash against its parts",
+            "EUR",
+            "ABS({cumulative_cash_flow:last}-SUM({sales:all})+SUM({total_cost:all}))",
+        ),
+    ],
     "Constants": [
         _single("kw_per_mw", "kW in a MW", "kW"),
         _single("tolerance", "Tolerance of the checks", "EUR"),
@@ -140,13 +156,4 @@ SECTIONS: dict[str, list[Row]] = {
     ],
 }
 
-# Each is true while the workbook can be trusted. {changed}, {needs_run} and {step_revenue} are on other sheets.
-CHECKS = {
-    "Inputs that need a new run are unchanged": "SUM({needs_run})=0",
-    "Year 1 equals the dispatch profile's revenue": (
-        "ABS({real_sales:one}-{real_tolls:one}-{real_purchases:one}-SUM({step_revenue}))<{tolerance}"
-    ),
-    "Cumulative cash equals revenue less costs": (
-        "ABS({cumulative_cash_flow:last}-SUM({sales:all})+SUM({total_cost:all}))<{tolerance}"
-    ),
-}
+CHECKS = SECTIONS["Checks: each should be zero"]

@@ -103,16 +103,21 @@ def _write_row(
 
 def single_values(project: Project, results: Results) -> dict[str, float | str]:
     """The value of every row that is not yearly."""
-    rate = discount_rate(project)
+    rate, lines = discount_rate(project), results.workings
     values: dict[str, float | None] = {
         "wacc": None,
         **results.figures,
         "rate": rate,
-        "discounted_cost": None if rate is None else npv(rate, results.workings["total_cost"]),
-        "discounted_mwh": None if rate is None else npv(rate, results.workings["export_mwh"]),
+        "discounted_cost": None if rate is None else npv(rate, lines["total_cost"]),
+        "discounted_mwh": None if rate is None else npv(rate, lines["export_mwh"]),
         "battery_mwh": project.battery.nameplate_mwh,
         "kw_per_mw": KW_PER_MW,
         "tolerance": 1.0,
+        "stale_inputs": 0,
+        "dispatch_gap": abs(
+            lines["revenue"][1] / lines["price_index"][1] - results.tables["dispatch"]["revenue"].sum()
+        ),
+        "cash_gap": abs(lines["cumulative_cash_flow"][-1] - lines["sales"].sum() + lines["total_cost"].sum()),
     }
     for asset, costs in asset_costs(project).items():
         values[f"{asset}_present"] = float(costs.life_years > 0)

@@ -34,7 +34,7 @@ def summary_sheet(project: Project, results: Results, source: str, cash_flow: Ca
         values = single_values(project, results)
         for title, names in _VALUE_SECTIONS.items():
             row = _figures(sheet, row, title, {name: _live(name, values[name], cash_flow) for name in names})
-        row = _checks(sheet, row, cash_flow)
+        row = _checks(sheet, row, cash_flow, values)
     elif results.figures:
         row = _figures(sheet, row, "Over the whole span", {name: results.figures[name] for name in _OPERATION})
     else:
@@ -66,11 +66,12 @@ def _figures(sheet: Sheet, row: int, title: str, cells: dict[str, Cell]) -> int:
     return row + len(cells) + 2
 
 
-def _checks(sheet: Sheet, row: int, cash_flow: CashFlowSheet) -> int:
+def _checks(sheet: Sheet, row: int, cash_flow: CashFlowSheet, values: dict[str, float | str]) -> int:
     sheet.put_band(row, "Checks", styles.SECTION)
-    for number, (label, condition) in enumerate(CHECKS.items(), row + 1):
-        formula = cash_flow.formula(f'IF({condition},"{_PASSED}","{_FAILED}")', from_sheet=NAME)
-        sheet.put(number, 0, label, styles.TEXT)
-        sheet.put(number, 1, Formula(formula, _PASSED), replace(styles.TEXT, align="right", colour=styles.GREEN))
+    for number, check in enumerate(CHECKS, row + 1):
+        formula = cash_flow.formula(f'IF({{{check.name}}}<{{tolerance}},"{_PASSED}","{_FAILED}")', from_sheet=NAME)
+        verdict = _PASSED if float(values[check.name]) < float(values["tolerance"]) else _FAILED
+        sheet.put(number, 0, check.label, styles.TEXT)
+        sheet.put(number, 1, Formula(formula, verdict), replace(styles.TEXT, align="right", colour=styles.GREEN))
     sheet.alarms.append((Area(row + 1, 1, len(CHECKS)), _PASSED))
     return row + len(CHECKS) + 2

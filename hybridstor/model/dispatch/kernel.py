@@ -23,7 +23,9 @@ START, FROM, TO, END, VALUE, SLOPE = range(6)
 STEP_SEGMENTS = 4  # three prices, one of them split where discharging turns into charging
 
 _inlined = njit(inline="always")
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+_allocating = njit(cache=True, nogil=True, error_model="numpy")
+# Counting references to arrays would take most of the time, and only a function that allocates needs to.
+_compiled = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 
 class Plant(NamedTuple):
@@ -45,7 +47,7 @@ class Plant(NamedTuple):
     tiny_profit: float  # profits closer than this are a tie
 
 
-@_compiled
+@_allocating
 def optimise(
     plant: Plant, sell: Array, buy: Array, generation: Array, must_run: Array, room: int, change: Array, stored: Array
 ) -> int:
@@ -56,7 +58,30 @@ def optimise(
     pieces = np.empty((3, room, 6))
     ramps = np.empty((steps * (STEP_SEGMENTS + room // 128) + room, 3))
     first_ramp = np.empty(steps + 1, dtype=np.int64)
+    status: int = _look_forward(
+        plant, sell, buy, generation, must_run, knots, slopes, edges, gains, pieces, ramps, first_ramp
+    )
+    if status == SOLVED:
+        _trace_back(plant, ramps, first_ramp, change, stored)
+    return status
 
+
+@_compiled
+def _look_forward(
+    plant: Plant,
+    sell: Array,
+    buy: Array,
+    generation: Array,
+    must_run: Array,
+    knots: Array,
+    slopes: Array,
+    edges: Array,
+    gains: Array,
+    pieces: Array,
+    ramps: Array,
+    first_ramp: IntArray,
+) -> int:
+    steps, room = len(sell), slopes.shape[1]
     knots[0, 0] = plant.initial_mwh
     now, count, used, concave = 0, 0, 0, True
     for t in range(steps):
@@ -80,7 +105,6 @@ def optimise(
     slack_mwh = 1000 * plant.tiny_mwh
     if not knots[now, 0] - slack_mwh <= plant.initial_mwh <= knots[now, count] + slack_mwh:
         return INFEASIBLE
-    _trace_back(plant, ramps, first_ramp, change, stored)
     return SOLVED
 
 
