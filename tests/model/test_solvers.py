@@ -107,14 +107,14 @@ def same_profit(expected, problem):
     return None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-4 * problem.stores[0].ceiling_mwh)
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@settings(max_examples=400)
 @given(st.integers(0, 2**32))
 def test_the_two_solvers_agree(seed):
     problem = random_problem(seed)
     assert best_profit(problem) == same_profit(best_profit(problem, use_general=True), problem)
 
 
-@settings(max_examples=150, derandomize=True, deadline=None)
+@settings(max_examples=150)
 @given(st.integers(0, 2**32))
 def test_both_match_the_textbook_milp(seed):
     problem = random_problem(seed, most_steps=16)

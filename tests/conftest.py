@@ -1,0 +1,45 @@
+import itertools
+
+import pytest
+from hypothesis import settings
+from typer.testing import CliRunner
+
+import hybridstor
+from hybridstor.cli import app
+from tests.support.books import BLANK, SIMPLE_DAY, daily, write_series
+from tests.support.calc import Calc
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli():
+    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="session")
+def simple_prices(tmp_path_factory):
+    return write_series(tmp_path_factory.mktemp("prices") / "simple.csv", daily(SIMPLE_DAY))
+
+
+@pytest.fixture
+def project_of(tmp_path, simple_prices):
+    """A project on the blank template. Series are files, or hourly values from the start of 2023 in UTC."""
+    numbers = itertools.count()
+
+    def load(inputs, **series):
+        files = {
+            name: given if hasattr(given, "exists") else write_series(tmp_path / f"{next(numbers)}.csv", given)
+            for name, given in series.items()
+        }
+        return hybridstor.load(BLANK, inputs, {"price": simple_prices} | files)
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def calc(tmp_path_factory):
+    office = Calc(tmp_path_factory.mktemp("libreoffice"))
+    yield office
+    office.close()

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import hybridstor
+from hybridstor.model.finance.returns import irr_roots, payback_years
+
+
+@pytest.mark.filterwarnings("ignore:The NPV is zero")
+@pytest.mark.parametrize(
+    ("flows", "irr"),
+    [
+        ([-50, -100, 600, 300, -100], 1.8544178285),
+        ([-1678.87, 771.96, 1814.05, 3520.30, 3552.95, 3584.99, 4789.91, -1], 1.0042698487),
+        ([-5, 10.5, 1, -8, 1], 0.0885983385),
+        ([-100, 100, 0, -7], -0.0832996662),
+        ([-100, 0, 0, 74], -0.0954958303),
+        ([0, -100, 110, 0], 0.1),
+        ([-100, 50, 50], 0),
+        ([-1, 2, -1], 0),
+    ],
+)
+def test_the_root_rule(flows, irr):
+    assert hybridstor.irr(flows) == pytest.approx(irr, abs=1e-7 if irr == 0 else 1e-10)
+
+
+@pytest.mark.parametrize("flows", [[1, 2, 3], [0, 0, 0], [], [-1], [-1, 1, -1]])
+def test_no_root_gives_no_number(flows):
+    assert hybridstor.irr(flows) is None
+
+
+def test_several_roots_are_listed():
+    with pytest.warns(UserWarning, match=r"10\.0000%, 20\.0000%"):
+        assert hybridstor.irr([-100, 230, -132]) == pytest.approx(0.1)
+
+
+def test_a_flow_that_is_not_a_number_is_refused():
+    with pytest.raises(hybridstor.InputError):
+        hybridstor.irr([-1, np.nan, 2])
+
+
+@given(st.sets(st.integers(-8, 30), min_size=1, max_size=4))
+def test_flows_built_from_their_roots_give_them_back(tenths):
+    rates = sorted(tenth / 10 for tenth in tenths)
+    assert irr_roots(np.poly([1 + rate for rate in rates])) == pytest.approx(rates, abs=1e-7)
+
+
+@given(st.lists(st.integers(-1000, 1000), min_size=2, max_size=40))
+def test_the_npv_is_zero_at_every_root_and_keeps_its_sign_where_there_is_none(amounts):
+    flows, roots = np.array(amounts, dtype=float), irr_roots(np.array(amounts, dtype=float))
+    for root in roots:
+        terms = flows / (1 + root) ** np.arange(len(flows))
+        assert abs(terms.sum()) <= 1e-9 * np.abs(terms).sum()
+    signs = np.sign([np.polyval(flows[::-1], 1 / (1 + rate)) for rate in np.linspace(-0.8003, 3, 200)])
+    assert np.count_nonzero(signs[1:] * signs[:-1] < 0) <= len(roots)
+
+
+@pytest.mark.parametrize(
+    ("flows", "years"), [([-100, 40, 40, 40], 2.5), ([-100, 150, -100, 100], 2.5), ([-100, 99], None), ([0, 5], 0)]
+)
+def test_payback_is_when_cash_turns_positive_for_good(flows, years):
+    assert payback_years(np.array(flows, dtype=float)) == years

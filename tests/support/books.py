@@ -1,0 +1,73 @@
+"""Workbooks, ranges and files for the tests to run on."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import hybridstor
+
+ROOT = Path(__file__).resolve().parents[2]
+TEMPLATES = ROOT / "templates"
+BLANK = TEMPLATES / "blank.xlsx"
+_DATA = ROOT.parent / "shared" / "data"
+
+# Buys 1 MWh at 10 and sells it at 110 once a day: 36,500 a year, for a CAPEX of 100,000.
+SIMPLE_BATTERY = {
+    "battery.power_mw": 1,
+    "battery.duration_h": 1,
+    "battery.capex_per_kwh": 100,
+    "battery.life_years": 4,
+    "finance.discount_rate": 0.1,
+}
+SIMPLE_DAY = [10.0] * 12 + [110.0] * 12
+
+
+def require(found, reason):
+    """Skip without something optional, except in CI, which has everything."""
+    if not found:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def real(name):
+    """A file of real data: a name in clean/, or a path under the data folder."""
+    require(_DATA.is_dir(), "the real data in ../shared/data is absent")
+    return _DATA / name if "/" in name else _DATA / "clean" / f"{name}.csv"
+
+
+def write_series(path, values, start="2023-01-01", minutes=60):
+    times = pd.date_range(start, periods=len(values), freq=f"{minutes}min", tz="UTC")
+    pd.DataFrame({"time_utc": times.strftime("%Y-%m-%dT%H:%M:%SZ"), "value": values}).to_csv(path, index=False)
+    return path
+
+
+def daily(day, days=365):
+    return np.tile(np.array(day, dtype=float), days)
+
+
+def cell_of(book, key):
+    """The value cell of an input, in an openpyxl workbook."""
+    for sheet in book:
+        for (cell,) in sheet.iter_rows(min_col=2, max_col=2, max_row=400):
+            if cell.value == key:
+                return cell.offset(column=1)
+    raise KeyError(key)
+
+
+def address_of(book, key):
+    cell = cell_of(book, key)
+    return f"{cell.parent.title}!{cell.coordinate}"
+
+
+def ranges_of(path):
+    """Each sheet as a list of rows, as xlwings would pass it."""
+    return [[list(row) for row in sheet.values] for sheet in openpyxl.load_workbook(path)]
+
+
+def problems_of(work, *arguments, **options):
+    with pytest.raises(hybridstor.InputError) as caught:
+        work(*arguments, **options)
+    return list(caught.value.problems)

@@ -1,0 +1,93 @@
+import json
+import os
+import subprocess
+import sys
+
+import openpyxl
+import pytest
+
+from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, daily, write_series
+
+
+@pytest.fixture
+def book(cli, tmp_path, simple_prices):
+    settings = [f"--set={key}={value}" for key, value in SIMPLE_BATTERY.items()]
+    assert cli("new", "blank", tmp_path / "book.xlsx", *settings, "--series", f"price={simple_prices}").exit_code == 0
+    return tmp_path / "book.xlsx"
+
+
+def files_in(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_run_writes_beside_the_book_and_leaves_it_alone(cli, book):
+    before = book.read_bytes()
+    for _ in range(2):
+        done = cli("run", book)
+        assert done.exit_code == 0
+    assert "36,500" in done.stdout
+    assert files_in(book.parent).keys() == {"book.xlsx", "book_results.xlsx"}
+    assert book.read_bytes() == before
+
+
+def test_json_has_the_fixed_shape_and_writes_nothing(cli, book):
+    results = json.loads(cli("run", book, "--json", "--set", "finance.discount_rate=").stdout)
+    assert results.keys() == {"figures", "tables", "warnings"}
+    assert results["figures"]["npv"] is None
+    assert results["tables"]["cash_flow"][1]["project_cash_flow"] == pytest.approx(36_500)
+    assert results["tables"]["dispatch"][0]["time_utc"] == "2023-01-01T00:00:00Z"
+    assert files_in(book.parent).keys() == {"book.xlsx"}
+
+
+@pytest.mark.parametrize(
+    ("flags", "sheet"),
+    [
+        (["--study", "dispatch"], "Dispatch"),
+        (["--vary", "battery.power_mw=0:2:1"], "Sweep"),
+        (["--vary", "battery.grid_charging=yes,no", "--vary", "finance.discount_rate=5%,7%"], "Sweep"),
+    ],
+)
+def test_each_study_writes_a_workbook(cli, book, flags, sheet):
+    assert cli("run", book, *flags).exit_code == 0
+    assert sheet in openpyxl.load_workbook(book.with_name("book_results.xlsx"), read_only=True).sheetnames
+
+
+def test_bad_input_exits_with_2_reports_everything_and_writes_nothing(cli, book, tmp_path):
+    short = write_series(tmp_path / "short.csv", daily(SIMPLE_DAY, 3))
+    before = files_in(tmp_path)
+    done = cli(
+        "run", book, "--set=battery.powr_mw=1", "--set=finance.inflation=2", "--set=x", f"--series=price={short}"
+    )
+    assert done.exit_code == 2
+    for words in ("battery.power_mw?", "Did you mean 2%?", "KEY=VALUE", "short.csv, line 73"):
+        assert words in done.stderr
+    assert files_in(tmp_path) == before
+
+
+def test_no_file_of_the_users_is_replaced(cli, book, tmp_path):
+    other = tmp_path / "other.xlsx"
+    other.write_bytes(book.read_bytes())
+    before = files_in(tmp_path)
+    for command in (["run", book, "--out", book], ["run", book, "--out", other], ["new", "blank", other]):
+        assert cli(*command).exit_code == 2
+    assert files_in(tmp_path) == before
+
+
+def test_a_full_disk_leaves_the_earlier_results_whole(cli, book, monkeypatch):
+    def full(descriptor):
+        raise OSError(28, "No space left on device")
+
+    cli("run", book)
+    before = files_in(book.parent)
+    monkeypatch.setattr(os, "fsync", full)
+    done = cli("run", book, "--set", "battery.power_mw=2")
+    assert (done.exit_code, "No space left" in done.stderr) == (2, True)
+    assert files_in(book.parent) == before
+
+
+def test_help_loads_nothing_heavy():
+    command = [sys.executable, "-X", "importtime", "-m", "hybridstor", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "typer" in loaded
+    assert not loaded & {"numba", "pandas", "scipy", "pvlib"}

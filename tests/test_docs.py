@@ -1,0 +1,21 @@
+import re
+
+import pytest
+
+from tests.support.books import ROOT
+from tests.support.regenerate import PAGES
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_the_reference_pages_are_current(name):
+    is_current = (ROOT / "docs" / name).read_text(encoding="utf-8") == PAGES[name]()
+    assert is_current, "run python -m tests.support.regenerate"
+
+
+def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
+    pages = sorted((ROOT / "docs").glob("*.md"))
+    for page in [ROOT / "README.md", *pages]:
+        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []

@@ -1,0 +1,100 @@
+import json
+import zipfile
+
+import openpyxl
+import pytest
+
+from hybridstor.studies.results import FIGURES
+from tests.support.books import TEMPLATES, address_of
+
+LIVE_FIGURES = ("irr", "npv", "payback_years", "lcoe", "capex", "storage_irr", "storage_npv")
+CASES = {
+    "pv_battery": ("pv_battery", []),
+    "standalone_battery": ("standalone_battery", []),
+    "wacc": ("standalone_battery", ["finance.discount_rate=", "battery.energy_mwh=150"]),
+    "no rate": ("standalone_battery", ["finance.discount_rate=", "wacc.cost_of_equity="]),
+    "loss": ("standalone_battery", ["battery.capex_per_kwh=2000"]),
+    "no battery": ("pv_battery", ["battery.power_mw=0", "market.injection_toll_per_mwh=5"]),
+}
+
+
+@pytest.fixture
+def run(cli, tmp_path):
+    def figures(template, settings, *flags):
+        settings = [f"--set={setting}" for setting in settings]
+        done = cli("run", TEMPLATES / f"{template}.xlsx", *settings, "--json", *flags)
+        assert done.exit_code == 0, done.stderr
+        return json.loads(done.stdout)["figures"]
+
+    return figures
+
+
+def about(value):
+    return pytest.approx(value, rel=1e-7, abs=1e-5) if isinstance(value, int | float) else value or ""
+
+
+def summary_of(calc):
+    return {row[0]: row[1] for row in calc.sheet("Summary")}
+
+
+def assert_summary_shows(calc, figures):
+    summary = summary_of(calc)
+    for name in LIVE_FIGURES:
+        expected = "n/a" if figures[name] is None else pytest.approx(figures[name], rel=1e-7, abs=1e-7)
+        assert summary[FIGURES[name].label] == expected, name
+    assert "OK" in summary.values()
+    assert "CHECK" not in summary.values()
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_libreoffice_recalculates_every_formula_to_its_stored_value(run, calc, tmp_path, case):
+    figures = run(*CASES[case], "--out", tmp_path / "out.xlsx")
+    stored = openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True, read_only=True)
+    calc.open(tmp_path / "out.xlsx")
+    calc.recalculate()
+    assert_summary_shows(calc, figures)
+    for name in set(stored.sheetnames) - {"Dispatch", "Charts", "Chart data"}:
+        for ours, theirs in zip(stored[name].values, calc.sheet(name), strict=False):
+            assert theirs == [about(value) for value in ours[: len(theirs)]], name
+
+
+def test_the_cash_flow_follows_its_inputs_and_flags_those_that_need_a_run(run, calc, tmp_path):
+    run("pv_battery", [], "--out", tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    changes = {"battery.capex_per_kwh": 150, "pv.opex_per_kw_year": 14, "finance.inflation": 0.03}
+    changes |= {"finance.discount_rate": 0.05}
+    calc.open(tmp_path / "out.xlsx")
+    for key, value in changes.items():
+        calc.put(address_of(book, key), value)
+    calc.recalculate()
+    assert_summary_shows(calc, run("pv_battery", [f"{key}={value}" for key, value in changes.items()]))
+    assert calc.text("IRR table!A2").startswith("Out of date")
+
+    calc.put(address_of(book, "site.import_limit_mw"), 0)
+    assert summary_of(calc)["Changed inputs that need a run"] == "CHECK"
+
+
+def test_typing_over_a_year_of_revenue_trips_a_check(run, calc, tmp_path):
+    run("standalone_battery", [], "--out", tmp_path / "out.xlsx")
+    calc.open(tmp_path / "out.xlsx")
+    labels = [row[0] for row in calc.sheet("Cash flow")]
+    calc.put(f"Cash flow!F{labels.index('Revenue') + 1}", 1)
+    assert summary_of(calc)["Cumulative cash against its parts"] == "CHECK"
+
+
+def test_sheets_charts_and_a_name_that_stays_text(run, tmp_path):
+    run("pv_battery", ["site.name==1+1"], "--out", tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert {"Summary", "Charts", "Cash flow", "IRR table", "Dispatch", "Inputs used"} <= set(book.sheetnames)
+    assert (book["Summary"]["A1"].value, book["Summary"]["A1"].data_type) == ("=1+1", "s")
+    assert book["Dispatch"].max_row == 4 + 8760
+    assert len(book["IRR table"].conditional_formatting) > 1
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as archive:
+        assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) >= 4
+
+
+def test_the_irr_table_holds_the_irr_of_each_size(run, tmp_path):
+    run("standalone_battery", ["irr_table.powers_mw=5;9", "site.export_limit_mw=6"], "--out", tmp_path / "out.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["IRR table"]
+    alone = run("standalone_battery", ["battery.power_mw=9", "battery.duration_h=4", "site.export_limit_mw=6"])
+    assert (sheet["A9"].value, sheet["D7"].value, sheet["D9"].value) == (9, 4, pytest.approx(alone["irr"]))

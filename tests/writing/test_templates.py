@@ -1,0 +1,50 @@
+import zipfile
+
+import openpyxl
+import pytest
+
+import hybridstor
+from hybridstor.model.project.inputs import INPUTS
+from hybridstor.writing.templates import TEMPLATES as NAMES
+from tests.support.books import BLANK, TEMPLATES, cell_of
+
+
+def contents(path):
+    book = openpyxl.load_workbook(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = sorted(archive.namelist())
+    return parts, {
+        sheet.title: (list(sheet.values), len(sheet.data_validations), sheet.column_dimensions["C"].width)
+        for sheet in book
+    }
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_shipped_templates_are_current(cli, tmp_path, name):
+    assert cli("new", name, tmp_path / "new.xlsx").exit_code == 0
+    is_current = contents(tmp_path / "new.xlsx") == contents(TEMPLATES / f"{name}.xlsx")
+    assert is_current, "run python -m tests.support.regenerate"
+
+
+def test_the_blank_template_has_every_input_with_help_and_validation():
+    book = openpyxl.load_workbook(BLANK)
+    for key in INPUTS:
+        cell = cell_of(book, key)
+        assert cell.offset(column=3).value
+        assert any(cell.coordinate in rule.sqref for rule in cell.parent.data_validations.dataValidation)
+
+
+@pytest.mark.parametrize("name", sorted(NAMES.keys() - {"blank"}))
+def test_a_template_runs_and_says_that_its_year_is_generated(name):
+    results = hybridstor.run(hybridstor.load(TEMPLATES / f"{name}.xlsx"))
+    assert 0 < results.figures["irr"] < 0.25
+    assert any("generated sample" in warning for warning in results.warnings)
+
+
+def test_a_template_saved_by_libreoffice_gives_the_same_figures(calc, tmp_path):
+    calc.open(TEMPLATES / "pv_battery.xlsx")
+    calc.save(tmp_path / "saved.xlsx")
+    saved, shipped = (
+        hybridstor.run(hybridstor.load(path)) for path in (tmp_path / "saved.xlsx", TEMPLATES / "pv_battery.xlsx")
+    )
+    assert saved.figures == pytest.approx(shipped.figures)
