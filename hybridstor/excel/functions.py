@@ -1,18 +1,143 @@
-"""The worksheet functions, as plain Python functions over ranges given as lists of rows."""
+"""The worksheet functions, as plain Python functions over ranges given as lists of rows.
 
-from hybridstor.model.errors import InputError
-from hybridstor.reading.arguments import split_arguments
-from hybridstor.reading.project import Changes, read_project
-from hybridstor.studies.value import value_study
+Each takes input tables and headed series, then key, value pairs. Bad input or an undefined figure raises `InputError`.
+"""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from hybridstor.api import dispatch
+from hybridstor.excel.calls import Call, UndefinedError
+from hybridstor.excel.registry import Argument, Rows, Words, worksheet_function
+from hybridstor.model.errors import InputError, unknown_name
+from hybridstor.reading.arguments import single_value, varies
+from hybridstor.reading.columns import DAYS_FROM_1900_TO_1904
+from hybridstor.reading.entries import Entry
+from hybridstor.reading.grid import plain
+from hybridstor.studies.advice import require_assets
+from hybridstor.studies.results import FIGURES, Results
+from hybridstor.writing.styles import input_cell
+from hybridstor.writing.times import serials
+
+_FIGURE = Argument(
+    "figure", Words('A figure, such as "irr" or "storage_npv".', 'Un resultado, como "irr" o "storage_npv".')
+)
+_SPANISH_FIGURES = {"tir": "irr", "van": "npv"}
 
 
+@worksheet_function("The project's internal rate of return.", "La tasa interna de retorno.", alias="HYBRID_TIR")
 def HYBRID_IRR(*arguments: object) -> float:
-    """The project's IRR, from input tables and headed series, then optional key, value pairs.
+    return _figure("irr", Call(arguments).study("value"))
 
-    Raises `InputError` if an input is bad or there is no IRR.
-    """
-    grids, overrides = split_arguments(arguments)
-    results = value_study(read_project(grids, Changes(overrides), whole_years=True))
-    if (irr := results.figures["irr"]) is None:
-        raise InputError(results.remarks["irr"])
-    return irr
+
+@worksheet_function("The project's net present value, in EUR.", "El valor actual neto, en EUR.", alias="HYBRID_VAN")
+def HYBRID_NPV(*arguments: object) -> float:
+    return _figure("npv", Call(arguments).study("value"))
+
+
+HYBRID_TIR, HYBRID_VAN = HYBRID_IRR, HYBRID_NPV
+
+
+@worksheet_function("The levelised cost of energy, in EUR/MWh.", "El coste nivelado de la energía, en EUR/MWh.")
+def HYBRID_LCOE(*arguments: object) -> float:
+    return _figure("lcoe", Call(arguments).study("value"))
+
+
+@worksheet_function("Any figure of the valuation, by name.", "Cualquier resultado, por su nombre.", [_FIGURE])
+def HYBRID_RESULT(figure: object, *arguments: object) -> float:
+    return _figure(_figure_name(figure), Call(arguments, 2).study("value"))
+
+
+@worksheet_function(
+    "Spills the first year's dispatch, a row for each step, under headers.",
+    "Devuelve la operación del primer año, con una fila por periodo y encabezados.",
+)
+def HYBRID_DISPATCH(*arguments: object) -> Rows:
+    call = Call(arguments)
+
+    def work() -> Results:
+        project = call.project(call.overrides, whole_years=False)
+        require_assets(project)
+        table, zone = dispatch(project), project.site.timezone
+        table.insert(0, f"time ({zone})", serials(table.index, zone))
+        table.iloc[:, 0] -= call.host.dates_from_1904 * DAYS_FROM_1900_TO_1904
+        return Results({}, {"dispatch": table}, [])
+
+    return _rows(call.remembered("dispatch", work).tables["dispatch"])
+
+
+@worksheet_function(
+    "Spills the cash flow, a row for each year, under headers.",
+    "Devuelve el flujo de caja, con una fila por año y encabezados.",
+)
+def HYBRID_CASHFLOW(*arguments: object) -> Rows:
+    return _rows(Call(arguments).study("value").tables["cash_flow"])
+
+
+@worksheet_function(
+    "Spills a figure over one or two inputs. Give each of those keys a range of values: the first runs down, the "
+    "second across.",
+    "Devuelve un resultado al variar uno o dos datos. Dé a cada clave un rango de valores: la primera va en filas y la "
+    "segunda en columnas.",
+    [_FIGURE],
+)
+def HYBRID_TABLE(figure: object, *arguments: object) -> Rows:
+    name, call = _figure_name(figure), Call(arguments, 2)
+    if not call.overrides:
+        raise InputError('Give a key and its values, as in "battery.power_mw", A2:A6.')
+    sweep = call.study("sweep", _varied(call) or call.overrides[:1])
+    table, (down, *across) = sweep.tables["sweep"], sweep.varied
+    if name not in table:
+        raise _not_given(name)
+    headers = [input_cell(value) for value in dict.fromkeys(table[across[0]].tolist())] if across else [name]
+    labels = [input_cell(value) for value in table[down].tolist()[:: len(headers)]]
+    grid = _rows(pd.DataFrame(table[name].to_numpy().reshape(len(labels), -1)))[1:]
+    return [[" \\ ".join(sweep.varied), *headers], *([label, *row] for label, row in zip(labels, grid, strict=True))]
+
+
+@worksheet_function(
+    "Spills the reasons for another function's error, and its warnings. Give it the same arguments.",
+    "Devuelve las causas del error de otra función y sus avisos. Use los mismos argumentos.",
+)
+def HYBRID_CHECK(*arguments: object) -> Rows:
+    try:
+        # A figure's name has no point in it, and a key has one.
+        names_figure = isinstance(first := single_value(arguments[0]) if arguments else None, str) and "." not in first
+        name = _figure_name(first) if names_figure else None
+        call = Call(arguments[names_figure:], 1 + names_figure)
+        varied = _varied(call) if name else []
+        results = call.study("sweep" if varied else "value", varied)
+        if name and name not in (results.tables["sweep"] if varied else results.figures):
+            raise _not_given(name)
+    except InputError as error:
+        return [["Error", problem] for problem in error.problems]
+    return [["Warning", warning] for warning in results.warnings] or [["OK", "No problems found."]]
+
+
+def _varied(call: Call) -> Sequence[Entry]:
+    return [entry for entry in call.overrides if varies(entry)]
+
+
+def _figure_name(argument: object) -> str:
+    word = plain(str(single_value(argument) or ""))
+    if (name := _SPANISH_FIGURES.get(word, word)) not in FIGURES:
+        raise InputError(f"argument 1: {unknown_name('figure', word, FIGURES)}")
+    return name
+
+
+def _figure(name: str, results: Results) -> float:
+    if name not in results.figures:
+        raise _not_given(name)
+    if (value := results.figures[name]) is None:
+        raise UndefinedError(results.remarks[name])
+    return value
+
+
+def _not_given(name: str) -> UndefinedError:
+    return UndefinedError(f"This project has no {name}. {FIGURES[name].help}")
+
+
+def _rows(table: pd.DataFrame) -> Rows:
+    values = table.astype(float)
+    return [list(table.columns), *values.astype(object).where(values.notna(), None).to_numpy().tolist()]

@@ -1,34 +1,65 @@
-"""Reads a worksheet function's arguments: ranges of input tables and series, then key, value pairs."""
+"""Reads a worksheet function's arguments: ranges of input tables and series, then key, value pairs.
+
+A range is a list of rows or, where the spreadsheet has told its address, a `Grid`.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from hybridstor.model.errors import InputError
+from hybridstor.model.project.declare import Kind
+from hybridstor.model.project.inputs import INPUTS
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import RANGE_NAMING, Grid, fault_of, shown
 
 
-def split_arguments(arguments: Sequence[object]) -> tuple[list[Grid], list[Entry]]:
+def split_arguments(arguments: Sequence[object], first_number: int = 1) -> tuple[list[Grid], list[Entry]]:
     grids, entries = [], []
-    numbered = ((f"argument {number}", _unwrapped(argument)) for number, argument in enumerate(arguments, 1))
-    for place, argument in numbered:
+    numbered = (as_grid(argument, f"argument {number}") for number, argument in enumerate(arguments, first_number))
+    for grid in numbered:
+        argument, place = single_value(grid), place_of(grid)
         if isinstance(argument, list | tuple):
-            rows = argument if all(isinstance(row, list | tuple) for row in argument) else [argument]
-            grids.append(Grid(place, rows, RANGE_NAMING))
+            grids.append(replace(grid, rows=_without_empty_tail(grid.rows)))
         elif fault := fault_of(argument):
             raise InputError(f"{place}: {fault.message}")
         elif not isinstance(argument, str):
             found = "an empty cell" if argument is None else shown(argument)
             raise InputError(f'{place}: {found} is neither a range nor a key such as "battery.power_mw".')
-        elif pair := next(numbered, None):
-            entries.append(Entry(argument, pair[1], pair[0], place, in_cell=True))
+        elif value := next(numbered, None):
+            entries.append(Entry(argument, single_value(value), place_of(value), place, in_cell=True))
         else:
             raise InputError(f'{place}: "{argument}" has no value after it. Keys and values come in pairs.')
     return grids, entries
 
 
-def _unwrapped(argument: object) -> object:
-    """A single cell arrives as a value or as a range of one."""
-    inner = argument
-    while isinstance(inner, list | tuple) and len(inner) == 1:
-        inner = inner[0]
-    return argument if isinstance(inner, list | tuple) else inner
+def as_grid(argument: object, name: str) -> Grid:
+    if isinstance(argument, Grid):
+        return argument
+    rows: Sequence[Any] = argument if isinstance(argument, list | tuple) else [argument]
+    return Grid(name, rows if rows and isinstance(rows[0], list | tuple) else [rows], RANGE_NAMING)
+
+
+def place_of(grid: Grid) -> str:
+    return grid.name if grid.naming == RANGE_NAMING else grid.place(0, 0)
+
+
+def single_value(argument: object) -> object:
+    """The value of an argument that is one cell, and otherwise its rows."""
+    rows = as_grid(argument, "").rows
+    return rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else rows
+
+
+def varies(entry: Entry) -> bool:
+    """Whether an override gives several values. A comma alone does not say so: it may be a decimal mark."""
+    if INPUTS[entry.known_key()].kind in (Kind.NUMBERS, Kind.TEXT):
+        return False
+    return isinstance(entry.raw, list | tuple) or (isinstance(entry.raw, str) and bool({";", ":"} & set(entry.raw)))
+
+
+def _without_empty_tail(rows: Sequence[Sequence[object]]) -> Sequence[Sequence[object]]:
+    """Whole columns have a million rows."""
+    end = len(rows)
+    while end > 1 and rows[end - 1].count(None) == len(rows[end - 1]):
+        end -= 1
+    return rows[:end]

@@ -21,6 +21,7 @@ class Fault:
     message: str
 
 
+UNNAMED_ERROR = Fault("the cell shows an error. Mend its formula, or type a value.")
 UNCALCULATED = Fault("this formula has no calculated value. Open the workbook in Excel, recalculate it and save it.")
 
 
@@ -33,6 +34,10 @@ class Grid:
     naming: str = "{sheet}!{letters}{row}"
     origin: tuple[int, int] = (0, 0)
     dates_from_1904: bool = False
+
+    @property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
 
     def cell(self, row: int, column: int) -> object:
         cells = self.rows[row]

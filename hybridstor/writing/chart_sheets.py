@@ -1,6 +1,6 @@
-"""The charts of a dispatch and a cash flow, and the sheet of numbers behind them."""
+"""The charts of a dispatch and a cash flow."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +10,11 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
 from hybridstor.writing import cash_flow_sheet, styles
 from hybridstor.writing.cash_flow_sheet import CashFlowSheet
-from hybridstor.writing.layout import Area, Chart, Plot, Sheet
+from hybridstor.writing.chart_data import HALF_PX, ROWS_A_CHART, WIDE_PX, Trace, add_chart, chart_data_sheet, money_axis
+from hybridstor.writing.layout import Chart, Plot, Sheet
 from hybridstor.writing.times import on_clock
 
 NAME, DATA_NAME = "Charts", "Chart data"
-_HEADER_ROW, _MONTH_COLUMN = 3, 8
-_WIDE_PX, _HALF_PX, _ROWS_A_CHART = (1020, 410), (505, 410), 21
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -26,17 +25,14 @@ def chart_sheets(project: Project, results: Results, cash_flow: CashFlowSheet | 
     steps_a_day = round(24 / project.profiles().timeline.step_h)
     table.index = on_clock(table.index, project.site.timezone)
 
-    data = Sheet(DATA_NAME, (18, *[13] * 6, 3, 12, 16, 16), frozen=(_HEADER_ROW + 1, 0), landscape=False)
-    data.put(0, 0, DATA_NAME, styles.TITLE)
-    data.put(1, 0, "The week with the median storage revenue, and revenue by month in EUR.", styles.NOTE)
-    week_charts = _week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project)
-    sheet = Sheet(NAME, (72, 73), landscape=False)
+    data, sheet = chart_data_sheet(DATA_NAME), Sheet(NAME, (72, 73), landscape=False)
     sheet.put(0, 0, NAME, styles.TITLE)
-    sheet.charts += [replace(chart, anchor=(2 + _ROWS_A_CHART * i, 0)) for i, chart in enumerate(week_charts)]
-    row = 2 + _ROWS_A_CHART * len(week_charts)
-    sheet.charts.append(replace(_monthly_chart(data, table, project), anchor=(row, 0)))
-    if cash_flow:
-        sheet.charts.append(replace(_cash_chart(cash_flow, results), anchor=(row, 1)))
+    sheet.put(1, 0, "The typical week is the one with the median storage revenue.", styles.NOTE)
+    wide = list(_week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project))
+    halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
+    places = [(row, 0) for row in range(len(wide))] + [(len(wide) + i // 2, i % 2) for i in range(len(halves))]
+    for chart, (row, column) in zip(wide + halves, places, strict=True):
+        sheet.charts.append(replace(chart, anchor=(2 + ROWS_A_CHART * row, column)))
     return sheet, data
 
 
@@ -49,71 +45,40 @@ def _typical_week(table: pd.DataFrame, steps_a_day: int) -> pd.DataFrame:
     return table.iloc[starts[len(starts) // 2] :][:steps]
 
 
-def _write_table(
-    data: Sheet, column: int, labels: list[str], title: str, series: Mapping[str, pd.Series]
-) -> list[Area]:
-    """Labels and series side by side; returns the area of each, labels first."""
-    data.put(_HEADER_ROW, column, title, styles.HEADER)
-    data.put_row(_HEADER_ROW, column + 1, list(series), styles.RIGHT_HEADER)
-    areas = [data.put_column(_HEADER_ROW + 1, column, labels, styles.TEXT)]
-    for offset, values in enumerate(series.values(), 1):
-        areas.append(data.put_column(_HEADER_ROW + 1, column + offset, (values + 0.0).tolist(), styles.number("")))
-    return areas
-
-
-def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Project) -> list[Chart]:
+def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Project) -> Iterator[Chart]:
     # Labels are text, in one language, whatever the language of the Excel that shows them.
     labels = [f"{_DAYS[time.day_of_week]} {time.day} {_MONTHS[time.month - 1]} {time:%H:%M}" for time in week.index]
-    series = {
-        "Price": week["price"],
-        "Discharge": week["discharge_mw"],
-        "Charge": -week["charge_mw"],
-        "Charged, %": 100 * week["stored_mwh"] / (project.battery.ceiling_mwh or 1),
-        "Export": week["export_mw"],
-        "Curtailed": week["curtailed_mw"],
-    }
-    times, price, discharge, charge, stored, export, curtailed = _write_table(data, 0, labels, "Time", series)
-    price_line = Plot("Price (EUR/MWh, right)", price, "line", "#404040")
-    battery = Chart(
-        title=f"Battery dispatch in a typical week of {week.index[0].year}",
-        anchor=(0, 0),
-        size_px=_WIDE_PX,
-        source=DATA_NAME,
-        categories=times,
-        plots=[
-            Plot("Discharge (MW)", discharge, "column", styles.GREEN),
-            Plot("Charge (MW)", charge, "column", styles.BLUE),
-            Plot("State of charge (%, right)", stored, "line", styles.AMBER),
-            price_line,
-        ],
-        y_title="MW",
-        y_format="General",
-        right_title="EUR/MWh, %",
-        label_every=steps_a_day if len(week) > 2 * steps_a_day else steps_a_day // 8,
-        gap_percent=0,
-    )
-    plant_plots = [
-        Plot("Export", export, "column", "#9DC3E6"),
-        Plot("Curtailed", curtailed, "column", "#F4A6A0"),
-        price_line,
-    ]
-    plant = replace(battery, title="Export and curtailment in the same week", plots=plant_plots, right_title="EUR/MWh")
-    return [chart for chart, asset in ((battery, project.battery), (plant, project.pv)) if asset.is_present]
+    price = Trace("Price (EUR/MWh, right)", week["price"], "line", "#404040")
+    every = steps_a_day if len(week) > 2 * steps_a_day else steps_a_day // 8
+    look = {"size_px": WIDE_PX, "y_title": "MW", "y_format": "General", "label_every": every, "gap_percent": 0}
+    if project.battery.is_present:
+        charged = 100 * week["stored_mwh"] / project.battery.ceiling_mwh
+        traces = [
+            Trace("Discharge (MW)", week["discharge_mw"], "column", styles.GREEN),
+            Trace("Charge (MW)", -week["charge_mw"], "column", styles.BLUE),
+            Trace("State of charge (%, right)", charged, "line", styles.AMBER),
+            price,
+        ]
+        title = f"Battery dispatch in a typical week of {week.index[0].year}"
+        yield add_chart(data, title, labels, traces, right_title="EUR/MWh, %", **look)
+    if project.pv.is_present:
+        traces = [
+            Trace("Export (MW)", week["export_mw"], "column", "#9DC3E6"),
+            Trace("Curtailed (MW)", week["curtailed_mw"], "column", "#F4A6A0"),
+            price,
+        ]
+        title = f"Export and curtailment in a typical week of {week.index[0].year}"
+        yield add_chart(data, title, labels, traces, right_title="EUR/MWh", **look)
 
 
 def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
     months = table[["without_storage", "storage"]].groupby([table.index.year, table.index.month]).sum()
     labels = [f"{_MONTHS[month - 1]} {year % 100:02}" for year, month in months.index]
-    series = {"Without storage": months["without_storage"], "Added by storage": months["storage"]}
-    categories, *areas = _write_table(data, _MONTH_COLUMN, labels, "Month", series)
-    shown = (project.pv.is_present, project.battery.is_present)
-    looks = zip(series, areas, (styles.AMBER, styles.GREEN), shown, strict=True)
-    plots = [Plot(name, area, "column", colour) for name, area, colour, is_shown in looks if is_shown]
-    y_title, y_format = _money_axis(months.sum(axis=1).abs().max())
+    traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * project.pv.is_present
+    traces += [Trace("Added by storage", months["storage"], "column", styles.GREEN)] * project.battery.is_present
+    axis = money_axis(months.sum(axis=1).abs().max())
     every = -(-len(labels) // 13)
-    return Chart(
-        "Monthly revenue", (0, 0), _HALF_PX, DATA_NAME, categories, plots, y_title, y_format, label_every=every
-    )
+    return add_chart(data, "Monthly revenue", labels, traces, size_px=HALF_PX, label_every=every, **axis)
 
 
 def _cash_chart(cash_flow: CashFlowSheet, results: Results) -> Chart:
@@ -121,13 +86,7 @@ def _cash_chart(cash_flow: CashFlowSheet, results: Results) -> Chart:
         Plot("Cash flow", cash_flow.line("project_cash_flow"), "column", "#9DC3E6"),
         Plot("Cumulative", cash_flow.line("cumulative_cash_flow"), "line", styles.NAVY),
     ]
-    y_title, y_format = _money_axis(np.abs(results.workings["cumulative_cash_flow"]).max())
+    axis = money_axis(np.abs(results.workings["cumulative_cash_flow"]).max())
     years, every = cash_flow.line("year"), 5 if cash_flow.years > 16 else 1
-    title = "Cumulative cash"
-    return Chart(title, (0, 0), _HALF_PX, cash_flow_sheet.NAME, years, plots, y_title, y_format, "Year", "", every)
-
-
-def _money_axis(largest: float) -> tuple[str, str]:
-    if largest >= 1e7:
-        return "Million EUR", "#,##0,,"
-    return ("Thousand EUR", "#,##0,") if largest >= 1e4 else ("EUR", "#,##0")
+    source = cash_flow_sheet.NAME
+    return Chart("Cumulative cash", HALF_PX, source, years, plots, x_title="Year", label_every=every, **axis)

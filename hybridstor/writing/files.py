@@ -11,16 +11,16 @@ from hybridstor.model.errors import InputError
 RESULTS_MARK = "hybridstor results"
 
 
-def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path] = ()) -> None:
+def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path] = (), suffix: str = ".xlsx") -> None:
     """Refuse a path before any work is done for it."""
-    if path.suffix.lower() != ".xlsx":
-        raise InputError(f"{path}: the name must end in .xlsx.")
+    if path.suffix.lower() != suffix:
+        raise InputError(f"{path}: the name must end in {suffix}.")
     if not path.parent.is_dir():
         raise InputError(f"{path}: there is no folder {path.parent}.")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is an input of the run, and inputs are never changed. Choose another name.")
     if path.exists() and not (may_replace_results and _is_replaceable(path)):
-        kind = " and is not a results workbook" if may_replace_results else ""
+        kind = " and is not an earlier output of this command" if may_replace_results else ""
         raise InputError(f"{path}: this file exists{kind}, so it is left alone. Choose another name, or delete it.")
 
 
@@ -29,23 +29,38 @@ def _is_replaceable(path: Path) -> bool:
         if path.is_file() and not path.stat().st_size:
             return True
         with zipfile.ZipFile(path) as archive:
+            if path.suffix.lower() == ".xlam":
+                return b"hybridstorTab" in archive.read("customUI/customUI.xml")
             return RESULTS_MARK.encode() in archive.read("docProps/core.xml")
     except (OSError, KeyError, zipfile.BadZipFile):
         return False
 
 
-def save(path: Path, content: bytes) -> None:
+def save(path: Path, content: bytes, *, make_folder: bool = False) -> None:
     """Write beside the target and rename, so that a failure or an interrupt leaves an earlier file whole."""
     draft = path.with_name(f".hybridstor-{secrets.token_hex(4)}.tmp")
     try:
+        if make_folder:
+            path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        cure = "Close it if it is open in Excel, or choose" if isinstance(error, PermissionError) else "Choose"
-        raise InputError(f"{path}: it cannot be written ({error.strerror}). {cure} another place.") from None
+        cure = " If Excel has it open, close that and try again." if isinstance(error, PermissionError) else ""
+        raise InputError(f"{path}: it cannot be written ({error.strerror}).{cure}") from None
     finally:
         if draft.exists():
             draft.unlink()
+
+
+def remove(path: Path) -> bool:
+    """Delete one of our own files, and say whether it was there."""
+    try:
+        path.unlink()
+    except FileNotFoundError:
+        return False
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be deleted ({error.strerror}). Close Excel and try again.") from None
+    return True

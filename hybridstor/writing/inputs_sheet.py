@@ -1,5 +1,6 @@
 """The results' record of every input and series that was used, and where each came from."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
@@ -22,7 +23,7 @@ class InputsUsed:
     needs_run: str
 
 
-def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...] = ()) -> InputsUsed:
+def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...], watched: Mapping[str, object]) -> InputsUsed:
     """With `live`, the cash flow's formulas read this sheet, so it also flags the cells that have been changed."""
     headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * live]
     sheet = Sheet(NAME, (29, 31, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
@@ -40,9 +41,6 @@ def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...] = ()) -
             cells[key] = Area(row, _VALUE).reference(NAME)
             _input_row(sheet, row, key, project, live, key in varied)
         row += 1
-    flags = (Area(4, column, row - 4).reference(NAME) for column in (_CHANGED, _NEEDS_RUN))
-    used = InputsUsed(sheet, cells, *flags)
-
     sheet.put_band(row, "Series", styles.SECTION)
     for name in project.series_needed:
         row += 1
@@ -54,7 +52,24 @@ def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...] = ()) -
             f"{series.timeline.span(project.site.timezone)}, mean {series.values.mean():.4g} {kind.unit}"
         )
         sheet.put_paragraph(row, text, styles.WRAPPED, column=2)
-    return used
+    if live and watched:
+        row += 1
+        sheet.put_band(row, "The workbook's own cells, and the sums of its series' columns", styles.SECTION)
+        for reference, held in watched.items():
+            row += 1
+            _watch_row(sheet, row, reference, held)
+    return InputsUsed(sheet, cells, *(Area(4, column, row - 3).reference(NAME) for column in (_CHANGED, _NEEDS_RUN)))
+
+
+def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
+    then, flag = Area(row, _AS_RUN).reference(), styles.number("flag", styles.NOTE)
+    sheet.put(row, 1, reference, styles.NOTE)
+    # TRUE is shown in the user's language, so it is compared as itself and not as text.
+    cell = Formula(f"={held}".upper(), int(held)) if isinstance(held, bool) else held
+    sheet.put(row, _AS_RUN, cell if isinstance(cell, Formula | str | float | int) else None, styles.NOTE)
+    same = f"ABS(SUM({reference})-{then})<=ABS({then})*1E-10" if ":" in reference else f'{reference}&""={then}&""'
+    sheet.put(row, _CHANGED, Formula(f"=IFERROR(IF({same},0,1),1)", 0), flag)
+    sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), flag)
 
 
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:

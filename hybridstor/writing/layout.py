@@ -1,7 +1,7 @@
 """A description of a sheet that does not depend on what will write it. Rows and columns count from 0."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -49,9 +49,17 @@ class Area(NamedTuple):
     def corners(self) -> tuple[int, int, int, int]:
         return self.row, self.column, self.row + self.rows - 1, self.column + self.columns - 1
 
+    def covers(self, other: "Area") -> bool:
+        return bounding([self, other]) == self
+
     def reference(self, sheet: str | None = None) -> str:
         address: str = xl_range_abs(*self.corners)
         return f"{quote_sheetname(sheet)}!{address}" if sheet else address
+
+
+def bounding(areas: Iterable[Area]) -> Area:
+    tops, lefts, bottoms, rights = zip(*(area.corners for area in areas), strict=True)
+    return Area(min(tops), min(lefts), max(bottoms) - min(tops) + 1, max(rights) - min(lefts) + 1)
 
 
 @dataclass(frozen=True)
@@ -79,7 +87,6 @@ class Chart:
     """Columns are stacked. Lines use the right axis if it has a title. `label_every` thins the horizontal labels."""
 
     title: str
-    anchor: tuple[int, int]
     size_px: tuple[int, int]
     source: str
     categories: Area
@@ -90,6 +97,12 @@ class Chart:
     right_title: str = ""
     label_every: int = 1
     gap_percent: int = 50
+    anchor: tuple[int, int] = (0, 0)
+
+    @property
+    def values(self) -> Area:
+        """The plots lie side by side, in order, because a chart in an open workbook is made from one range."""
+        return bounding(plot.values for plot in self.plots)
 
 
 @dataclass
@@ -109,6 +122,10 @@ class Sheet:
     validations: dict[tuple[int, int], Input] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)
     has_name: bool = False  # whether the sheet's name is also a defined name for its columns
+
+    @property
+    def extent(self) -> Area:
+        return bounding([Area(0, 0), *(block.area for block in self.blocks)])
 
     def put(self, row: int, column: int, cell: Cell, style: Style) -> Area:
         if style.wrap and isinstance(cell, str):

@@ -1,5 +1,7 @@
 """Chooses and orders the sheets of a study's results."""
 
+from collections.abc import Mapping
+
 from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
 from hybridstor.writing.cash_flow_sheet import cash_flow_sheet
@@ -17,10 +19,19 @@ def results_workbook(project: Project, results: Results, source: str, irr_table:
     return render(results_sheets(project, results, source, irr_table), {"category": RESULTS_MARK})
 
 
-def results_sheets(project: Project, results: Results, source: str, irr_table: Results | None = None) -> list[Sheet]:
-    """`source` names the input workbook. `irr_table` is the sweep of battery sizes that goes with a valuation."""
+def results_sheets(
+    project: Project,
+    results: Results,
+    source: str,
+    irr_table: Results | None = None,
+    watched: Mapping[str, object] | None = None,
+) -> list[Sheet]:
+    """`source` names the input workbook. `irr_table` is the sweep of battery sizes that goes with a valuation.
+
+    Where the results join their inputs in one workbook, `watched` is what its cells and columns held for this run.
+    """
     is_valuation = "cash_flow" in results.tables
-    inputs = inputs_used(project, live=is_valuation, varied=results.varied)
+    inputs = inputs_used(project, live=is_valuation, varied=results.varied, watched=watched or {})
     if results.varied:
         grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"))
         return [summary_sheet(project, results, source, None), grids, cases_sheet(results), inputs.sheet]

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
-from hybridstor.writing.layout import Cell, Style
+from hybridstor.writing.layout import Style
 
 NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
 HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
@@ -34,7 +34,7 @@ def input_style(declared: Input, base: Style) -> Style:
     return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
 
 
-def input_cell(value: Value) -> Cell:
+def input_cell(value: Value) -> float | str | None:
     if isinstance(value, bool | tuple):
         return as_text(value)
     return None if value == "" else value

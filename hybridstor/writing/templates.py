@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import datetime
+from typing import NamedTuple
 
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
@@ -36,21 +37,35 @@ _COMMON: dict[str, Value] = {
     "wacc.tax_rate": 0.25,
     "irr_table.durations_h": (1.0, 2.0, 4.0, 8.0),
 }
-TEMPLATES: dict[str, dict[str, Value]] = {
-    "blank": {},
-    "standalone_battery": _COMMON
-    | {"site.name": "Stand-alone battery", "battery.power_mw": 50.0, "battery.grid_charging": True},
-    "pv_battery": _COMMON
-    | {
-        "site.name": "PV plant with a battery",
-        "site.export_limit_mw": 110.0,
-        "pv.capacity_mw": 130.0,
-        "pv.capex_per_kw": 550.0,
-        "pv.opex_per_kw_year": 10.0,
-        "pv.life_years": 25,
-        "battery.power_mw": 20.0,
-        "battery.grid_charging": False,
-    },
+
+
+class Template(NamedTuple):
+    title: str
+    title_es: str
+    values: dict[str, Value]
+
+
+TEMPLATES = {
+    "blank": Template("Blank", "En blanco", {}),
+    "standalone_battery": Template(
+        "Stand-alone battery",
+        "Batería independiente",
+        _COMMON | {"battery.power_mw": 50.0, "battery.grid_charging": True},
+    ),
+    "pv_battery": Template(
+        "PV plant with a battery",
+        "Fotovoltaica con batería",
+        _COMMON
+        | {
+            "site.export_limit_mw": 110.0,
+            "pv.capacity_mw": 130.0,
+            "pv.capex_per_kw": 550.0,
+            "pv.opex_per_kw_year": 10.0,
+            "pv.life_years": 25,
+            "battery.power_mw": 20.0,
+            "battery.grid_charging": False,
+        },
+    ),
 }
 
 _INPUT_HEADERS = ("Input", "Key", "Value", "Unit", "If empty", "Help")
@@ -61,16 +76,21 @@ def template_project(name: str) -> Project:
     """A template's inputs and sample series. The inputs that it states are those that have a place."""
     if name not in TEMPLATES:
         raise InputError(f"template: {unknown_name('template', name, TEMPLATES)}")
-    project = Project().with_values({"workbook.format_version": FORMAT_VERSION, **TEMPLATES[name]}, "the template")
-    needed = project.series_needed if TEMPLATES[name] else ()
+    title, _, values = TEMPLATES[name]
+    stated = {"site.name": title, **values} if values else {}
+    project = Project().with_values({"workbook.format_version": FORMAT_VERSION, **stated}, "the template")
+    needed = project.series_needed if values else ()
     return replace(project, series={name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "") for name in needed})
 
 
 def input_workbook(project: Project) -> bytes:
-    sheets = [_input_sheet(name, project) for name in INPUT_SHEETS]
-    sheets += [_series_sheet(name, project) for name in SERIES_SHEETS]
     # A fixed date makes the same template the same file.
-    return render(sheets, {"title": "hybridstor project", "created": datetime(2026, 1, 1)})
+    return render(input_sheets(project), {"title": "hybridstor project", "created": datetime(2026, 1, 1)})
+
+
+def input_sheets(project: Project) -> list[Sheet]:
+    tables = [_input_sheet(name, project) for name in INPUT_SHEETS]
+    return tables + [_series_sheet(name, project) for name in SERIES_SHEETS]
 
 
 def _input_sheet(name: str, project: Project) -> Sheet:

@@ -1,7 +1,12 @@
+import copy
+
 import pytest
+from cachetools import LRUCache
 
 import hybridstor
-from hybridstor.excel.functions import HYBRID_IRR
+from hybridstor.excel import calls
+from hybridstor.excel.functions import HYBRID_CHECK, HYBRID_IRR, HYBRID_NPV, HYBRID_TABLE
+from hybridstor.studies import run_study
 from tests.support.books import TEMPLATES, problems_of, ranges_of
 
 BOOK = TEMPLATES / "pv_battery.xlsx"
@@ -36,3 +41,27 @@ def test_a_bare_table_and_a_headed_series_are_enough():
 )
 def test_a_failure_raises(ranges, extra, words):
     assert words in problems_of(HYBRID_IRR, *ranges, *extra)[0]
+
+
+def test_a_table_over_two_inputs_equals_single_calls(ranges):
+    varied = "battery.power_mw", [[10], [30]], "pv.capex_per_kw", "400,5", "finance.inflation", [[0, 0.01, 0.03]]
+    headers, *rows = HYBRID_TABLE("VAN", *ranges, *varied)
+    assert headers == ["battery.power_mw \\ finance.inflation", 0, 0.01, 0.03]
+    assert [row[0] for row in rows] == [10, 30]
+    alone = HYBRID_NPV(*ranges, "battery.power_mw", 30, "pv.capex_per_kw", 400.5, "finance.inflation", 0.01)
+    assert rows[1][2] == alone
+    assert HYBRID_CHECK("VAN", *ranges, *varied)[0][0] == "Warning"
+    assert HYBRID_CHECK("npvv", *ranges) == [["Error", 'argument 1: there is no figure "npvv". Did you mean npv?']]
+
+
+def test_answers_are_remembered_by_content_in_bounded_memory(ranges, monkeypatch):
+    runs = []
+    monkeypatch.setattr(calls, "run_study", lambda *arguments: runs.append(1) or run_study(*arguments))
+    monkeypatch.setattr(calls, "_answers", LRUCache(50_000, calls._answers.getsizeof))
+    changed = copy.deepcopy(ranges)
+    first = HYBRID_NPV(*ranges)
+    assert (HYBRID_NPV(*changed), HYBRID_IRR(*changed) > 0, len(runs)) == (first, True, 1)
+    for price in (-1.0, -2.0):  # which Python's own hash does not tell apart
+        changed[3][3000][1] = price
+        HYBRID_NPV(*changed)
+    assert (len(runs), len(calls._answers)) == (3, 2)

@@ -20,7 +20,9 @@ class Calc:
     def __init__(self, profile):
         address = f"pipe,name=hybridstor{os.getpid()};urp;"
         command = ["soffice", "--headless", "--norestore", f"-env:UserInstallation={Path(profile).as_uri()}"]
-        self.process = subprocess.Popen([*command, f"--accept={address}"], stdout=subprocess.DEVNULL)
+        self.process = subprocess.Popen(
+            [*command, f"--accept={address}"], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
         local = uno.getComponentContext()
         resolver = local.ServiceManager.createInstanceWithContext("com.sun.star.bridge.UnoUrlResolver", local)
         for _ in range(600):

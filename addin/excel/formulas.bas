@@ -1,0 +1,132 @@
+' True only while one of our own functions is reaching Python.
+Private callingPython As Boolean
+
+' Sends a formula's arguments to hybridstor.excel.udfs, and returns its answer or a real error value.
+Private Function Formula(functionName As String, fixed As Variant, given As Variant, takesProject As Boolean) As Variant
+    Dim sent As New Collection, book As Workbook, item As Variant, ownSheets As Boolean
+    Dim context() As Variant, values() As Variant, answer As Variant, i As Long
+    Formula = CVErr(xlErrNA)
+    On Error GoTo failed
+    If TypeName(Application.Caller) = "Range" Then
+        Set book = Application.Caller.Worksheet.Parent
+    Else
+        Set book = ActiveWorkbook
+    End If
+    For Each item In fixed
+        sent.Add item
+    Next item
+    For Each item In given
+        sent.Add item
+    Next item
+
+    ' Excel cannot see which cells a formula with no ranges reads, so it must recalculate it every time.
+    ownSheets = takesProject And Not HasRanges(given)
+    Application.Volatile ownSheets
+    If ownSheets Then AddOwnSheets book, sent
+
+    ReDim context(0 To sent.Count, 0 To 2)
+    ReDim values(0 To sent.Count)
+    context(0, 0) = IIf(book.Date1904, 1, 0)
+    context(0, 1) = IIf(ownSheets, 1, 0)
+    For i = 1 To sent.Count
+        If IsObject(sent(i)) Then
+            If sent(i).Areas.Count > 1 Then Exit Function
+            context(i, 0) = sent(i).Worksheet.Name
+            context(i, 1) = sent(i).Row
+            context(i, 2) = sent(i).Column
+            values(i) = UsedPart(sent(i)).Value2
+        Else
+            values(i) = sent(i)
+        End If
+    Next i
+    values(0) = context
+
+    #If Not Mac Then
+        callingPython = True
+        answer = XLPy.CallUDF("hybridstor.excel.udfs", functionName, values)
+        callingPython = False
+        Formula = WithErrors(answer)
+    #End If
+    Exit Function
+failed:
+    callingPython = False
+    If functionName = "HYBRID_CHECK" Then
+        Formula = Array("Error", Left$("Python did not answer. Run: hybridstor addin doctor. " & Err.Description, 255))
+    End If
+End Function
+
+' Whether any argument is a range of inputs, and not the values that follow a key.
+Private Function HasRanges(given As Variant) As Boolean
+    Dim i As Long, afterKey As Boolean, one As Variant
+    For i = LBound(given) To UBound(given)
+        If afterKey Then
+            afterKey = False
+        ElseIf IsMany(given(i)) Then
+            HasRanges = True
+        Else
+            one = given(i)
+            If VarType(one) = vbString Then afterKey = (InStr(one, ".") > 0)
+        End If
+    Next i
+End Function
+
+Private Function IsMany(item As Variant) As Boolean
+    If IsObject(item) Then
+        IsMany = (item.Rows.Count > 1 Or item.Columns.Count > 1)
+    Else
+        IsMany = IsArray(item)
+    End If
+End Function
+
+' The columns that a sheet's own name covers, so that formulas may stand to their right; without one, all its cells.
+Private Sub AddOwnSheets(book As Workbook, sent As Collection)
+    Dim title As Variant, page As Worksheet, part As Range
+    For Each title In HybridstorSheets()
+        Set page = Nothing
+        Set part = Nothing
+        On Error Resume Next
+        Set page = book.Worksheets(title)
+        Set part = page.Range(title).EntireColumn
+        On Error GoTo 0
+        If Not page Is Nothing Then
+            If part Is Nothing Then Set part = page.Cells
+            sent.Add part
+        End If
+    Next title
+End Sub
+
+' A range without its empty rows and columns at the end, but still of several cells if it was.
+Private Function UsedPart(ByVal whole As Range) As Range
+    Dim used As Range, height As Long, breadth As Long
+    Set used = whole.Worksheet.UsedRange
+    height = Application.Min(whole.Rows.Count, Application.Max(2, used.Row + used.Rows.Count - whole.Row))
+    breadth = Application.Min(whole.Columns.Count, Application.Max(2, used.Column + used.Columns.Count - whole.Column))
+    Set UsedPart = whole.Resize(height, breadth)
+End Function
+
+Private Function WithErrors(ByVal answer As Variant) As Variant
+    Dim r As Long, c As Long, last As Long
+    If Not IsArray(answer) Then
+        WithErrors = AsError(answer)
+        Exit Function
+    End If
+    last = -1
+    On Error Resume Next
+    last = UBound(answer, 2)
+    On Error GoTo 0
+    For r = 0 To UBound(answer, 1)
+        If last < 0 Then answer(r) = AsError(answer(r))
+        For c = 0 To last
+            answer(r, c) = AsError(answer(r, c))
+        Next c
+    Next r
+    WithErrors = answer
+End Function
+
+' Python sends an error as character 1 followed by its code.
+Private Function AsError(item As Variant) As Variant
+    AsError = item
+    If VarType(item) = vbString Then
+        If Left$(item, 1) = Chr$(1) Then AsError = CVErr(CLng(Mid$(item, 2)))
+    End If
+End Function

@@ -1,0 +1,68 @@
+Public Sub HybridstorPress(control As IRibbonControl)
+    Dim calculating As Long, events As Boolean, alerts As Boolean
+    If ActiveWorkbook Is Nothing Then Workbooks.Add
+    #If Mac Then
+        ' xlwings puts the name on a shell's command line.
+        If ActiveWorkbook.Name Like "*[$`""\|]*" Then
+            MsgBox Say("Save the workbook under a name without: ", "Guarde el libro con un nombre sin: ") & "$ ` "" \ |"
+            Exit Sub
+        End If
+    #End If
+    calculating = Application.Calculation
+    events = Application.EnableEvents
+    alerts = Application.DisplayAlerts
+    Application.StatusBar = "hybridstor: " & Say("Starting", "Iniciando")
+    On Error GoTo failed
+    RunPython "from hybridstor.excel.macros import press; press('" & control.ID & "', '" & Say("en", "es") & "', " _
+        & IIf(ActiveWorkbook.Date1904, "1", "0") & ")"
+restore:
+    ' Python restores these itself, unless it was killed. On a Mac it is still running.
+    On Error Resume Next
+    #If Not Mac Then
+        Application.Calculation = calculating
+        Application.EnableEvents = events
+        Application.DisplayAlerts = alerts
+        Application.ScreenUpdating = True
+        Application.StatusBar = False
+    #End If
+    Exit Sub
+failed:
+    MsgBox Err.Description & vbNewLine & Say("Run: ", "Ejecute: ") & "hybridstor addin doctor", vbCritical, "hybridstor"
+    Resume restore
+End Sub
+
+Public Sub HybridstorLabel(control As IRibbonControl, ByRef answer As Variant)
+    answer = ControlWords(control.ID)(0)
+End Sub
+
+Public Sub HybridstorTip(control As IRibbonControl, ByRef answer As Variant)
+    answer = ControlWords(control.ID)(1)
+End Sub
+
+' Python calls the next two for what xlwings cannot do. Neither is worth failing a run for.
+Public Sub HybridstorFreeze(ByVal frozenRows As Long, ByVal frozenColumns As Long)
+    On Error Resume Next
+    ActiveWindow.SplitRow = frozenRows
+    ActiveWindow.SplitColumn = frozenColumns
+    ActiveWindow.FreezePanes = (frozenRows + frozenColumns > 0)
+End Sub
+
+Public Sub HybridstorFinishChart(ByVal bookName As String, ByVal sheetName As String, ByVal chartName As String, _
+        ByVal labelEvery As Long, ByVal gapPercent As Long)
+    On Error Resume Next
+    With Workbooks(bookName).Worksheets(sheetName).ChartObjects(chartName).Chart
+        .Axes(xlCategory).TickLabelSpacing = labelEvery
+        .Axes(xlCategory).TickMarkSpacing = labelEvery
+        .Axes(xlCategory).TickLabelPosition = xlTickLabelPositionLow
+        .ChartGroups(1).GapWidth = gapPercent
+    End With
+End Sub
+
+Private Sub Describe(functionName As String, about As String, aboutArguments As Variant)
+    On Error Resume Next
+    #If Not Mac Then
+        Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & functionName, Description:=about, _
+            Category:="hybridstor", ArgumentDescriptions:=aboutArguments
+    #End If
+    ThisWorkbook.Saved = True
+End Sub

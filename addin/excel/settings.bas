@@ -1,0 +1,27 @@
+' xlwings asks here for every setting. The answers are fixed when the add-in is built, so no workbook can change them.
+Public Function GetConfig(key As String, Optional fallback As Variant = "") As Variant
+    Select Case key
+        Case "INTERPRETER_WIN", "INTERPRETER_MAC"
+            GetConfig = HybridstorInterpreter()
+        Case "ADD_WORKBOOK_TO_PYTHONPATH"
+            GetConfig = "false"
+        Case Else
+            GetConfig = fallback
+    End Select
+End Function
+
+' A cell can call any function of an add-in. xlwings' own start programs and write files, so they ask this first.
+Public Function HybridstorCalledByCell() As Boolean
+    If Not callingPython Then HybridstorCalledByCell = (TypeName(Application.Caller) = "Range")
+End Function
+
+Private Function Say(english As String, spanish As String) As String
+    Dim isSpanish As Boolean, languages As Object
+    On Error Resume Next
+    isSpanish = (Application.International(xlCountryCode) = 34)
+    #If Not Mac Then
+        Set languages = Application.LanguageSettings
+        isSpanish = ((languages.LanguageID(2) And 1023) = 10)
+    #End If
+    Say = IIf(isSpanish, spanish, english)
+End Function

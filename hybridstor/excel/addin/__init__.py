@@ -1,0 +1,1 @@
+"""Building, installing and checking the add-in, from the text sources in addin/."""

@@ -1,0 +1,114 @@
+"""Builds hybridstor.xlam from our sources and the add-in template inside the installed xlwings. Needs no Excel."""
+
+import io
+import re
+import shlex
+import sys
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import xlwings
+from pyopenvba import ExcelFile
+
+from hybridstor.excel.addin.places import source
+from hybridstor.excel.addin.vba import constant, literal, procedure, wrappers
+from hybridstor.excel.hosts import FUNCTIONS
+from hybridstor.excel.macros import BUTTONS
+from hybridstor.excel.registry import Words
+from hybridstor.model.errors import InputError
+from hybridstor.reading.project import PROJECT_SHEETS
+
+XLWINGS_FOLDER = Path(xlwings.__file__).parent
+_RIBBON_PART = "customUI/customUI.xml"
+# What xlwings' module would otherwise take from the active workbook, its folder, or Excel's current folder.
+_CHANGES = (
+    (r"(?s)\nFunction GetConfig\(.*?\nEnd Function", ""),  # settings.bas has ours
+    (r"(?:Active|This)Workbook\.FullName", '""'),
+    (r'Right\$\(sht\.Name, 3\) = "\.py"', "False"),
+    (r'" -B -c ', '" -B -P -c '),
+    (r'"cmd\.exe ', 'Environ("ComSpec") & " '),
+    (r"ToPosixPath\(PYTHON_MAC\)", "PYTHON_MAC"),  # ours is a shell's words already
+    (
+        r"(?m)^((?:Public |Private )?(Function|Sub) \w+\((?!\))(?:.*_\n)*.*)$",
+        r"\1\n    If HybridstorCalledByCell() Then Exit \2",
+    ),
+)
+
+
+def build_xlam() -> bytes:
+    """The add-in for this Python. The same sources and Python give the same bytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "addin.xlam"
+        path.write_bytes((XLWINGS_FOLDER / "quickstart_addin_ribbon.xlam").read_bytes())
+        with ExcelFile(path) as addin:
+            # Only the template's own modules are filled, which leaves the project's structure as Excel knows it.
+            modules = {name: addin.get_module(name).replace("\r\n", "\n") for name in ("xlwings", "ThisWorkbook")}
+            modules["xlwings"] = _confined(modules["xlwings"])
+            modules["ThisWorkbook"] += source("excel/workbook.cls")
+            modules["RibbonMyAddin"] = 'Attribute VB_Name = "RibbonMyAddin"\n' + _our_module()
+            for name, text in modules.items():
+                addin.set_module(name, text.replace("\n", "\r\n"))
+            addin.save()
+        content = io.BytesIO()
+        with zipfile.ZipFile(path) as built, zipfile.ZipFile(content, "w") as archive:
+            for name in built.namelist():
+                part = _ribbon().encode() if name == _RIBBON_PART else built.read(name)
+                archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
+
+
+def _confined(module: str) -> str:
+    """xlwings' module, licence notice and all, with no way left for a workbook to choose what runs."""
+    for pattern, replacement in _CHANGES:
+        module, count = re.subn(pattern, replacement, module)
+        if not count:
+            raise InputError(f"xlwings {xlwings.__version__} is not the release that hybridstor needs. Reinstall it.")
+    return module.replace("\n", "\nOption Private Module\n", 1)
+
+
+def _our_module() -> str:
+    interpreter = f"{shlex.quote(sys.executable)} -P" if sys.platform == "darwin" else sys.executable
+    cases = [
+        f'Case "{control}": ControlWords = Array({_said(label)}, {_said(tip)})' for control, label, tip in _controls()
+    ]
+    descriptions = (
+        f'Describe "{function.name}", {_said(function.help)}, Array( _\n        '
+        + ", _\n        ".join(_said(argument.help) for argument in function.all_arguments)
+        + ")"
+        for function in FUNCTIONS.values()
+    )
+    parts = (
+        "Option Explicit\n",
+        *(source(f"excel/{name}.bas") for name in ("formulas", "settings", "ribbon")),
+        wrappers(described=True),
+        constant("HybridstorInterpreter", literal(interpreter)),
+        constant("HybridstorSheets", f"Array({', '.join(map(literal, PROJECT_SHEETS))})"),
+        procedure(
+            "Private Function ControlWords(controlName As String) As Variant",
+            ["Select Case controlName", *cases, "End Select"],
+        ),
+        procedure("Public Sub HybridstorDescribeFunctions()", descriptions),
+    )
+    return "\n".join(parts)
+
+
+def _said(words: Words) -> str:
+    return f"Say({literal(words.en)}, {literal(words.es)})"
+
+
+def _controls() -> Iterator[tuple[str, Words, Words]]:
+    for name, button in BUTTONS.items():
+        yield name, button.label, button.tip
+        yield from ((f"{name}.{choice}", label, button.tip) for choice, label in button.choices.items())
+
+
+def _ribbon() -> str:
+    words, action = 'getLabel="HybridstorLabel" getSupertip="HybridstorTip"', 'onAction="HybridstorPress"'
+    controls = []
+    for name, button in BUTTONS.items():
+        common = f'id="{name}" size="large" imageMso="{button.image}" {words}'
+        items = "".join(f'<button id="{name}.{choice}" {words} {action}/>' for choice in button.choices)
+        controls.append(f"<menu {common}>{items}</menu>" if items else f"<button {common} {action}/>")
+    return source("excel/ribbon.xml").replace("<!-- buttons -->", "\n".join(controls))

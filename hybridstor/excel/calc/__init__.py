@@ -1,0 +1,1 @@
+"""The way from a formula in LibreOffice Calc to the worksheet functions."""

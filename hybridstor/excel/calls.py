@@ -1,0 +1,93 @@
+"""One call of a worksheet function: the project that its arguments state, and a bounded memory of answers."""
+
+import hashlib
+import io
+import pickle
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from cachetools import LRUCache
+
+from hybridstor.model.errors import InputError, Problems
+from hybridstor.model.project.project import Project
+from hybridstor.reading.arguments import split_arguments
+from hybridstor.reading.entries import Entry, read_axes
+from hybridstor.reading.project import Changes, read_project, require_sheets
+from hybridstor.studies import run_study
+from hybridstor.studies.results import Results
+
+CACHE_BYTES = 64 * 2**20
+_OVERHEAD_BYTES = 20_000  # figures, warnings and pandas' own objects
+
+
+def _bytes_of(results: Results) -> int:
+    return _OVERHEAD_BYTES + sum(int(table.memory_usage().sum()) for table in results.tables.values())
+
+
+_answers: LRUCache[bytes, Results] = LRUCache(CACHE_BYTES, _bytes_of)
+_lock = threading.Lock()
+
+
+class UndefinedError(InputError):
+    """The inputs are good, but the figure asked for does not exist."""
+
+
+@dataclass(frozen=True)
+class Host:
+    """What a spreadsheet adds to a formula's arguments. `own_sheets` says that the ranges are its workbook's."""
+
+    dates_from_1904: bool = False
+    own_sheets: bool = False
+    refusal: str = ""
+
+
+class Call:
+    def __init__(self, arguments: Sequence[object], first_number: int = 1) -> None:
+        self.host = next((argument for argument in arguments if isinstance(argument, Host)), Host())
+        if self.host.refusal:
+            raise InputError(self.host.refusal)
+        given = [argument for argument in arguments if not isinstance(argument, Host)]
+        grids, self.overrides = split_arguments(given, first_number)
+        self.grids = [replace(grid, dates_from_1904=self.host.dates_from_1904) for grid in grids]
+        if self.host.own_sheets:
+            require_sheets("This workbook", self.grids)
+        elif not grids:
+            raise InputError(
+                "Give the ranges, as in HYBRID_IRR(Site, Components, Finance, Prices, Resource). Only Excel can tell a "
+                "formula without them which workbook it is in."
+            )
+
+    def project(self, overrides: Sequence[Entry], *, whole_years: bool) -> Project:
+        return read_project(self.grids, Changes(overrides), whole_years=whole_years)
+
+    def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
+        """A study's results, without the dispatch table, which would crowd other answers out of memory."""
+
+        def work() -> Results:
+            problems = Problems()
+            with problems.gathering():
+                project = self.project([entry for entry in self.overrides if entry not in varied], whole_years=True)
+            with problems.gathering():
+                axes = read_axes(varied)
+            problems.raise_any()
+            results = run_study(project, name, axes)
+            tables = {title: table for title, table in results.tables.items() if title != "dispatch"}
+            return replace(results, tables=tables, workings={})
+
+        return self.remembered((name, varied), work)
+
+    def remembered(self, question: object, work: Callable[[], Results]) -> Results:
+        content = io.BytesIO()
+        pickler = pickle.Pickler(content)
+        pickler.fast = True  # equal content then gives equal bytes, whichever objects are shared
+        pickler.dump((question, self.overrides, [(g.name, g.origin, g.dates_from_1904, g.rows) for g in self.grids]))
+        key = hashlib.blake2b(content.getbuffer()).digest()
+        with _lock:
+            results = _answers.get(key)
+        if results is None:
+            results = work()
+            if _bytes_of(results) <= _answers.maxsize:
+                with _lock:
+                    _answers[key] = results
+        return results

@@ -1,0 +1,218 @@
+"""The ribbon's buttons. Each is a function of the open workbook that returns what to tell the user, if anything."""
+
+import itertools
+import sys
+import traceback
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hybridstor import studies
+from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
+from hybridstor.excel.help_page import show_help
+from hybridstor.excel.registry import Words
+from hybridstor.model.errors import InputError, SolverError
+from hybridstor.model.project.project import Project
+from hybridstor.reading.grid import Grid
+from hybridstor.reading.open_book import read_open_sheets, watched_cells
+from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.writing import summary_sheet, sweep_sheets
+from hybridstor.writing.files import save
+from hybridstor.writing.open_book import write_sheets
+from hybridstor.writing.results_book import results_sheets
+from hybridstor.writing.templates import TEMPLATES, input_workbook, template_project
+
+_MOST_CHARACTERS = 1500  # what a message box can show on a small screen
+_READING = Words("Reading the inputs", "Leyendo los datos")
+_SOLVING = Words("Solving", "Calculando")
+_WRITING = Words("Writing the results", "Escribiendo los resultados")
+_FAILED = Words("It could not be done:", "No se ha podido hacer:")
+_FAULT = Words(
+    "Something unexpected went wrong. If a cell is being edited, leave it and try again.",
+    "Ha ocurrido un error inesperado. Si está editando una celda, salga de ella y vuelva a intentarlo.",
+)
+
+
+@dataclass(frozen=True)
+class Press:
+    """One press of a button. `book` is an xlwings Book, and `choice` the item picked from a menu."""
+
+    book: Any
+    language: str = "en"
+    dates_from_1904: bool = False
+    choice: str = ""
+
+    def say(self, words: Words) -> str:
+        return words.of(self.language)
+
+    def status(self, words: Words, detail: str = "") -> None:
+        self.book.app.status_bar = f"hybridstor: {self.say(words)} {detail}".strip()
+
+    def progress(self, words: Words) -> Callable[[int, int], None]:
+        def show(done: int, total: int) -> None:
+            if 20 * done // total > 20 * (done - 1) // total:  # each call to Excel takes milliseconds
+                self.status(words, f"{done / total:.0%}")
+
+        return show
+
+    def read(self) -> tuple[Project, list[Grid]]:
+        self.status(_READING)
+        self.book.app.calculate()  # under manual calculation, an input's formula may be out of date
+        grids = read_open_sheets(self.book, PROJECT_SHEETS, self.dates_from_1904)
+        require_sheets(self.book.name, grids)
+        return read_project(grids, Changes(), whole_years=True), grids
+
+
+Macro = Callable[[Press], str | None]
+
+
+@dataclass(frozen=True)
+class Button:
+    """`image` is one of Office's own icons. A button with `choices` is a menu of them."""
+
+    macro: Macro
+    label: Words
+    tip: Words
+    image: str
+    choices: Mapping[str, Words]
+
+
+BUTTONS: dict[str, Button] = {}
+
+
+def _button(label: Words, tip: Words, image: str, choices: Mapping[str, Words] | None = None) -> Callable[..., Macro]:
+    def register(macro: Macro) -> Macro:
+        BUTTONS[macro.__name__] = Button(macro, label, tip, image, choices or {})
+        return macro
+
+    return register
+
+
+def press(control: str, language: str, dates_from_1904: int, book: Any = None) -> None:
+    """What the ribbon runs. `control` is a button's name, followed for a menu by a point and the choice."""
+    if book is None:
+        import xlwings
+
+        book = xlwings.Book.caller()
+    name, _, choice = control.partition(".")
+    pressed, mode = Press(book, language, bool(dates_from_1904), choice), "critical"
+    try:
+        message, mode = BUTTONS[name].macro(pressed), "info"
+    except (InputError, SolverError) as error:
+        message = f"{pressed.say(_FAILED)}\n{error}"
+    except Exception:
+        message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
+    finally:
+        book.app.status_bar = False
+    if message:
+        book.app.alert(_shortened(message, pressed), "hybridstor", mode=mode)
+
+
+def _shortened(message: str, pressed: Press) -> str:
+    lines = message.splitlines()
+    shown = max(2, sum(length <= _MOST_CHARACTERS for length in itertools.accumulate(map(len, lines))))
+    more = pressed.say(Words("... and {} more.", "... y {} más.")).format(len(lines) - shown)
+    return "\n".join(lines[:shown] + [more] * (len(lines) > shown))
+
+
+@_button(
+    Words("New from template", "Nuevo desde plantilla"),
+    Words("Make a project workbook in your Documents folder.", "Crea un libro de proyecto en su carpeta Documentos."),
+    "FileNew",
+    {name: Words(template.title, template.title_es) for name, template in TEMPLATES.items()},
+)
+def new(pressed: Press) -> None:
+    folder = next(path for path in (Path.home() / "Documents", Path.home()) if path.is_dir())
+    # Excel cannot open two workbooks of one name.
+    taken = {book.name.lower() for book in pressed.book.app.books}
+    names = (f"{pressed.choice}_{number}.xlsx" for number in itertools.count(1))
+    path = next(folder / name for name in names if name not in taken and not (folder / name).exists())
+    save(path, input_workbook(template_project(pressed.choice)))
+    pressed.book.app.books.open(str(path))
+
+
+@_button(
+    Words("Check inputs", "Comprobar datos"),
+    Words("List every problem and warning. Nothing is changed.", "Muestra los errores y avisos, sin cambiar nada."),
+    "Spelling",
+)
+def check(pressed: Press) -> str:
+    warnings = studies.run_study(pressed.read()[0], "value").warnings
+    if not warnings:
+        return pressed.say(Words("No problems found.", "No hay errores ni avisos."))
+    return "\n".join([pressed.say(Words("No errors, but note:", "No hay errores, pero tenga en cuenta:")), *warnings])
+
+
+@_button(
+    Words("Run", "Calcular"),
+    Words(
+        "Write the dispatch, cash flow, IRR table and charts into this workbook.",
+        "Escribe en este libro la operación, el flujo de caja, la tabla de TIR y los gráficos.",
+    ),
+    "MacroPlay",
+)
+def run(pressed: Press) -> None:
+    _value(pressed, summary_sheet.NAME)
+
+
+@_button(
+    Words("IRR table", "Tabla de TIR"),
+    Words(
+        "Update the results and show the IRR for each battery power and duration.",
+        "Actualiza los resultados y muestra la TIR de cada potencia y duración de la batería.",
+    ),
+    "ConditionalFormattingColorScalesGallery",
+)
+def irr_table(pressed: Press) -> None:
+    # Every sheet is rewritten, so that no two of them come from different inputs.
+    _value(pressed, sweep_sheets.GRID_NAME)
+
+
+def _value(pressed: Press, shown: str) -> None:
+    project, grids = pressed.read()
+    pressed.status(_SOLVING)
+    results = studies.run_study(project, "value")
+    sizes = studies.irr_table(project, pressed.progress(_SOLVING))
+    sheets = results_sheets(project, results, pressed.book.name, sizes, watched_cells(project, grids))
+    write_sheets(pressed.book, sheets, shown, pressed.progress(_WRITING))
+
+
+@_button(
+    Words("Repair links", "Reparar vínculos"),
+    Words(
+        "Point formulas that were saved on another computer at this computer's add-in.",
+        "Dirige al complemento de este equipo las fórmulas guardadas en otro.",
+    ),
+    "FileLinksToFiles",
+)
+def repair_links(pressed: Press) -> str:
+    native, ours = pressed.book.api, str(excel_addin())
+    if sys.platform == "darwin":
+        from appscript import k
+
+        found = native.link_sources(type=k.link_type_Excel_links)
+    else:
+        found = native.LinkSources(1)  # links to workbooks
+    links = found if isinstance(found, list | tuple) else ()
+    broken = [link for link in links if link.lower() != ours.lower() and _file_name(link) == ADDIN_NAME]
+    for link in broken:
+        if sys.platform == "darwin":
+            native.change_link(name=link, new_name=ours, type=k.link_type_Excel_links)
+        else:
+            native.ChangeLink(link, ours, 1)
+    pressed.book.app.calculate()
+    return pressed.say(Words("Links repaired: {}.", "Vínculos reparados: {}.")).format(len(broken))
+
+
+def _file_name(link: str) -> str:
+    return link.replace("\\", "/").replace(":", "/").rpartition("/")[2].lower()
+
+
+@_button(
+    Words("Help", "Ayuda"),
+    Words("The functions, buttons and inputs.", "Las funciones, los botones y los datos."),
+    "Help",
+)
+def help(pressed: Press) -> None:
+    show_help(pressed.language, [(button.label, button.tip) for button in BUTTONS.values()])

@@ -1,0 +1,39 @@
+"""The functions that xlwings calls for Excel, one for each in the registry. See addin/excel/formulas.bas."""
+
+from collections.abc import Callable
+from typing import Any
+
+import xlwings
+
+from hybridstor.excel.calls import Host
+from hybridstor.excel.hosts import FUNCTIONS, CellError, evaluate
+from hybridstor.reading.grid import Grid
+
+# xlwings cannot return an error value, so the wrapper makes one from this mark and the code that follows it.
+ERROR_MARK = "\x01"
+
+
+def _udf(name: str) -> Callable[..., object]:
+    def udf(context, *values):  # type: ignore[no-untyped-def]  # xlwings would take annotations for converters
+        return _answer(name, context, values)
+
+    udf.__name__ = name
+    for argument in ("context", "values"):
+        # Without err_to_str, an error cell would arrive as an empty one and pass for a default.
+        udf = xlwings.arg(argument, ndim=2, err_to_str=True)(udf)
+    decorated: Callable[..., object] = xlwings.func(udf)
+    return decorated
+
+
+def _answer(name: str, context: list[list[Any]], values: tuple[list[list[object]], ...]) -> list[list[object]]:
+    """`context` has a row about the workbook, then the sheet, row and column of each value that is a range."""
+    (dates_from_1904, own_sheets, _), *places = context
+    arguments = [
+        Grid(sheet, rows, origin=(int(row) - 1, int(column) - 1)) if sheet else rows
+        for rows, (sheet, row, column) in zip(values, places, strict=True)
+    ]
+    answer = evaluate(name, arguments, Host(bool(dates_from_1904), bool(own_sheets)))
+    return [[f"{ERROR_MARK}{cell.value}" if isinstance(cell, CellError) else cell for cell in row] for row in answer]
+
+
+globals().update({name: _udf(name) for name in FUNCTIONS})

@@ -1,0 +1,70 @@
+"""Reads sheets of a workbook that is open in Excel, through xlwings."""
+
+import math
+from collections.abc import Collection, Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+from itertools import product
+from typing import Any
+
+from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import SERIES_SHEETS
+from hybridstor.reading.columns import DAYS_FROM_1900_TO_1904
+from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of, plain
+
+_NOT_SUMMED = (str, bool, Fault, type(None))
+
+
+def read_open_sheets(book: Any, wanted: Collection[str], dates_from_1904: bool) -> list[Grid]:
+    sheets = [sheet for sheet in book.sheets if plain(sheet.name) in map(plain, wanted)]
+    return [read_range(sheet.used_range, dates_from_1904) for sheet in sheets]
+
+
+def read_range(cells: Any, dates_from_1904: bool) -> Grid:
+    """Raw values, because xlwings' converters turn some errors into empty cells, which would pass for defaults."""
+    rows = _as_rows(cells.raw_value)
+    if any(isinstance(cell, Decimal) for row in rows for cell in row):
+        rows = _as_rows(cells.api.Value2)  # Windows rounds a cell that is formatted as currency
+    origin = cells.row - 1, cells.column - 1
+    rows = [[_cell(cell) for cell in row] for row in rows]
+    return Grid(cells.sheet.name, rows, origin=origin, dates_from_1904=dates_from_1904)
+
+
+def _as_rows(raw: Any) -> Sequence[Sequence[object]]:
+    if not isinstance(raw, list | tuple):
+        return [[raw]]
+    return raw if isinstance(raw[0], list | tuple) else [raw]
+
+
+def _cell(raw: object) -> object:
+    if isinstance(raw, datetime):
+        return raw.replace(tzinfo=None)  # Windows calls every time UTC
+    if type(raw) is int:
+        return fault_of(raw) or raw
+    # For an error, macOS gives AppleScript's "missing value".
+    return raw if raw is None or isinstance(raw, str | float | bool) else UNNAMED_ERROR
+
+
+def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
+    """What each input's cell held, and the sum of each column on the series' sheets, by reference.
+
+    Results in the same workbook compare these with what is there now, and so can tell when they are out of date.
+    """
+    places = set(project.places.values())
+    watched: dict[str, object] = {}
+    for grid in grids:
+        if plain(grid.name) not in map(plain, SERIES_SHEETS):
+            cells = ((grid.place(*at), grid.cell(*at)) for at in product(range(len(grid.rows)), range(grid.width)))
+            watched |= {place: cell for place, cell in cells if place in places}
+            continue
+        for column in range(grid.width):
+            if numbers := [_serial(cell, grid) for cell in grid.column(column, 0) if type(cell) not in _NOT_SUMMED]:
+                sheet, _, letters = grid.place(0, column).rstrip("0123456789").rpartition("!")
+                watched[f"{sheet}!{letters}:{letters}"] = math.fsum(numbers)
+    return watched
+
+
+def _serial(cell: Any, grid: Grid) -> float:
+    if isinstance(cell, datetime):
+        return (cell - datetime(1899, 12, 30)) / timedelta(days=1) - grid.dates_from_1904 * DAYS_FROM_1900_TO_1904
+    return float(cell)

@@ -1,0 +1,181 @@
+import json
+import sys
+import webbrowser
+from decimal import Decimal
+from types import SimpleNamespace
+
+import openpyxl
+import pytest
+
+import hybridstor
+from hybridstor.excel import macros
+from hybridstor.excel.addin import for_excel
+from hybridstor.excel.addin.known_case import known_project
+from hybridstor.excel.addin.xlam import _our_module
+from hybridstor.excel.macros import press
+from hybridstor.reading.open_book import read_range
+from hybridstor.writing.templates import TEMPLATES as NAMES
+from hybridstor.writing.templates import input_workbook
+from tests.support.books import TEMPLATES, address_of, cell_of
+from tests.support.com import value2
+from tests.support.excel_double import as_macos_delivers, as_windows_delivers, open_book
+
+AT_REST = (True, True, True, "automatic", False)
+BOOK = TEMPLATES / "standalone_battery.xlsx"
+
+
+@pytest.fixture
+def book():
+    return open_book(BOOK)
+
+
+def pressed(control, book, language="en"):
+    """The message that the press showed, if any."""
+    app = book.app.impl
+    app.my_alerts.clear()
+    press(control, language, 0, book)
+    assert app.my_state() == AT_REST
+    return app.my_alerts[0][1] if app.my_alerts else None
+
+
+def contents(sheet, rows=None):
+    cells = (cell for row in sheet.iter_rows(max_row=rows) for cell in row if cell.value is not None)
+    return {cell.coordinate: value2(cell.value) for cell in cells}
+
+
+def test_run_writes_the_results_workbooks_layout_and_formulas_that_recalculate(book, cli, calc, tmp_path):
+    file = book.impl.my_file
+    cell_of(file, "site.name").value = "=1+1"
+    cell_of(file, "site.name").data_type = "s"
+    before = {sheet.title: contents(sheet) for sheet in file}
+    assert pressed("run", book) is None
+    assert {name: contents(file[name]) for name in before} == before
+    assert (file["Summary"]["A1"].value, file["Summary"]["A1"].data_type) == ("=1+1", "s")
+    assert "hybridstor: Writing the results 100%" in book.app.impl.my_statuses
+    assert book.impl.my_active.name == "Summary"
+    charts = book.sheets["Charts"].impl.my_charts
+    assert [series.axis_group for series in charts[0].series] == ["primary", "primary", "secondary", "secondary"]
+    assert [chart.my_source.shape for chart in charts] == [(168, 4), (12, 1), (2, 16)]
+    for name, *arguments in book.app.impl.my_macros:
+        header = _our_module().partition(f"Public Sub {name}(")[2].partition(")")[0]
+        assert header.count("ByVal") == len(arguments)
+
+    done = cli("run", BOOK, "--set=site.name==1+1", "--json", "--out", tmp_path / "out.xlsx")
+    theirs = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert file.sheetnames[len(before) :] == theirs.sheetnames
+    for name in set(theirs.sheetnames) - {"Inputs used"}:
+        ours, expected = (
+            {at: v for at, v in contents(one[name], 200).items() if "$G$" not in str(v) and "$H$" not in str(v)}
+            for one in (file, theirs)
+        )
+        assert ours == pytest.approx(expected), name
+
+    file.save(tmp_path / "open.xlsx")
+    calc.open(tmp_path / "open.xlsx")
+    calc.recalculate()
+    assert calc.get("Summary!B5") == [[pytest.approx(json.loads(done.stdout)["figures"]["irr"])]]
+    for cell, value in ((address_of(file, "battery.capex_per_kwh"), 100), ("Prices!B100", 999)):
+        assert "CHECK" not in [row[1] for row in calc.sheet("Summary")]
+        earlier = calc.formula(cell)
+        calc.put(cell, value)
+        assert "CHECK" in [row[1] for row in calc.sheet("Summary")]
+        calc.put(cell, earlier)
+
+
+def test_running_again_updates_in_place_and_spares_what_is_the_users(book):
+    file = book.impl.my_file
+    file.create_sheet("cash flow")["A1"] = "mine"
+    pressed("run", book)
+    file["Summary"].title = "Resumen"
+    file["Resumen"]["H2"] = "a note beside the results"
+    sheets, cash_flow = list(file), file["Cash flow (hybridstor 1)"]
+    assert cash_flow["S4"].value == 15
+
+    cell_of(file, "battery.life_years").value = 10
+    assert pressed("irr_table", book) is None
+    assert list(file) == sheets
+    assert book.impl.my_active.name == "IRR table"
+    assert contents(file["cash flow"]) == {"A1": "mine"}
+    assert (cash_flow["N4"].value, cash_flow["O4"].value) == (10, None)
+    assert file["Resumen"]["B5"].value.startswith("='Cash flow (hybridstor 1)'!")
+    assert file["Resumen"]["H2"].value == "a note beside the results"
+    assert len(book.sheets["Charts"].charts) == 3
+
+    cash_flow["P7"], cell_of(file, "battery.life_years").value = "in the way", 20
+    assert "'Cash flow (hybridstor 1)'!P7: the results now need this cell" in pressed("run", book)
+    assert (cash_flow["P7"].value, cash_flow["N4"].value) == ("in the way", 10)
+
+    file.remove(cash_flow)
+    assert pressed("run", book) is None
+    assert file["Cash flow (hybridstor 1)"]["X4"].value == 20
+
+
+@pytest.mark.parametrize("delivery", [as_windows_delivers, as_macos_delivers])
+@pytest.mark.parametrize("control", ["check", "run"])
+def test_an_error_cell_is_named_and_nothing_is_written(delivery, control):
+    book = open_book(BOOK, delivery=delivery)
+    file, names = book.impl.my_file, book.sheet_names
+    cell_of(file, "battery.capex_per_kwh").value = "#N/A"
+    message = pressed(control, book, "es")
+    assert message.startswith(f"No se ha podido hacer:\n{address_of(file, 'battery.capex_per_kwh')} (battery.capex")
+    assert book.sheet_names == names
+
+
+def test_check_lists_warnings(book):
+    assert "generated sample" in pressed("check", book)
+
+
+def test_a_failure_while_writing_restores_excel_and_leaves_no_half_results(book):
+    def fail(page):
+        if page.name == "IRR table":
+            raise OSError("Excel is busy")
+
+    book.app.impl.my_before_write = fail
+    assert "Excel is busy" in pressed("run", book)
+    assert contents(book.impl.my_file["Summary"]) == {}
+
+
+def test_currency_cells_are_read_unrounded():
+    cells = SimpleNamespace(raw_value=((Decimal("0.1235"), 1.0),), api=SimpleNamespace(Value2=((0.123456, 1.0),)))
+    vars(cells).update(row=3, column=2, sheet=SimpleNamespace(name="Prices"))
+    assert read_range(cells, False).rows == [[0.123456, 1.0]]
+
+
+def test_new_opens_each_template_and_replaces_no_file(book, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "blank_1.xlsx").write_text("mine")
+    assert macros.BUTTONS["new"].choices.keys() == NAMES.keys()
+    assert [pressed(f"new.{name}", book) for name in ("blank", "pv_battery")] == [None, None]
+    assert [opened.name for opened in book.app.books][1:] == ["blank_2.xlsx", "pv_battery_1.xlsx"]
+    assert (tmp_path / "blank_1.xlsx").read_text() == "mine"
+    assert hybridstor.run(hybridstor.load(tmp_path / "pv_battery_1.xlsx")).figures["irr"] > 0
+
+
+def test_repair_links_changes_only_other_copies_of_the_addin(book, monkeypatch):
+    here, changed = r"C:\Users\me\XLSTART\hybridstor.xlam", []
+    links = (r"C:\Users\other\XLSTART\Hybridstor.xlam", here, r"C:\prices.xlsx", r"C:\not_hybridstor.xlam")
+    vars(book.impl)["api"] = SimpleNamespace(LinkSources=lambda kind: links, ChangeLink=lambda *a: changed.append(a))
+    monkeypatch.setattr(macros, "excel_addin", lambda: here)
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert pressed("repair_links", book, "es") == "Vínculos reparados: 1."
+    assert changed == [(links[0], here, 1)]
+
+
+def test_help_opens_a_local_page_in_the_users_language(book, tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path))
+    monkeypatch.setattr(webbrowser, "open", opened.append)
+    assert pressed("help", book, "es") is None
+    page = tmp_path / "hybridstor/help.html"
+    assert opened == [page.as_uri()]
+    assert all(words in page.read_text(encoding="utf-8") for words in ("HYBRID_TIR", "Reparar vínculos", "pv.capex"))
+
+
+def test_the_doctors_run_finds_the_known_irr_where_it_looks(calc, tmp_path):
+    (tmp_path / "case.xlsx").write_bytes(input_workbook(known_project()))
+    book = open_book(tmp_path / "case.xlsx")
+    with pytest.raises(ValueError, match="came out as ='Cash flow'!"):  # the double does not calculate
+        for_excel._run(book)
+    book.impl.my_file.save(tmp_path / "run.xlsx")
+    calc.open(tmp_path / "run.xlsx")
+    assert calc.get("Summary!B5") == [[pytest.approx(0.25)]]
