@@ -36,3 +36,5 @@ def test_new_and_run_work_once_installed(tmp_path, source):
     call(program, "new", "pv_battery", "plant.xlsx", **options)
     assert "IRR (TIR)" in call(program, "run", "plant.xlsx", **options)
     assert (tmp_path / "plant_results.xlsx").exists()
+    call(program, "addin", "build", **options)
+    assert (tmp_path / "hybridstor.xlam").exists()

@@ -29,7 +29,7 @@ Private Function Formula(functionName As String, fixed As Variant, given As Vari
     context(0, 0) = IIf(book.Date1904, 1, 0)
     context(0, 1) = IIf(ownSheets, 1, 0)
     For i = 1 To sent.Count
-        If IsObject(sent(i)) Then
+        If TypeName(sent(i)) = "Range" Then
             If sent(i).Areas.Count > 1 Then Exit Function
             context(i, 0) = sent(i).Worksheet.Name
             context(i, 1) = sent(i).Row
@@ -71,8 +71,10 @@ Private Function HasRanges(given As Variant) As Boolean
 End Function
 
 Private Function IsMany(item As Variant) As Boolean
-    If IsObject(item) Then
-        IsMany = (item.Rows.Count > 1 Or item.Columns.Count > 1)
+    Dim area As Object
+    If TypeName(item) = "Range" Then
+        Set area = item
+        IsMany = (area.Rows.Count > 1 Or area.Columns.Count > 1)
     Else
         IsMany = IsArray(item)
     End If

@@ -36,8 +36,8 @@ Private Sub Forget(path As String)
 End Sub
 
 Private Function Packed(item As Variant) As String
-    If IsObject(item) Then
-        Packed = PackedRange(item.CellRange)
+    If TypeName(item) = "Range" Then
+        Packed = PackedRange(item)
     ElseIf IsArray(item) Then
         Packed = "array" & Chr(29) & PackedArray(item)
     ElseIf IsMissing(item) Then
@@ -73,9 +73,10 @@ Private Function Tagged(item As Variant) As String
 End Function
 
 ' Rows are joined whole, which is quick but does not tell text from numbers, so text and errors are listed too.
-Private Function PackedRange(cells As Object) As String
+Private Function PackedRange(given As Object) As String
     Dim whole As Object, page As Object, cursor As Object, used As Object, data As Variant, lines() As String, r As Long
-    Dim lastRow As Long, lastColumn As Long
+    Dim cells As Object, lastRow As Long, lastColumn As Long
+    Set cells = given.CellRange
     Set whole = cells.RangeAddress
     Set page = cells.Spreadsheet
     Set cursor = page.createCursor()

@@ -8,6 +8,7 @@ import xlwings
 from hybridstor.excel.calls import Host
 from hybridstor.excel.hosts import FUNCTIONS, CellError, evaluate
 from hybridstor.reading.grid import Grid
+from hybridstor.reading.open_book import rows_of_raw
 
 # xlwings cannot return an error value, so the wrapper makes one from this mark and the code that follows it.
 ERROR_MARK = "\x01"
@@ -19,18 +20,17 @@ def _udf(name: str) -> Callable[..., object]:
 
     udf.__name__ = name
     for argument in ("context", "values"):
-        # Without err_to_str, an error cell would arrive as an empty one and pass for a default.
-        udf = xlwings.arg(argument, ndim=2, err_to_str=True)(udf)
+        udf = xlwings.arg(argument, "raw")(udf)
     decorated: Callable[..., object] = xlwings.func(udf)
     return decorated
 
 
-def _answer(name: str, context: list[list[Any]], values: tuple[list[list[object]], ...]) -> list[list[object]]:
+def _answer(name: str, context: list[list[Any]], values: tuple[object, ...]) -> list[list[object]]:
     """`context` has a row about the workbook, then the sheet, row and column of each value that is a range."""
     (dates_from_1904, own_sheets, _), *places = context
     arguments = [
         Grid(sheet, rows, origin=(int(row) - 1, int(column) - 1)) if sheet else rows
-        for rows, (sheet, row, column) in zip(values, places, strict=True)
+        for rows, (sheet, row, column) in zip(map(rows_of_raw, values), places, strict=True)
     ]
     answer = evaluate(name, arguments, Host(bool(dates_from_1904), bool(own_sheets)))
     return [[f"{ERROR_MARK}{cell.value}" if isinstance(cell, CellError) else cell for cell in row] for row in answer]

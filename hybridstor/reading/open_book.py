@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 from hybridstor.model.project.project import Project
@@ -21,13 +21,17 @@ def read_open_sheets(book: Any, wanted: Collection[str], dates_from_1904: bool) 
 
 
 def read_range(cells: Any, dates_from_1904: bool) -> Grid:
-    """Raw values, because xlwings' converters turn some errors into empty cells, which would pass for defaults."""
-    rows = _as_rows(cells.raw_value)
-    if any(isinstance(cell, Decimal) for row in rows for cell in row):
-        rows = _as_rows(cells.api.Value2)  # Windows rounds a cell that is formatted as currency
+    raw = cells.raw_value
+    if Decimal in _types(_as_rows(raw)):
+        raw = cells.api.Value2  # Windows rounds a cell that is formatted as currency
     origin = cells.row - 1, cells.column - 1
-    rows = [[_cell(cell) for cell in row] for row in rows]
-    return Grid(cells.sheet.name, rows, origin=origin, dates_from_1904=dates_from_1904)
+    return Grid(cells.sheet.name, rows_of_raw(raw), origin=origin, dates_from_1904=dates_from_1904)
+
+
+def rows_of_raw(raw: object) -> Sequence[Sequence[object]]:
+    """Cells from what Excel delivers. xlwings' usual converter is slow, and turns some errors into empty cells."""
+    rows = _as_rows(raw)
+    return rows if _types(rows) <= {float, str, bool, type(None)} else [list(map(_cell, row)) for row in rows]
 
 
 def _as_rows(raw: Any) -> Sequence[Sequence[object]]:
@@ -36,13 +40,17 @@ def _as_rows(raw: Any) -> Sequence[Sequence[object]]:
     return raw if isinstance(raw[0], list | tuple) else [raw]
 
 
+def _types(rows: Sequence[Sequence[object]]) -> set[type]:
+    return set(map(type, chain.from_iterable(rows)))
+
+
 def _cell(raw: object) -> object:
     if isinstance(raw, datetime):
         return raw.replace(tzinfo=None)  # Windows calls every time UTC
     if type(raw) is int:
         return fault_of(raw) or raw
     # For an error, macOS gives AppleScript's "missing value".
-    return raw if raw is None or isinstance(raw, str | float | bool) else UNNAMED_ERROR
+    return raw if raw is None or isinstance(raw, str | float | bool | Decimal) else UNNAMED_ERROR
 
 
 def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:

@@ -18,7 +18,7 @@ RANGES = "Site;Components;Finance;Prices;Resource"
 PROBES = """
 Function HAS_RANGES(ParamArray inputs())
     given = inputs
-    HAS_RANGES = IIf(HasRanges(given), 1, 0)
+    HAS_RANGES = IIf(HasRanges(given), "1", "0")
 End Function
 Function MARKED()
     Dim grid(0 To 1, 0 To 1)
@@ -125,7 +125,7 @@ def test_excels_wrapper_tells_ranges_from_overrides_and_makes_errors(calc):
     cases = {"": 0, '"a.b";A1:A3': 0, '"irr";"a.b";{1;2};B6;1': 0, "Site": 1, '"irr";Site': 1, '"a.b";1;A1:B2': 1}
     for arguments, expected in cases.items():
         calc.put("Site!H2", f"=HAS_RANGES({arguments})")
-        assert calc.get("Site!H2") == [[expected]], arguments
+        assert calc.get("Site!H2") == [[str(expected)]], arguments
     calc.put("Site!H2", "=MARKED()")
     assert calc.text("Site!H2") == "text101010"  # 10 is vbError
 

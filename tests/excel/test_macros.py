@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import openpyxl
 import pytest
+import xlwings
 
 import hybridstor
 from hybridstor.excel import macros
@@ -22,6 +23,12 @@ from tests.support.excel_double import as_macos_delivers, as_windows_delivers, o
 
 AT_REST = (True, True, True, "automatic", False)
 BOOK = TEMPLATES / "standalone_battery.xlsx"
+
+
+@pytest.fixture(autouse=True)
+def one_excel(monkeypatch):
+    # xlwings asks the desktop which Excel is in front.
+    monkeypatch.setattr(xlwings.App, "activate", lambda app, steal_focus=False: None)
 
 
 @pytest.fixture
@@ -138,7 +145,7 @@ def test_a_failure_while_writing_restores_excel_and_leaves_no_half_results(book)
 def test_currency_cells_are_read_unrounded():
     cells = SimpleNamespace(raw_value=((Decimal("0.1235"), 1.0),), api=SimpleNamespace(Value2=((0.123456, 1.0),)))
     vars(cells).update(row=3, column=2, sheet=SimpleNamespace(name="Prices"))
-    assert read_range(cells, False).rows == [[0.123456, 1.0]]
+    assert read_range(cells, False).rows == ((0.123456, 1.0),)
 
 
 def test_new_opens_each_template_and_replaces_no_file(book, tmp_path, monkeypatch):

@@ -41,7 +41,10 @@ class Calc:
     def open(self, path):
         if self.book:
             self.book.close(True)
-        self.book = self.desktop.loadComponentFromURL(Path(path).as_uri(), "_blank", 0, options(Hidden=True))
+        # As a template, so that the file is not locked against other tests.
+        self.book = self.desktop.loadComponentFromURL(
+            Path(path).as_uri(), "_blank", 0, options(Hidden=True, AsTemplate=True)
+        )
 
     def recalculate(self):
         self.book.calculateAll()

@@ -21,10 +21,11 @@ class ComTime(datetime.datetime):
 @cache
 def _server():
     stubs = {name: MagicMock() for name in _PYWIN32.split()}
+    stubs["pythoncom"].__file__ = "pythoncom.dll"
     stubs["pywintypes"].TimeType = ComTime
     stubs["win32com"].server.util.unwrap.side_effect = ValueError  # nothing here is a wrapped Python object
     sys.modules.update(stubs)
-    with patch.multiple(ctypes, create=True, oledll=MagicMock(), windll=MagicMock()):
+    with patch.multiple(ctypes, create=True, PyDLL=MagicMock(), oledll=MagicMock(), windll=MagicMock()):
         windows, udfs, server = (
             importlib.import_module(f"xlwings.{name}") for name in ("_xlwindows", "udfs", "com_server")
         )

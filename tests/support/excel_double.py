@@ -28,7 +28,8 @@ def desktop_members(kind):
         classes = {node.name: node for node in tree.body if isinstance(node, ast.ClassDef)}
         family = [classes[kind], *(classes[base.id] for base in classes[kind].bases if isinstance(base, ast.Name))]
         methods = [node for member in family for node in member.body if isinstance(node, ast.FunctionDef)]
-        found.append({node.name + "=" * ("setter" in ast.unparse(node.decorator_list)) for node in methods})
+        names = {node.name + "=" * ("setter" in ast.unparse(node.decorator_list)) for node in methods}
+        found.append(names | set(re.findall(r"self\.(\w+) = ", ast.unparse(classes[kind]))))
     return found[0] & found[1]
 
 
@@ -39,7 +40,7 @@ class Part:
         vars(self).update(state)
 
     def __getattribute__(self, name):
-        if not name.startswith(("_", "my_")) and name not in ("options", "parent"):
+        if not name.startswith(("_", "my_", "max_cells")) and name not in ("options", "parent"):
             assert name in desktop_members(type(self).__name__), f"{type(self).__name__}.{name} is not in desktop Excel"
         return super().__getattribute__(name)
 
@@ -125,6 +126,12 @@ class Range(Part):
     font = property(lambda self: Font(my_range=self))
     borders = property(lambda self: Borders())
     conditional_formats = property(lambda self: ConditionalFormats(my_page=self.my_page))
+
+    def __len__(self):
+        return self.shape[0] * self.shape[1]
+
+    def __call__(self, row, column):
+        return self.my_page.range((self.row + row - 1, self.column + column - 1))
 
     def my_rows(self):
         return list(self.my_page.my_cells.iter_rows(self.my_box[0], self.my_box[2], self.my_box[1], self.my_box[3]))
@@ -279,6 +286,7 @@ class App(Part):
         super().__init__(
             engine=SimpleNamespace(name="excel", type="desktop", **conversions),
             books=Books(app=self, my_items=lambda: books),
+            pid=1,
             screen_updating=True,
             enable_events=True,
             display_alerts=True,
@@ -298,9 +306,6 @@ class App(Part):
 
     def my_state(self):
         return self.screen_updating, self.enable_events, self.display_alerts, self.calculation, self.status_bar
-
-    def activate(self, steal_focus=False):
-        pass
 
     def calculate(self):
         pass

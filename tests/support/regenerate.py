@@ -1,5 +1,8 @@
 """`python -m tests.support.regenerate` rewrites the templates and the reference pages from the code."""
 
+from hybridstor.excel.hosts import FUNCTIONS
+from hybridstor.excel.macros import BUTTONS
+from hybridstor.excel.registry import PROJECT
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.series import SERIES
 from hybridstor.studies.results import CASH_FLOW_COLUMNS, DISPATCH_COLUMNS, FIGURES
@@ -40,7 +43,20 @@ def outputs_page():
     return page("Outputs", "Percentages are fractions. An undefined figure is `null`, and a warning says why.", *tables)
 
 
-PAGES = {"inputs.md": inputs_page, "outputs.md": outputs_page}
+def functions_page():
+    functions = ((f"`{function.signature}`", function.help.en) for function in FUNCTIONS.values())
+    arguments = {argument.name: argument.help.en for function in FUNCTIONS.values() for argument in function.arguments}
+    buttons = ((f"{button.label.en} ({button.label.es})", button.tip.en) for button in BUTTONS.values())
+    return page(
+        "Functions and buttons",
+        f"`...` stands for: {PROJECT.help.en} [The add-in](excel.md) has examples.",
+        table("Functions", ("Function", "Gives"), functions),
+        table("Arguments", ("Name", "Meaning"), ((f"`{name}`", about) for name, about in arguments.items())),
+        table("Ribbon", ("Button", "Does"), buttons),
+    )
+
+
+PAGES = {"functions.md": functions_page, "inputs.md": inputs_page, "outputs.md": outputs_page}
 
 if __name__ == "__main__":
     for name in TEMPLATES:
