@@ -27,7 +27,7 @@ def load(
 ) -> Project:
     """Read a workbook, with `inputs` and `series` files in place of its own. Raises `InputError`."""
     entries = [Entry(key, value, "inputs") for key, value in (inputs or {}).items()]
-    return read_book(Path(book), Changes(entries, {name: Path(path) for name, path in (series or {}).items()}))
+    return read_book(Path(book), Changes(entries, {name: [Path(path)] for name, path in (series or {}).items()}))
 
 
 def dispatch(project: Project) -> pd.DataFrame:

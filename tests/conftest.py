@@ -5,9 +5,11 @@ from hypothesis import settings
 from typer.testing import CliRunner
 
 import hybridstor
+from hybridstor import download
 from hybridstor.cli import app
 from tests.support.books import BLANK, SIMPLE_DAY, daily, write_series
 from tests.support.calc import Calc
+from tests.support.server import Publishers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -43,3 +45,17 @@ def calc(tmp_path_factory):
     office = Calc(tmp_path_factory.mktemp("libreoffice"))
     yield office
     office.close()
+
+
+@pytest.fixture
+def server(tmp_path, monkeypatch):
+    """Every download goes here, with an empty cache and no waiting."""
+    server = Publishers()
+    for name, value in {"OMIE_URL": server.url, "PVGIS_URL": server.url, "PAUSE_S": 0}.items():
+        monkeypatch.setattr(download, name, value)
+    monkeypatch.setattr(download, "RETRY", download.RETRY.new(backoff_factor=0))
+    monkeypatch.setattr("platformdirs.user_cache_path", lambda *arguments, **options: tmp_path / "cache")
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    yield server
+    server.shutdown()
+    server.server_close()

@@ -66,3 +66,20 @@ Private Sub Describe(functionName As String, about As String, aboutArguments As 
     #End If
     ThisWorkbook.Saved = True
 End Sub
+
+' Python calls these to ask the user. Each gives "" on Cancel.
+Public Function HybridstorPickFiles() As String
+    Dim picked As Variant
+    If HybridstorCalledByCell() Then Exit Function
+    #If Mac Then
+        picked = Application.GetOpenFilename()
+    #Else
+        picked = Application.GetOpenFilename(Title:="hybridstor", MultiSelect:=True)
+    #End If
+    If IsArray(picked) Then picked = Join(picked, "|")
+    If VarType(picked) = vbString Then HybridstorPickFiles = picked
+End Function
+
+Public Function HybridstorAsk(ByVal question As String, ByVal offered As String) As String
+    If Not HybridstorCalledByCell() Then HybridstorAsk = InputBox(question, "hybridstor", offered)
+End Function

@@ -12,9 +12,9 @@ from hybridstor.excel.calls import Call, UndefinedError
 from hybridstor.excel.registry import Argument, Rows, Words, worksheet_function
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.reading.arguments import single_value, varies
-from hybridstor.reading.columns import DAYS_FROM_1900_TO_1904
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
+from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 from hybridstor.studies.advice import require_assets
 from hybridstor.studies.results import FIGURES, Results
 from hybridstor.writing.styles import input_cell

@@ -11,12 +11,11 @@ from typing import Any
 from hybridstor import studies
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
 from hybridstor.excel.help_page import show_help
+from hybridstor.excel.importing import download_into, import_into
+from hybridstor.excel.press import Press
 from hybridstor.excel.registry import Words
-from hybridstor.model.errors import InputError, SolverError
-from hybridstor.model.project.project import Project
-from hybridstor.reading.grid import Grid
-from hybridstor.reading.open_book import read_open_sheets, watched_cells
-from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.model.errors import DownloadError, InputError, SolverError
+from hybridstor.reading.open_book import watched_cells
 from hybridstor.writing import summary_sheet, sweep_sheets
 from hybridstor.writing.files import save
 from hybridstor.writing.open_book import write_sheets
@@ -24,7 +23,6 @@ from hybridstor.writing.results_book import results_sheets
 from hybridstor.writing.templates import TEMPLATES, input_workbook, template_project
 
 _MOST_CHARACTERS = 1500  # what a message box can show on a small screen
-_READING = Words("Reading the inputs", "Leyendo los datos")
 _SOLVING = Words("Solving", "Calculando")
 _WRITING = Words("Writing the results", "Escribiendo los resultados")
 _FAILED = Words("It could not be done:", "No se ha podido hacer:")
@@ -32,36 +30,6 @@ _FAULT = Words(
     "Something unexpected went wrong. If a cell is being edited, leave it and try again.",
     "Ha ocurrido un error inesperado. Si está editando una celda, salga de ella y vuelva a intentarlo.",
 )
-
-
-@dataclass(frozen=True)
-class Press:
-    """One press of a button. `book` is an xlwings Book, and `choice` the item picked from a menu."""
-
-    book: Any
-    language: str = "en"
-    dates_from_1904: bool = False
-    choice: str = ""
-
-    def say(self, words: Words) -> str:
-        return words.of(self.language)
-
-    def status(self, words: Words, detail: str = "") -> None:
-        self.book.app.status_bar = f"hybridstor: {self.say(words)} {detail}".strip()
-
-    def progress(self, words: Words) -> Callable[[int, int], None]:
-        def show(done: int, total: int) -> None:
-            if 20 * done // total > 20 * (done - 1) // total:  # each call to Excel takes milliseconds
-                self.status(words, f"{done / total:.0%}")
-
-        return show
-
-    def read(self) -> tuple[Project, list[Grid]]:
-        self.status(_READING)
-        self.book.app.calculate()  # under manual calculation, an input's formula may be out of date
-        grids = read_open_sheets(self.book, PROJECT_SHEETS, self.dates_from_1904)
-        require_sheets(self.book.name, grids)
-        return read_project(grids, Changes(), whole_years=True), grids
 
 
 Macro = Callable[[Press], str | None]
@@ -99,7 +67,7 @@ def press(control: str, language: str, dates_from_1904: int, book: Any = None) -
     pressed, mode = Press(book, language, bool(dates_from_1904), choice), "critical"
     try:
         message, mode = BUTTONS[name].macro(pressed), "info"
-    except (InputError, SolverError) as error:
+    except (InputError, SolverError, DownloadError) as error:
         message = f"{pressed.say(_FAILED)}\n{error}"
     except Exception:
         message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
@@ -130,6 +98,32 @@ def new(pressed: Press) -> None:
     path = next(folder / name for name in names if name not in taken and not (folder / name).exists())
     save(path, input_workbook(template_project(pressed.choice)))
     pressed.book.app.books.open(str(path))
+
+
+@_button(
+    Words("Import data", "Importar datos"),
+    Words(
+        "Read prices or weather from files into the Prices and Resource sheets.",
+        "Lee precios o meteorología de archivos y los pone en las hojas Prices y Resource.",
+    ),
+    "ImportTextFile",
+)
+def import_data(pressed: Press) -> str | None:
+    picked = pressed.book.app.macro("HybridstorPickFiles")()
+    return import_into(pressed, [Path(name) for name in picked.split("|")]) if picked else None
+
+
+@_button(
+    Words("Download", "Descargar"),
+    Words("Fetch a year from the internet, and import it.", "Descarga un año de internet y lo importa."),
+    "GetExternalDataFromWeb",
+    {
+        "omie": Words("Prices from OMIE", "Precios de OMIE"),
+        "pvgis": Words("This site's sunshine from PVGIS", "Radiación del emplazamiento, de PVGIS"),
+    },
+)
+def download(pressed: Press) -> str | None:
+    return download_into(pressed)
 
 
 @_button(

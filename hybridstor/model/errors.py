@@ -20,6 +20,10 @@ class SolverError(RuntimeError):
     """No schedule that is both proven optimal and checked could be found."""
 
 
+class DownloadError(RuntimeError):
+    """A publisher could not be reached, or did not send what was asked for."""
+
+
 class Problems:
     """Gathers problems, so that the user hears of them all at once."""
 

@@ -6,6 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
+from itertools import compress, count, zip_longest
+from typing import TypeGuard
+
+MOST_TITLE_ROWS = 100
 
 # Over COM, Excel's errors arrive as these numbers plus their own code, which is from 2000 to 2099.
 _COM_ERROR_BASE = -2146828288
@@ -35,7 +39,7 @@ class Grid:
     origin: tuple[int, int] = (0, 0)
     dates_from_1904: bool = False
 
-    @property
+    @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
 
@@ -43,8 +47,12 @@ class Grid:
         cells = self.rows[row]
         return cells[column] if 0 <= column < len(cells) else None
 
-    def column(self, column: int, first_row: int) -> list[object]:
-        return [cells[column] if column < len(cells) else None for cells in self.rows[first_row:]]
+    @cached_property
+    def columns(self) -> list[tuple[object, ...]]:
+        return list(zip_longest(*self.rows))
+
+    def column(self, column: int, first_row: int) -> Sequence[object]:
+        return self.columns[column][first_row:] if column < self.width else [None] * (len(self.rows) - first_row)
 
     def place(self, row: int, column: int) -> str:
         row, column = int(row) + self.origin[0] + 1, int(column) + self.origin[1] + 1
@@ -54,12 +62,24 @@ class Grid:
     @cached_property
     def words(self) -> dict[tuple[int, int], str]:
         """The cells that could be a key or a header, in plain form, in reading order."""
-        return {
-            (row, column): plain(cell)
-            for row, cells in enumerate(self.rows)
-            for column, cell in enumerate(cells)
-            if isinstance(cell, str) and cell and cell[0] not in "0123456789-"
-        }
+        found = []
+        for column, cells in enumerate(self.columns):
+            if words := {cell: plain(cell) for cell in set(cells) if _is_word(cell)}:
+                rows = compress(count(), map(words.__contains__, cells))
+                found += [((row, column), words[str(cells[row])]) for row in rows]
+        return dict(sorted(found))
+
+    @cached_property
+    def headers(self) -> dict[int, dict[str, int]]:
+        """For each of the opening rows that has words, its columns by word."""
+        rows = (
+            {plain(cell): i for i, cell in enumerate(cells) if _is_word(cell)} for cells in self.rows[:MOST_TITLE_ROWS]
+        )
+        return {row: columns for row, columns in enumerate(rows) if columns}
+
+
+def _is_word(cell: object) -> TypeGuard[str]:
+    return isinstance(cell, str) and cell[:1] not in "0123456789-"
 
 
 LINE_NAMING = "{name}, line {row}"

@@ -9,8 +9,8 @@ from typing import Any
 
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES_SHEETS
-from hybridstor.reading.columns import DAYS_FROM_1900_TO_1904
 from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of, plain
+from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 
 _NOT_SUMMED = (str, bool, Fault, type(None))
 

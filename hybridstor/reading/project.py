@@ -1,17 +1,19 @@
 """Assembles a Project from grids, overrides and series files, reporting every problem at once."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence, Set
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.project.inputs import INPUT_SHEETS, Site
+from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
-from hybridstor.reading.entries import Entry, Stated, resolve, table_entries
+from hybridstor.reading.entries import Entry, resolve, table_entries
 from hybridstor.reading.grid import Grid, is_blank, plain
-from hybridstor.reading.series_file import read_series_file
-from hybridstor.reading.series_table import Heading, find_headings, read_series
+from hybridstor.reading.series.assembly import assemble
+from hybridstor.reading.series.candidate import Candidate, Options
+from hybridstor.reading.series.choice import Files, choose, find_candidates
 from hybridstor.reading.workbook import read_file, read_sheets
 
 PROJECT_SHEETS = (*INPUT_SHEETS, *SERIES_SHEETS)
@@ -22,7 +24,7 @@ class Changes:
     """What replaces the workbook's own inputs and series for one run."""
 
     inputs: Sequence[Entry] = ()
-    series: Mapping[str, Path] = field(default_factory=dict)
+    series: Mapping[str, Sequence[Path]] = field(default_factory=dict)
 
 
 def read_book(path: Path, changes: Changes, *, whole_years: bool = False) -> Project:
@@ -46,56 +48,84 @@ def read_project(
     grids: Sequence[Grid], changes: Changes, *, whole_years: bool = False, notes: Sequence[str] = ()
 ) -> Project:
     problems, notes = Problems(), list(notes)
-    entries, headings = [], []
+    entries, candidates = [], []
     for grid in grids:
         found = list(table_entries(grid, problems, notes))
-        named = [heading for heading in find_headings(grid) if heading.series_name]
-        if not found and not named and not all(is_blank(cell) for row in grid.rows for cell in row):
+        columns = _series_columns(grid, beside_inputs=bool(found))
+        if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
             problems.add(
                 f"{grid.place(0, 0)}: there is neither a table of keys and values here, nor a series under headers "
                 'such as "time" and "price". Include the headers.'
             )
         entries += found
-        headings += named
-    stated = resolve(entries, changes.inputs, problems)
-    series = _read_all_series(headings, changes.series, stated, problems, notes)
-    project = Project(series=series, places=stated.places, notes=(*stated.notes, *notes)).with_values(stated.values)
-    with problems.gathering():
-        project.check(whole_years=whole_years, unusable=stated.refused)
-    problems.raise_any()
-    return project
+        candidates += columns
+    return _project(entries, candidates, {}, changes, problems, notes, whole_years=whole_years)
 
 
 def apply_changes(template: Project, changes: Changes) -> Project:
     """A template with the user's inputs and series in place of its own. It may still lack some."""
-    problems = Problems()
     own = [Entry(key, template.value(key), place) for key, place in template.places.items()]
-    stated = resolve(own, changes.inputs, problems)
-    series = {**template.series, **_read_all_series([], changes.series, stated, problems, stated.notes)}
-    project = Project(series=series, places=stated.places, notes=tuple(stated.notes)).with_values(stated.values)
+    return _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
+
+
+def read_inputs(grids: Sequence[Grid]) -> tuple[Project, Options]:
+    """The inputs alone, for a workbook whose series are about to be replaced."""
+    problems = Problems()
+    entries = [entry for grid in grids for entry in table_entries(grid, problems, [])]
+    stated = resolve(entries, (), problems)
+    problems.raise_any()
+    project = Project(places=stated.places).with_values(stated.values)
+    return project, _options(project, entries)
+
+
+def _series_columns(grid: Grid, *, beside_inputs: bool) -> list[Candidate]:
+    found = find_candidates(grid)
+    if beside_inputs:
+        return [one for one in found if one.name and not one.is_empty]
+    if plain(grid.name) == plain(SERIES["price"].sheet) and not any(one.name and not one.is_empty for one in found):
+        return [replace(one, name=one.name or "price") for one in found]
+    return found
+
+
+def _project(
+    entries: Sequence[Entry],
+    candidates: Sequence[Candidate],
+    own_series: Mapping[str, Series],
+    changes: Changes,
+    problems: Problems,
+    notes: list[str],
+    *,
+    whole_years: bool = False,
+    may_lack: Set[str] = frozenset(),
+) -> Project:
+    stated = resolve(entries, changes.inputs, problems)
+    project = Project().with_values(stated.values)
+    options, series = _options(project, entries), dict(own_series)
+    for name in dict.fromkeys(one.name for one in candidates if one.name and one.name not in changes.series):
+        named = [one for one in candidates if one.name == name]
+        stated.places.setdefault(name, named[0].place)
+        if filled := [one for one in named if not one.is_empty]:
+            with problems.gathering(), stated.reading(name):
+                chosen = choose(filled, name, options)
+                series[name] = assemble(name, [chosen], chosen.place, options, notes)
+    for name, paths in changes.series.items():
+        with problems.gathering(), stated.reading(name):
+            series[name] = Files(paths, notes).series(name, options, notes)
+    project = replace(project, series=series, places=stated.places, notes=(*stated.notes, *notes))
     with problems.gathering():
-        project.check(unusable=stated.refused | (SERIES.keys() - series.keys()))
+        project.check(whole_years=whole_years, unusable=stated.refused | (may_lack - series.keys()))
     problems.raise_any()
     return project
 
 
-def _read_all_series(
-    headings: list[Heading], files: Mapping[str, Path], stated: Stated, problems: Problems, notes: list[str]
-) -> dict[str, Series]:
-    timezone = str(stated.values.get("site.timezone", Site.timezone))
-    series: dict[str, Series] = {}
-    for heading in headings:
-        name = str(heading.series_name)
-        if name in files:
-            continue
-        stated.places.setdefault(name, heading.place)
-        with problems.gathering(), stated.reading(name):
-            found = read_series(name, heading, timezone, notes)
-            if found and name in series:
-                raise InputError(f"{heading.place}: a second {name} series, after {series[name].source}. Rename one.")
-            if found:
-                series[name] = found
-    for name, path in files.items():
-        with problems.gathering(), stated.reading(name):
-            series[name] = read_series_file(name, path, timezone, notes)
-    return series
+def _options(project: Project, tables: Sequence[Entry]) -> Options:
+    capacities_mw = {}
+    for name in (name for name in SERIES if f"{name}.series_capacity_mw" in INPUTS):
+        plant = getattr(project, name)
+        own_mw = plant.capacity_mw
+        # An override resizes the plant, but not the one whose output the sheet holds.
+        for entry in (entry for entry in tables if plain(entry.key) == f"{name}.capacity_mw"):
+            with suppress(InputError):
+                own_mw = entry.value() or own_mw
+        capacities_mw[name] = plant.series_capacity_mw, own_mw
+    return Options(project.site.timezone, project.market.zone, project.data.fill_gaps_h, capacities_mw=capacities_mw)

@@ -3,13 +3,16 @@
 import codecs
 import csv
 import io
+import re
 from collections import Counter
 
 from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import LINE_NAMING, Grid
+from hybridstor.reading.limits import MOST_CELLS, MOST_ROWS, check_limit
 
 # Semicolons and tabs come first: in files that use them, commas are decimal marks.
 _SEPARATORS = "\t;|,"
+_ONE_NUMBER = re.compile(r" *[+-]?(\d{1,3}(\.\d{3})+|\d+)(,\d+)? *")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,8 +21,8 @@ _MARKS = (
 )
 
 
-def read_text_grid(name: str, content: bytes) -> Grid:
-    text = decode(name, content)
+def read_text_grid(name: str, text: str) -> Grid:
+    check_limit(name, max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=_separator(text), skipinitialspace=True)
     rows: list[list[str]] = []
     try:
@@ -29,7 +32,9 @@ def read_text_grid(name: str, content: bytes) -> Grid:
             rows.extend([] for _ in range(reader.line_num - len(rows)))
     except csv.Error:
         raise InputError(f"{name}, line {len(rows) + 1}: a quotation mark is opened and never closed.") from None
-    return Grid(name, rows, LINE_NAMING)
+    grid = Grid(name, rows, LINE_NAMING)
+    check_limit(name, len(rows) * grid.width, MOST_CELLS, "cells")
+    return grid
 
 
 def decode(name: str, content: bytes) -> str:
@@ -41,6 +46,7 @@ def decode(name: str, content: bytes) -> str:
     except UnicodeDecodeError:
         # Digits are the same in every code page, so a wrong guess can only spoil a header.
         text = content.decode("cp1252", errors="replace")
+    text = text.replace("\ufeff", "")  # files joined end to end have a byte-order mark in the middle
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise InputError(f"{name}: this is neither text nor a workbook. Give a CSV or .xlsx file.")
@@ -50,5 +56,8 @@ def decode(name: str, content: bytes) -> str:
 def _separator(text: str) -> str:
     """The first separator that most of the opening lines contain."""
     lines = [line for line in text[:50_000].splitlines() if line.strip() and not line.startswith("#")]
-    found = Counter(separator for line in lines for separator in _SEPARATORS if separator in line.strip())
+    if sum(bool(_ONE_NUMBER.fullmatch(line)) for line in lines) > 0.9 * len(lines):
+        return ";"  # a single column, in which a comma is a decimal mark
+    unquoted = (re.sub(r'"[^"]*"', "", line).strip() for line in lines)
+    found = Counter(separator for line in unquoted for separator in _SEPARATORS if separator in line)
     return next((separator for separator in _SEPARATORS if found[separator] > len(lines) / 2), ",")

@@ -14,8 +14,11 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault, plain
+from hybridstor.reading.limits import MOST_BYTES, MOST_CELLS, check_limit
 
 _MAY_HAVE_FAULTS = re.compile(rb"""[<:]f[ >/]| t=["']e["']""")
+_FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})\d+"[^>/]*>')
+_FILLED_ROW = re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')
 _TRUE = ("1", "true")
 
 
@@ -25,14 +28,11 @@ class Sheets:
     notes: list[str]
 
 
-def is_workbook(content: bytes) -> bool:
-    """Whether a file is a zip, as .xlsx is, or a compound file, as .xls and any encrypted workbook are."""
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-
-
 def read_file(path: Path) -> bytes:
     try:
-        return path.read_bytes()
+        check_limit(str(path), path.stat().st_size, MOST_BYTES, "bytes")
+        with path.open("rb") as file:
+            return file.read(MOST_BYTES)  # a pipe or a device has no size
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except OSError as error:
@@ -52,6 +52,10 @@ def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None
 
 
 def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Collection[str] | None) -> Sheets:
+    check_limit(name, sum(part.file_size for part in archive.infolist()), MOST_BYTES, "bytes once unzipped")
+    for part in archive.namelist():
+        if part.count("/") == 1 and part.endswith(".xml"):
+            archive.read(part)  # fails if it is larger than it claims, which calamine would not notice
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
     settings = {key: value for tag in ("workbookPr", "calcPr") for key, value in _attributes(book, tag).items()}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -62,8 +66,9 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
         title = sheet.attrib["name"]
         if wanted is not None and plain(title) not in map(plain, wanted):
             continue
-        rows: list[list[object]] = values.get_sheet_by_name(title).to_python(skip_empty_area=False)  # type: ignore[assignment]
         xml = archive.read(parts[next(value for key, value in sheet.items() if key.endswith("}id"))])
+        check_limit(f"{name}, sheet {title}", _cells_spanned(xml), MOST_CELLS, "cells between A1 and the last one used")
+        rows = _rows(values, title)
         # calamine gives errors and uncalculated formulas as empty cells, which would pass for defaults.
         if _MAY_HAVE_FAULTS.search(xml):
             for row, column, fault in _formulas_and_errors(xml, settings.get("fullCalcOnLoad") in _TRUE):
@@ -74,6 +79,26 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
     stale = has_formulas and settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
     note = f"{name} is set to manual calculation, so its formulas may be out of date. Press F9 in Excel and save it."
     return Sheets(grids, [note] if stale else [])
+
+
+def read_other_workbook(name: str, content: bytes) -> list[Grid]:
+    """The sheets of an .xls, .xlsb or .ods file. Their error cells arrive empty, so they serve only for series."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        return [Grid(title, _rows(book, title)) for title in book.sheet_names]
+    except CalamineError:
+        raise InputError(f"{name}: it is damaged or has a password. Save it from Excel as .xlsx or CSV.") from None
+
+
+def _rows(book: CalamineWorkbook, title: str) -> list[list[object]]:
+    return book.get_sheet_by_name(title).to_python(skip_empty_area=False)  # type: ignore[return-value]
+
+
+def _cells_spanned(xml: bytes) -> int:
+    """At most the rectangle that calamine would fill. One stray cell far away makes it vast."""
+    if not (far := _FAR_COLUMN.findall(xml)):
+        return 0
+    return max(map(int, _FILLED_ROW.findall(xml))) * (max(_column_of(letters.decode()) for letters in set(far)) + 1)
 
 
 def _attributes(book: ElementTree.Element, tag: str) -> dict[str, str]:

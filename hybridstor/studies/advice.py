@@ -5,8 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybridstor.model.errors import InputError
+from hybridstor.model.project.inputs import Site
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import Series
+from hybridstor.model.project.timeline import DAY_S, HOUR_S
 from hybridstor.model.resource.sample_year import is_sample
+
+# From the east of each zone to its west, with a margin for modules that do not face south.
+_SOLAR_NOON_UTC_H = {"Europe/Madrid": (11.55, 13.1), "Europe/Lisbon": (11.9, 13.2), "Atlantic/Canary": (12.4, 13.7)}
 
 
 def require_assets(project: Project) -> None:
@@ -24,9 +30,30 @@ def series_advice(project: Project) -> Iterator[str]:
     for name in project.series_needed:
         if is_sample(name, project.series[name].values):
             yield f"The {name} series is the template's generated sample, not real data. Replace it with your own."
+        if name in ("pv", "irradiance", "ghi"):
+            yield from _sun_advice(project.series[name], project.site)
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
         yield f"{prices.source}: every price is below 1 EUR/MWh. If they are in EUR/kWh, multiply them by 1,000."
+
+
+def _sun_advice(series: Series, site: Site) -> Iterator[str]:
+    """The sun is a clock: sunshine whose middle is not at solar noon has been given the wrong time zone."""
+    axis = series.timeline
+    hours = (axis.starts_s() % DAY_S + axis.step_s / 2) / HOUR_S
+    season = np.cos(2 * np.pi * (axis.starts_s() / DAY_S / 365.2425 - 0.04))  # 1 in mid-January
+    weights = [series.values * in_season for in_season in (season > 0.7, season < -0.7)]
+    noons_h = _SOLAR_NOON_UTC_H.get(site.timezone)
+    if site.longitude is not None and abs(site.longitude) < 45:
+        noons_h = 12 - site.longitude / 15 - 0.65, 12 - site.longitude / 15 + 0.65
+    if not noons_h or not all(weight.sum() > 0 for weight in weights):
+        return
+    winter_h, summer_h = (float(np.average(hours, weights=weight)) for weight in weights)
+    if abs(summer_h - winter_h) > 0.65 or not all(noons_h[0] <= hour <= noons_h[1] for hour in (winter_h, summer_h)):
+        yield (
+            f"{series.source}: the middle of the day's sunshine is at {winter_h:.1f} h UTC in winter and {summer_h:.1f} h "
+            "in summer, which is not solar noon. Check the clock of its times: PVGIS's are UTC."
+        )
 
 
 def input_advice(project: Project) -> Iterator[str]:

@@ -47,11 +47,7 @@ def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...], watche
         series, kind = project.series[name], SERIES[name]
         sheet.put(row, 0, kind.label, styles.TEXT)
         sheet.put(row, 1, name, styles.NOTE)
-        text = (
-            f"{series.source}: {series.timeline.steps:,} steps of {series.timeline.step_s // 60} minutes, "
-            f"{series.timeline.span(project.site.timezone)}, mean {series.values.mean():.4g} {kind.unit}"
-        )
-        sheet.put_paragraph(row, text, styles.WRAPPED, column=2)
+        sheet.put_paragraph(row, series.describe(project.site.timezone), styles.WRAPPED, column=2)
     if live and watched:
         row += 1
         sheet.put_band(row, "The workbook's own cells, and the sums of its series' columns", styles.SECTION)

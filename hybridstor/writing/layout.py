@@ -121,7 +121,7 @@ class Sheet:
     charts: list[Chart] = field(default_factory=list)
     validations: dict[tuple[int, int], Input] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)
-    has_name: bool = False  # whether the sheet's name is also a defined name for its columns
+    named_columns: int = 0  # how many the sheet's name also stands for, as a defined name
 
     @property
     def extent(self) -> Area:

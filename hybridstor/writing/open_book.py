@@ -17,6 +17,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.writing.layout import Area, Block, Cell, Chart, Formula, Sheet, Style
 from hybridstor.writing.styles import HEAT, RED, TEXT
 
+QUIET = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
 _MARK = "hybridstor_"
 _POINTS_PER_PX = 0.75
 _DAY_ZERO = datetime(1899, 12, 30)
@@ -24,8 +25,7 @@ _DAY_ZERO = datetime(1899, 12, 30)
 
 def write_sheets(book: Any, sheets: Sequence[Sheet], shown: str, progress: Callable[[int, int], None]) -> None:
     """Write all of `sheets`, or after a failure leave them empty, never a mixture of two runs."""
-    quiet = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
-    with book.app.properties(**quiet):
+    with book.app.properties(**QUIET):
         earlier = {sheet.name: _written_area(book, sheet.name) for sheet in sheets}
         pages = {name: area.sheet if area else _new_page(book, name) for name, area in earlier.items()}
         for sheet in sheets:
@@ -78,7 +78,7 @@ def _check_room(page: Any, sheet: Sheet, earlier: Any) -> None:
     old = earlier and Area(earlier.row - 1, earlier.column - 1, *earlier.shape)
     if not old or old.covers(sheet.extent):
         return
-    for row, cells in enumerate(_range(page, sheet.extent).options(ndim=2, err_to_str=True).value):
+    for row, cells in enumerate(cells_of(page, sheet.extent).options(ndim=2, err_to_str=True).value):
         for column, cell in enumerate(cells):
             if cell is not None and not old.covers(Area(row, column)):
                 place = Area(row, column).reference(page.name).replace("$", "")
@@ -92,7 +92,7 @@ def _clear(book: Any, name: str) -> None:
         chart.delete()
 
 
-def _range(page: Any, area: Area) -> Any:
+def cells_of(page: Any, area: Area) -> Any:
     top, left, bottom, right = (number + 1 for number in area.corners)
     return page.range((top, left), (bottom, right))
 
@@ -114,24 +114,24 @@ def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
     for block in sheet.blocks:
         for row, cells in enumerate(block.cells, block.area.row):
             rows[row][block.area.column : block.area.column + len(cells)] = [entry(cell, block.style) for cell in cells]
-    _range(page, extent).options(chunksize=10_000).value = rows
+    cells_of(page, extent).options(chunksize=10_000).value = rows
 
 
 def _format(page: Any, sheet: Sheet) -> None:
-    whole = _range(page, sheet.extent)
+    whole = cells_of(page, sheet.extent)
     whole.font.size, whole.vertical_alignment = TEXT.size, "center"
     for block in _joined(sheet.blocks):
         if block.style != TEXT or block.merged:
-            _style(_range(page, block.area), block.style, block.merged)
+            _style(cells_of(page, block.area), block.style, block.merged)
     for width, columns in itertools.groupby(range(len(sheet.widths)), sheet.widths.__getitem__):
         first, *rest = columns
-        _range(page, Area(0, first, 1, 1 + len(rest))).column_width = width
+        cells_of(page, Area(0, first, 1, 1 + len(rest))).column_width = width
     for row, height in sheet.heights.items():
-        _range(page, Area(row, 0)).row_height = min(height, 409)  # Excel's tallest
+        cells_of(page, Area(row, 0)).row_height = min(height, 409)  # Excel's tallest
     for area in sheet.heat_maps:
-        _range(page, area).conditional_formats.add_color_scale(HEAT)
+        cells_of(page, area).conditional_formats.add_color_scale(HEAT)
     for area, calm in sheet.alarms:
-        formats = _range(page, area).conditional_formats
+        formats = cells_of(page, area).conditional_formats
         formats.add_cell_value("not_equal_to", f'="{calm}"', fill_color=RED, font_color="#FFFFFF", font_bold=True)
 
 
@@ -167,15 +167,15 @@ def _draw(page: Any, chart: Chart, source: Any, name: str) -> None:
     width, height = (size * _POINTS_PER_PX for size in chart.size_px)
     kinds = {"column": "column_stacked", "line": "line"}
     drawn = page.charts.add(
-        anchor=_range(page, Area(*chart.anchor)),
+        anchor=cells_of(page, Area(*chart.anchor)),
         width=width,
         height=height,
         chart_type=kinds[chart.plots[0].kind],
-        source=_range(source, chart.values),
+        source=cells_of(source, chart.values),
         plot_by="columns" if chart.categories.columns == 1 else "rows",
         name=name,
     )
-    drawn.set_x_axis_values(_range(source, chart.categories))
+    drawn.set_x_axis_values(cells_of(source, chart.categories))
     for series, plot in zip(drawn.series, chart.plots, strict=True):
         axis = "secondary" if plot.kind == "line" and chart.right_title else "primary"
         colour = {"line_color" if plot.kind == "line" else "fill_color": plot.colour}

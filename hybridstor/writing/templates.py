@@ -70,6 +70,7 @@ TEMPLATES = {
 
 _INPUT_HEADERS = ("Input", "Key", "Value", "Unit", "If empty", "Help")
 _FIRST_SERIES_ROW = 4
+_SERIES_COLUMNS = 52  # room for series that are added later
 
 
 def template_project(name: str) -> Project:
@@ -94,7 +95,7 @@ def input_sheets(project: Project) -> list[Sheet]:
 
 
 def _input_sheet(name: str, project: Project) -> Sheet:
-    sheet = Sheet(name, (29, 31, 23, 15, 19, 66), frozen=(4, 0), has_name=True)
+    sheet = Sheet(name, (29, 31, 23, 15, 19, 66), frozen=(4, 0), named_columns=len(_INPUT_HEADERS))
     sheet.put(0, 0, name, styles.TITLE)
     sheet.put_paragraph(
         1,
@@ -135,15 +136,19 @@ def if_empty(declared: Input) -> str:
 
 def _series_sheet(name: str, project: Project) -> Sheet:
     """Each series has its own times beside it, since a price year and a weather year seldom match."""
-    names = [series_name for series_name, kind in SERIES.items() if kind.sheet == name]
-    sheet = Sheet(name, (*(22, 14, 3) * len(names), 62), (_FIRST_SERIES_ROW, 0), landscape=False, has_name=True)
+    shown = {*project.series, *(("price", "pv") if project.series else ("price", "pv", "wind"))}
+    names = [series_name for series_name, kind in SERIES.items() if kind.sheet == name and series_name in shown]
+    sheet = Sheet(
+        name, (*(22, 14, 3) * len(names), 62), (_FIRST_SERIES_ROW, 0), landscape=False, named_columns=_SERIES_COLUMNS
+    )
     sheet.put(0, 0, name, styles.TITLE)
     sheet.put_paragraph(
         1,
-        "Paste a whole year, hourly or 15-minute, under the headers. Each time is the start of its step, on the "
-        "clock that its header names: write time (UTC) there for UTC.",
+        "Paste a whole year, hourly or 15-minute, under the headers, or press Import data. Each time is the start of "
+        "its step, on the clock that its header names: write time (UTC) there for UTC.",
         styles.WRAPPED_NOTE,
     )
+    origins = []
     for number, series_name in enumerate(names):
         kind, series, column = SERIES[series_name], project.series.get(series_name), 3 * number
         time_style, value_style = (
@@ -160,8 +165,9 @@ def _series_sheet(name: str, project: Project) -> Sheet:
         check_rows(series.timeline.steps, f"The {series_name} series")
         sheet.put_column(_FIRST_SERIES_ROW, column, serials(series.timeline.index, project.site.timezone), time_style)
         sheet.put_column(_FIRST_SERIES_ROW, column + 1, series.values.tolist(), value_style)
-        origin = f"From {series.source}."
-        if is_sample(series_name, series.values):
-            origin = "Generated sample, not real data. Paste your own over it."
-        sheet.put(2 - number, len(sheet.widths) - 1, origin, replace(styles.WARNING, bold=True))
+        is_generated = is_sample(series_name, series.values)
+        origin = "generated sample, not real data. Paste your own over it" if is_generated else f"from {series.source}"
+        origins.append(f"{series_name}: {origin}.")
+    for row, origin in enumerate(origins, _FIRST_SERIES_ROW):
+        sheet.put_row(row, len(sheet.widths) - 1, [origin], replace(styles.WARNING, bold=True, wrap=False))
     return sheet

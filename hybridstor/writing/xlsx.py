@@ -33,8 +33,8 @@ def render(sheets: Sequence[Sheet], properties: Mapping[str, str | datetime]) ->
             _write(page, block, format_of(block.style))
         _decorate(book, page, sheet)
         _set_up_page(page, sheet)
-        if sheet.has_name:
-            book.define_name(sheet.name, f"={sheet.name}!$A:${xl_col_to_name(len(sheet.widths) - 1)}")
+        if sheet.named_columns:
+            book.define_name(sheet.name, f"={sheet.name}!$A:${xl_col_to_name(sheet.named_columns - 1)}")
     book.close()
     return content.getvalue()
 

@@ -20,6 +20,7 @@ from hybridstor.writing.templates import input_workbook
 from tests.support.books import TEMPLATES, address_of, cell_of
 from tests.support.com import value2
 from tests.support.excel_double import as_macos_delivers, as_windows_delivers, open_book
+from tests.support.publishers import marginalpdbc
 
 AT_REST = (True, True, True, "automatic", False)
 BOOK = TEMPLATES / "standalone_battery.xlsx"
@@ -186,3 +187,36 @@ def test_the_doctors_run_finds_the_known_irr_where_it_looks(calc, tmp_path):
     book.impl.my_file.save(tmp_path / "run.xlsx")
     calc.open(tmp_path / "run.xlsx")
     assert calc.get("Summary!B5") == [[pytest.approx(0.25)]]
+
+
+def test_import_asks_first_and_replaces_the_whole_of_a_longer_series(book, tmp_path):
+    files = [tmp_path / day for day in ("2024-10-26", "2024-10-27")]
+    for file in files:
+        file.write_text(marginalpdbc(file.name))
+    sheet, replies = book.impl.my_file["Prices"], book.app.impl.my_replies
+    before = contents(sheet)
+    replies += ["", "|".join(map(str, files)), "no"]
+    assert pressed("import_data", book) is None
+    assert "OMIE marginalpdbc" in pressed("import_data", book)
+    assert contents(sheet) == before
+
+    replies += ["|".join(map(str, files)), "yes"]
+    pressed("import_data", book)
+    assert sheet["D5"].value == "price: from 2024-10-26 and 1 more."
+    book.impl.my_file.save(tmp_path / "saved.xlsx")
+    prices = hybridstor.dispatch(hybridstor.load(tmp_path / "saved.xlsx"))["price"]
+    assert (str(prices.index[0]), prices.tolist()) == (
+        "2024-10-25 22:00:00+00:00",
+        [*range(101, 125), *range(101, 126)],
+    )
+
+
+def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_path):
+    file = book.impl.my_file
+    assert "latitude and longitude first" in pressed("download.pvgis", book)
+    cell_of(file, "site.latitude").value, cell_of(file, "site.longitude").value = 37, -2.4
+    book.app.impl.my_replies += ["2023", "yes"]
+    assert "PVGIS" in pressed("download.pvgis", book)
+    file.save(tmp_path / "saved.xlsx")
+    project = hybridstor.load(tmp_path / "saved.xlsx", {"pv.capacity_mw": 1})
+    assert hybridstor.dispatch(project).loc["2025-07-01 10:00Z", "generation_mw"] == pytest.approx(0.2)

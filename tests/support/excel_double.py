@@ -152,6 +152,7 @@ class Range(Part):
     @raw_value.setter
     def raw_value(self, rows):
         self.my_page.book.app.my_before_write(self.my_page)
+        rows = rows if isinstance(rows, list) else [[rows]]
         for cells, values in zip(self.my_rows(), rows, strict=True):
             for cell, value in zip(cells, values, strict=True):
                 _type_in(cell, value)
@@ -295,6 +296,7 @@ class App(Part):
             my_delivery=delivery,
             my_before_write=lambda page: None,
             my_alerts=[],
+            my_replies=[],
             my_statuses=[],
             my_macros=[],
         )
@@ -312,9 +314,11 @@ class App(Part):
 
     def alert(self, prompt, title, buttons, mode, callback):
         self.my_alerts.append((mode, prompt))
+        return self.my_replies.pop(0) if buttons == "yes_no" else "ok"
 
     def run(self, macro, arguments):
         self.my_macros.append((macro, *arguments))
+        return self.my_replies.pop(0) if macro in ("HybridstorAsk", "HybridstorPickFiles") else None
 
 
 def open_book(path, **options):

@@ -29,6 +29,12 @@ class Site:
         "Europe/Madrid",
         kind=Kind.TIMEZONE,
     )
+    latitude: float | None = declare(
+        "Latitude", "Latitud", "degrees", "North is positive. For weather.", low=-90, high=90
+    )
+    longitude: float | None = declare(
+        "Longitude", "Longitud", "degrees", "West is negative: Madrid is at -3.7.", low=-180, high=180
+    )
     export_limit_mw: float | None = declare(
         "Export limit", "Límite de inyección", "MW", "The most that the site may deliver.", when_empty="no limit"
     )
@@ -48,8 +54,29 @@ class Site:
 
 @dataclass(frozen=True)
 class Market:
+    zone: str = declare(
+        "Price zone",
+        "Zona de precio",
+        "",
+        "Whose price to take from a file or table that has both.",
+        "spain",
+        kind=Kind.CHOICE,
+        choices=("spain", "portugal"),
+    )
     injection_toll_per_mwh: float = declare(
         "Injection toll", "Peaje de inyección", "EUR/MWh", "Paid on every MWh exported.", 0.0, high=1e4
+    )
+
+
+@dataclass(frozen=True)
+class Data:
+    fill_gaps_h: float = declare(
+        "Fill gaps of up to",
+        "Rellenar huecos de hasta",
+        "h",
+        "A gap in a series is an error unless it is this short. The results list what was filled.",
+        0.0,
+        high=744,
     )
 
 
@@ -89,6 +116,13 @@ class Pv:
         "Peak power, which multiplies the pv column of the Resource sheet.",
         0.0,
         when_empty="no PV",
+    )
+    series_capacity_mw: float | None = declare(
+        "Capacity behind the series",
+        "Potencia de la serie",
+        "MW",
+        "Only for a series in MW, kW or W: the size of the plant that produced it.",
+        when_empty="this plant's",
     )
     capex_per_kw: float = _cost("CAPEX", "Inversión", "EUR/kW", "Paid in year 0.")
     opex_per_kw_year: float = _cost("O&M", "Operación y mantenimiento", "EUR/kW-year", "At year-0 prices.")
@@ -258,6 +292,7 @@ class Group:
 GROUPS = {
     "site": Group(Site, "Site and grid connection", "Site"),
     "market": Group(Market, "Market", "Site"),
+    "data": Group(Data, "Series", "Site"),
     "dispatch": Group(Dispatch, "Dispatch", "Site"),
     "workbook": Group(Workbook, "Workbook", "Site"),
     "pv": Group(Pv, "PV plant", "Components"),

@@ -12,6 +12,7 @@ from hybridstor.model.project.declare import Value
 from hybridstor.model.project.inputs import (
     ALTERNATIVES,
     Battery,
+    Data,
     Dispatch,
     Finance,
     IrrTable,
@@ -30,6 +31,7 @@ class Project:
 
     site: Site = field(default_factory=Site)
     market: Market = field(default_factory=Market)
+    data: Data = field(default_factory=Data)
     dispatch: Dispatch = field(default_factory=Dispatch)
     workbook: Workbook = field(default_factory=Workbook)
     pv: Pv = field(default_factory=Pv)

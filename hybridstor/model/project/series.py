@@ -20,6 +20,12 @@ class SeriesKind:
     hint: str
 
 
+def _resource(label: str, label_es: str, unit: str, help: str, low: float, high: float, hint: str = "") -> SeriesKind:
+    return SeriesKind(label, label_es, unit, help, "Resource", low, high, hint or f"Give it in {unit}.")
+
+
+PER_UNIT = "MW per MW"
+_PER_UNIT_HINT = "Give output per unit of capacity, from 0 to about 1, or put its unit in the header, as in (kW)."
 SERIES = {
     "price": SeriesKind(
         "Market price",
@@ -31,29 +37,44 @@ SERIES = {
         1e5,
         "Check the unit and the decimal mark.",
     ),
-    "pv": SeriesKind(
-        "PV output",
-        "Producción fotovoltaica",
-        "MW per MW",
-        "AC output per unit of pv.capacity_mw, from 0 to about 1.",
-        "Resource",
-        0.0,
-        1.5,
-        "Give output per unit of capacity, from 0 to about 1.",
+    "pv": _resource(
+        "PV output", "Producción fotovoltaica", PER_UNIT, "AC output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
     ),
+    "wind": _resource(
+        "Wind output", "Producción eólica", PER_UNIT, "Net output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
+    ),
+    "load": _resource("Demand", "Demanda", "MW", "What the site consumes.", 0, 1e6),
+    "irradiance": _resource("Irradiance", "Irradiancia", "W/m2", "On the plane of the modules.", 0, 2000),
+    "ghi": _resource("Horizontal irradiance", "Irradiancia horizontal", "W/m2", "Global, on the ground.", 0, 2000),
+    "dni": _resource("Direct irradiance", "Irradiancia directa", "W/m2", "On a plane that faces the sun.", 0, 2000),
+    "dhi": _resource("Diffuse irradiance", "Irradiancia difusa", "W/m2", "On the ground.", 0, 2000),
+    "temperature": _resource("Air temperature", "Temperatura", "°C", "Of the air.", -70, 70),
+    "wind_speed": _resource("Wind speed", "Velocidad del viento", "m/s", "At the height of measurement.", 0, 80),
 }
 SERIES_SHEETS = tuple(dict.fromkeys(kind.sheet for kind in SERIES.values()))
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Values without a gap, each the mean over its step. `place` is the cell or line of the last one."""
+    """Values without a gap, each the mean over its step. `place` is the cell or line of the last one.
+
+    `origin` says how it was understood: its publisher, column, unit and clock.
+    """
 
     timeline: Timeline
     values: Array
     source: str
     place: str
+    origin: str = ""
+    unit: str = ""
 
     def __post_init__(self) -> None:
         # Many cases share one series.
         self.values.flags.writeable = False
+
+    def describe(self, timezone: str) -> str:
+        axis = self.timeline
+        return (
+            f"{self.source}{f' ({self.origin})' * bool(self.origin)}: {axis.steps:,} steps of {axis.step_s // 60} "
+            f"minutes, {axis.span(timezone)} in {timezone}, mean {self.values.mean():.4g} {self.unit}"
+        ).strip()

@@ -2,31 +2,35 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from enum import StrEnum
-from importlib import import_module
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hybridstor.model.errors import InputError, Problems, SolverError
+from hybridstor.cli.addin import addin
+from hybridstor.cli.data import download, show_series
+from hybridstor.cli.feedback import progress_bar, reporting, warn
+from hybridstor.model.errors import Problems
 from hybridstor.version import __version__
 
 if TYPE_CHECKING:
     from hybridstor.reading.project import Changes
 
-BAD_INPUT, FAILED = 2, 1
-
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app.command("series")(show_series)
+app.add_typer(download, name="download")
+app.add_typer(addin, name="addin")
 
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Replace an input, as in battery.power_mw=20.")
 ]
 SeriesFiles = Annotated[
-    list[str] | None, typer.Option("--series", metavar="NAME=FILE", help="Take a series, price or pv, from a file.")
+    list[str] | None,
+    typer.Option(
+        "--series", metavar="NAME=FILE", help="Take a series from a file, folder or zip. Repeat a name to join files."
+    ),
 ]
 
 
@@ -55,15 +59,18 @@ def new(
     from hybridstor.writing.files import check_target, save
     from hybridstor.writing.templates import input_workbook, template_project
 
-    with _reporting():
+    with reporting():
         problems = Problems()
         with problems.gathering():
             check_target(book, may_replace_results=False)
         with problems.gathering():
-            project = apply_changes(template_project(template), _changes(settings, series, problems))
+            changes = _changes(settings, series, problems)
+            project = apply_changes(template_project(template), changes)
         problems.raise_any()
         save(book, input_workbook(project))
-    _warn(list(project.notes))
+    for name in changes.series:
+        typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
+    warn(list(project.notes))
     typer.echo(f"Wrote {book}")
 
 
@@ -94,7 +101,7 @@ def run(
 
     study = study or ("sweep" if vary else "value")
     target = out or (None if json else book.parent / f"{book.stem}_results.xlsx")
-    with _reporting():
+    with reporting():
         problems = Problems()
         with problems.gathering():
             studies.check_study(study, bool(vary))
@@ -105,10 +112,10 @@ def run(
             axes = read_axes(Entry(*pair, "--vary") for pair in _pairs("--vary", "KEY=VALUES", vary, problems))
         if target and book.parent.is_dir():
             with problems.gathering():
-                check_target(target, may_replace_results=True, inputs=[book, *changes.series.values()])
+                check_target(target, may_replace_results=True, inputs=chain([book], *changes.series.values()))
         problems.raise_any()
 
-        with _progress() as progress:
+        with progress_bar() as progress:
             results = studies.run_study(project, study, axes, progress)
             irr_table = studies.irr_table(project, progress) if target and study == "value" else None
         if target:
@@ -116,79 +123,20 @@ def run(
     if json:
         typer.echo(results_json(results))
     else:
+        for name in project.series_needed:
+            typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
         typer.echo(results_text(results))
-        _warn(results.warnings)
+        warn(results.warnings)
         typer.echo(f"Wrote {target}")
-
-
-addin = typer.Typer(no_args_is_help=True, help="Put the worksheet functions and the ribbon into your spreadsheet.")
-app.add_typer(addin, name="addin")
-
-
-class HostName(StrEnum):
-    excel = "excel"
-    libreoffice = "libreoffice"
-
-
-Host = Annotated[HostName, typer.Option(case_sensitive=False, help="The spreadsheet program.")]
-
-
-def _installer(host: HostName) -> ModuleType:
-    return import_module(f"hybridstor.excel.addin.{'for_excel' if host is HostName.excel else 'for_calc'}")
-
-
-@addin.command()
-def build(out: Annotated[Path, typer.Option(metavar="FILE", help="The add-in.")] = Path("hybridstor.xlam")) -> None:
-    """Make the Excel add-in for this Python, without installing it. Needs no Excel."""
-    from hybridstor.excel.addin.xlam import build_xlam
-    from hybridstor.writing.files import check_target, save
-
-    with _reporting():
-        check_target(out, may_replace_results=True, suffix=".xlam")
-        save(out, build_xlam())
-    typer.echo(f"Wrote {out}")
-
-
-@addin.command()
-def install(host: Host = HostName.excel) -> None:
-    """Install the add-in for this user. Close the spreadsheet program first."""
-    from hybridstor.excel.addin.known_case import solve_known_case
-
-    with _reporting():
-        path = _installer(host).install()
-        typer.echo("Compiling the solver, so that the first formula is quick...")
-        solve_known_case()
-    typer.echo(f"Installed {path}\nRestart {_installer(host).NAME} to use it.")
-
-
-@addin.command()
-def uninstall(host: Host = HostName.excel) -> None:
-    """Remove the add-in. Workbooks are left alone."""
-    with _reporting():
-        typer.echo("Removed the add-in." if _installer(host).uninstall() else "The add-in was not installed.")
-
-
-@addin.command()
-def doctor(host: Host = HostName.excel) -> None:
-    """Test each link from Python to a cell, and say how to mend the first that fails."""
-    from hybridstor.excel.addin.doctor import examine
-
-    with _reporting(), closing(_installer(host).links()) as links:
-        for holds, report in examine(links):
-            typer.echo(report)
-            if not holds:
-                raise typer.Exit(FAILED)
 
 
 def _changes(settings: list[str] | None, series: list[str] | None, problems: Problems) -> "Changes":
     from hybridstor.reading.entries import Entry
     from hybridstor.reading.project import Changes
 
-    files: dict[str, Path] = {}
+    files: dict[str, list[Path]] = {}
     for name, file in _pairs("--series", "NAME=FILE", series, problems):
-        if name in files:
-            problems.add(f"--series: {name} is given twice. Give one file for each series.")
-        files[name] = Path(file).expanduser()
+        files.setdefault(name, []).append(Path(file).expanduser())
     return Changes([Entry(*pair, "--set") for pair in _pairs("--set", "KEY=VALUE", settings, problems)], files)
 
 
@@ -199,30 +147,6 @@ def _pairs(flag: str, form: str, texts: list[str] | None, problems: Problems) ->
             yield name.strip().lower(), value
         else:
             problems.add(f'{flag}: "{text}" is not {form}.')
-
-
-def _warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
-
-
-@contextmanager
-def _reporting() -> Iterator[None]:
-    try:
-        yield
-    except (InputError, SolverError) as error:
-        typer.echo(str(error), err=True)
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
-
-
-@contextmanager
-def _progress() -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Solving (the first run also compiles the solver)", total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total, description="Solving")
 
 
 def main() -> None:

@@ -1,0 +1,69 @@
+"""The `addin` commands."""
+
+from contextlib import closing
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Annotated
+
+import typer
+
+from hybridstor.cli.feedback import FAILED, reporting
+
+addin = typer.Typer(no_args_is_help=True, help="Put the worksheet functions and the ribbon into your spreadsheet.")
+
+
+class HostName(StrEnum):
+    excel = "excel"
+    libreoffice = "libreoffice"
+
+
+Host = Annotated[HostName, typer.Option(case_sensitive=False, help="The spreadsheet program.")]
+
+
+def _installer(host: HostName) -> ModuleType:
+    return import_module(f"hybridstor.excel.addin.{'for_excel' if host is HostName.excel else 'for_calc'}")
+
+
+@addin.command()
+def build(out: Annotated[Path, typer.Option(metavar="FILE", help="The add-in.")] = Path("hybridstor.xlam")) -> None:
+    """Make the Excel add-in for this Python, without installing it. Needs no Excel."""
+    from hybridstor.excel.addin.xlam import build_xlam
+    from hybridstor.writing.files import check_target, save
+
+    with reporting():
+        check_target(out, may_replace_results=True, suffix=".xlam")
+        save(out, build_xlam())
+    typer.echo(f"Wrote {out}")
+
+
+@addin.command()
+def install(host: Host = HostName.excel) -> None:
+    """Install the add-in for this user. Close the spreadsheet program first."""
+    from hybridstor.excel.addin.known_case import solve_known_case
+
+    with reporting():
+        path = _installer(host).install()
+        typer.echo("Compiling the solver, so that the first formula is quick...")
+        solve_known_case()
+    typer.echo(f"Installed {path}\nRestart {_installer(host).NAME} to use it.")
+
+
+@addin.command()
+def uninstall(host: Host = HostName.excel) -> None:
+    """Remove the add-in. Workbooks are left alone."""
+    with reporting():
+        typer.echo("Removed the add-in." if _installer(host).uninstall() else "The add-in was not installed.")
+
+
+@addin.command()
+def doctor(host: Host = HostName.excel) -> None:
+    """Test each link from Python to a cell, and say how to mend the first that fails."""
+    from hybridstor.excel.addin.doctor import examine
+
+    with reporting(), closing(_installer(host).links()) as links:
+        for holds, report in examine(links):
+            typer.echo(report)
+            if not holds:
+                raise typer.Exit(FAILED)

@@ -1,0 +1,87 @@
+"""The `series` and `download` commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hybridstor.cli.feedback import progress_bar, reporting, warn
+
+download = typer.Typer(no_args_is_help=True, help="Fetch a year of prices or of a site's sunshine.")
+Year = Annotated[int, typer.Option(help="The calendar year.")]
+Out = Annotated[Path, typer.Option(metavar="FILE", help="The .csv file to make. It must not exist.")]
+Url = Annotated[str | None, typer.Option(help="Another address for the same service, such as your firm's mirror.")]
+
+
+def show_series(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Files, folders or zips, to be joined.")],
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A header, a series such as temperature, or a zone such as PT.")
+    ] = None,
+    timezone: Annotated[str, typer.Option(metavar="ZONE", help="The clock of times that name none.")] = "Europe/Madrid",
+    fill_gaps: Annotated[float, typer.Option(metavar="HOURS", min=0, help="Fill gaps of up to this length.")] = 0,
+) -> None:
+    """Read prices or weather in any known format, say what was understood, and print them as clean CSV."""
+    from hybridstor.reading.entries import Entry
+    from hybridstor.reading.series.assembly import assemble
+    from hybridstor.reading.series.candidate import Options
+    from hybridstor.reading.series.choice import Files
+    from hybridstor.writing.series_text import series_csv
+
+    notes: list[str] = []
+    with reporting():
+        options = Options(str(Entry("site.timezone", timezone, "--timezone").value()), "spain", fill_gaps, column)
+        found = Files(files, notes)
+        chosen = found.chosen(None, options)
+        series = assemble(chosen[0].name, chosen, found.source, options, notes, as_is=True)
+    typer.echo(series.describe(options.timezone), err=True)
+    if others := [name for name in found.names if name != chosen[0].name]:
+        typer.echo(f"With --column, it also gives: {', '.join(others)}.", err=True)
+    warn(notes)
+    typer.echo(series_csv(series), nl=False)
+
+
+@download.command()
+def omie(
+    year: Year, out: Out, zone: Annotated[str, typer.Option(help="spain or portugal.")] = "spain", url: Url = None
+) -> None:
+    """Day-ahead prices, from 2018."""
+    from hybridstor.download import omie_year
+    from hybridstor.reading.entries import Entry
+    from hybridstor.reading.series.candidate import Options
+    from hybridstor.reading.series.choice import Files
+    from hybridstor.writing.files import check_target, save
+    from hybridstor.writing.series_text import series_csv
+
+    notes: list[str] = []
+    with reporting():
+        check_target(out, may_replace_results=False, suffix=".csv")
+        options = Options(zone=str(Entry("market.zone", zone, "--zone").value()))
+        with progress_bar("Downloading") as progress:
+            series = Files(omie_year(year, progress, url), notes).series("price", options, notes)
+        save(out, series_csv(series, f"OMIE price {options.zone.title()} (EUR/MWh)").encode())
+    warn(notes)
+    typer.echo(f"{series.describe(options.timezone)}\nWrote {out}")
+
+
+@download.command()
+def pvgis(
+    latitude: Annotated[float, typer.Option(help="Degrees north.")],
+    longitude: Annotated[float, typer.Option(help="Degrees east; west is negative.")],
+    year: Year,
+    out: Out,
+    url: Url = None,
+) -> None:
+    """Hourly PV output at the best fixed angles, with irradiance, temperature and wind."""
+    from hybridstor.download import pvgis_year
+    from hybridstor.reading.series.candidate import Options
+    from hybridstor.reading.series.choice import Files
+    from hybridstor.writing.files import check_target, save
+
+    with reporting():
+        check_target(out, may_replace_results=False, suffix=".csv")
+        with progress_bar("Downloading"):
+            path = pvgis_year(latitude, longitude, year, url)
+        series = Files([path], []).series("pv", Options(), [])
+        save(out, path.read_bytes())
+    typer.echo(f"{series.describe('UTC')}\nWrote {out}")

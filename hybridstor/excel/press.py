@@ -1,0 +1,47 @@
+"""One press of a ribbon button: its workbook, its language, and ways to speak to the user."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from hybridstor.excel.registry import Words
+from hybridstor.model.project.project import Project
+from hybridstor.reading.grid import Grid
+from hybridstor.reading.open_book import read_open_sheets
+from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+
+_READING = Words("Reading the inputs", "Leyendo los datos")
+
+
+@dataclass(frozen=True)
+class Press:
+    """One press of a button. `book` is an xlwings Book, and `choice` the item picked from a menu."""
+
+    book: Any
+    language: str = "en"
+    dates_from_1904: bool = False
+    choice: str = ""
+
+    def say(self, words: Words) -> str:
+        return words.of(self.language)
+
+    def status(self, words: Words, detail: str = "") -> None:
+        self.book.app.status_bar = f"hybridstor: {self.say(words)} {detail}".strip()
+
+    def progress(self, words: Words) -> Callable[[int, int], None]:
+        def show(done: int, total: int) -> None:
+            if 20 * done // total > 20 * (done - 1) // total:  # each call to Excel takes milliseconds
+                self.status(words, f"{done / total:.0%}")
+
+        return show
+
+    def sheets(self, names: Collection[str] = PROJECT_SHEETS) -> list[Grid]:
+        self.status(_READING)
+        self.book.app.calculate()  # under manual calculation, an input's formula may be out of date
+        grids = read_open_sheets(self.book, names, self.dates_from_1904)
+        require_sheets(self.book.name, grids)
+        return grids
+
+    def read(self) -> tuple[Project, list[Grid]]:
+        grids = self.sheets()
+        return read_project(grids, Changes(), whole_years=True), grids

@@ -1,0 +1,129 @@
+"""Unpacks files, folders and archives into grids, going by what they hold and not by their names."""
+
+import gzip
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from html.parser import HTMLParser
+from pathlib import Path, PurePosixPath
+
+from hybridstor.model.errors import InputError
+from hybridstor.reading.grid import Grid, is_blank
+from hybridstor.reading.limits import MOST_BYTES, MOST_FILES, check_limit
+from hybridstor.reading.series.weather import pvgis_json_grid
+from hybridstor.reading.text_file import decode, read_text_grid
+from hybridstor.reading.workbook import read_file, read_other_workbook, read_sheets
+
+_ISSUE = re.compile(r"(marginalpdbc\w*_\d{8})\.(\d+)", re.IGNORECASE)
+_CLUTTER = re.compile(r"(^|/)(\.|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
+File = tuple[str, bytes]
+
+
+def read_grids(paths: Sequence[Path], notes: list[str]) -> list[list[Grid]]:
+    """The grids of each file. Where OMIE has issued a day twice, only the later issue is kept."""
+    files, size = [], 0
+    for path in paths:
+        for name, content in _on_disk(path):
+            for file in _unpacked(name, content, MOST_BYTES - size):
+                files.append(file)
+                size += len(file[1])
+                check_limit(str(path), size, MOST_BYTES, "bytes once unpacked")
+                check_limit(str(path), len(files), MOST_FILES, "files")
+    if not files:
+        raise InputError(f"{paths[0]}: there are no files in it.")
+    issues = {name: (match[1].lower(), int(match[2])) for name, _ in files if (match := _ISSUE.search(name))}
+    latest = dict(sorted(issues.values()))
+    if superseded := [name for name, (day, number) in issues.items() if number < latest[day]]:
+        notes.append(f"{', '.join(superseded[:5])}: left out, because OMIE issued the same day again.")
+    return [_grids(name, content, notes) for name, content in files if name not in superseded]
+
+
+def _on_disk(path: Path) -> Iterator[File]:
+    if not path.is_dir():
+        yield path.name, read_file(path)
+        return
+    for file in sorted(path.rglob("*")):
+        if file.is_file() and not _CLUTTER.search(name := file.relative_to(path).as_posix()):
+            yield name, read_file(file)
+
+
+def _unpacked(name: str, content: bytes, room: int, depth: int = 0) -> Iterator[File]:
+    try:
+        if depth < 3 and content.startswith(b"\x1f\x8b"):
+            inner = gzip.GzipFile(fileobj=io.BytesIO(content)).read(room + 1)
+            check_limit(name, len(inner) + MOST_BYTES - room, MOST_BYTES, "bytes once unpacked")
+            yield from _unpacked(name, inner, room, depth + 1)
+        elif depth < 3 and content.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                parts = [part for part in archive.infolist() if not part.is_dir()]
+                check_limit(
+                    name, sum(part.file_size for part in parts) + MOST_BYTES - room, MOST_BYTES, "bytes once unzipped"
+                )
+                if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+                    yield name, content
+                    return
+                for part in (part for part in parts if not _CLUTTER.search(part.filename)):
+                    yield from _unpacked(f"{name}/{PurePosixPath(part.filename)}", archive.read(part), room, depth + 1)
+        else:
+            yield name, content
+    except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
+        raise InputError(f"{name}: this archive is damaged or has a password. Download or unpack it again.") from None
+
+
+def _grids(name: str, content: bytes, notes: list[str]) -> list[Grid]:
+    if content.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
+        raise InputError(f"{name}: this is a NetCDF file of maps, not a series.")
+    if content.startswith((b"PK", b"\xd0\xcf\x11\xe0")):
+        if b"xl/workbook.xml" in content:
+            sheets = read_sheets(name, content)
+            notes += sheets.notes
+            grids = sheets.grids
+        else:
+            grids = read_other_workbook(name, content)
+        return [replace(grid, name=f"[{name}]{grid.name}") for grid in grids]
+    text = decode(name, content)
+    if text.lstrip().startswith("{"):
+        return [pvgis_json_grid(name, text)]
+    if text.lstrip().startswith("<"):
+        return [_Markup().grid(name, text)]
+    return [read_text_grid(name, text)]
+
+
+def as_columns(grid: Grid) -> Grid:
+    """A CSV file pasted into a sheet, or opened by an Excel in another language, has each whole line in one cell."""
+    lines = [cells[0] for cells in grid.rows[:200] if cells and isinstance(cells[0], str)]
+    is_one_column = all(is_blank(cell) for cells in grid.rows[:200] for cell in cells[1:])
+    if not is_one_column or sum(bool(re.search(r"[;,\t]", line)) for line in lines) <= len(grid.rows[:200]) / 2:
+        return grid
+    text = "\n".join(" ".join(str(cell).splitlines()) if cell is not None else "" for cell in grid.column(0, 0))
+    naming = grid.naming.replace("{letters}", grid.place(0, 0).rpartition("!")[2].rstrip("0123456789"))
+    return replace(grid, rows=read_text_grid(grid.name, text).rows, naming=naming)
+
+
+class _Markup(HTMLParser):
+    """Some portals' "Excel" downloads are a table in HTML, or in Excel 2003's XML."""
+
+    def grid(self, name: str, text: str) -> Grid:
+        self.rows: list[list[str]] = []
+        self.in_cell = False
+        self.feed(text)
+        if not self.rows:
+            raise InputError(f"{name}: this is a web page or XML with no table in it. Download the data as CSV.")
+        return Grid(name, self.rows, "{name}, row {row}")
+
+    def handle_starttag(self, tag: str, attrs: object) -> None:
+        if tag in ("tr", "row"):
+            self.rows.append([])
+        elif tag in ("td", "th", "cell") and self.rows:
+            self.rows[-1].append("")
+            self.in_cell = True
+
+    def handle_endtag(self, tag: str) -> None:
+        self.in_cell &= tag not in ("td", "th", "cell", "tr", "row")
+
+    def handle_data(self, data: str) -> None:
+        if self.in_cell and self.rows[-1]:
+            self.rows[-1][-1] += data.strip()

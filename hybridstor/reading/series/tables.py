@@ -1,0 +1,226 @@
+"""Finds the series in a table that someone made by hand, from its headers or else from what its columns hold."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybridstor.reading.grid import MOST_TITLE_ROWS, Grid, is_blank, plain
+from hybridstor.reading.numbers import read_with
+from hybridstor.reading.series import units
+from hybridstor.reading.series.candidate import Candidate
+from hybridstor.reading.series.clocks import BARE_LENGTHS
+from hybridstor.reading.series.dates import looks_like_date, read_hours
+from hybridstor.reading.series.layouts import Table
+
+_SAMPLE_ROWS = 30
+_ROLES = {
+    "when": r"(local |interval |period )?"
+    r"(time ?stamp|date ?time|date|time|start|fecha|data|mtu|instante|inicio|desde|from)"
+    r"(( y| e| and|/)? ?(hora|time))?( local| start| inicio)?",
+    "end": r"(date ?time |time |period |interval )?(end|fin|fim|hasta|to)( time)?",
+    "year": r"year|an?.?o",
+    "month": r"month|mes",
+    "day": r"day|dia",
+    "hour": r"hours?|horas?|h|he|hour ending|period[oe]?|hora/periodo",
+    "minute": r"min|minut[eo]s?",
+    "quarter": r"quarter|cuarto|quarto|qh",
+}
+
+
+def find_in_table(grid: Grid) -> list[Candidate]:
+    return [candidate(table, column) for table, column in find_columns(grid)]
+
+
+def find_columns(grid: Grid) -> list[tuple[Table, int]]:
+    """Every column of values, with the table that gives its times."""
+    by_row = (_under_headers(grid, row) for row in range(min(len(grid.rows), MOST_TITLE_ROWS)))
+    # A note such as "Date | checked" may stand above the table, so the last row of headers before the data counts.
+    found: list[tuple[Table, int]] = []
+    for row, columns in enumerate(by_row):
+        found = columns or found
+        if found and not columns and sum(map(_is_number, grid.rows[row])) and row >= found[0][0].first_row:
+            break
+    return found or _by_content(grid) or _bare(grid)
+
+
+def candidate(table: Table, column: int) -> Candidate:
+    grid, row = table.grid, table.first_row - 1
+    titles = [cell for cells in grid.rows[: max(row, 0)] for cell in cells if isinstance(cell, str)]
+    label = "" if row < 0 or table.across else str(grid.cell(row, column) or "").strip()
+    about = " ".join(titles) if table.across else label
+    # The unit may be in the header, just below or above it, or in a title.
+    near = [grid.cell(other, column) for other in (row + 1, row - 1) if 0 <= other < len(grid.rows)]
+    unit = next(filter(None, (units.unit_of(text) for text in (about, *near) if isinstance(text, str))), None)
+    name = units.name_of(about, unit)
+    if not unit and name in (None, "price"):
+        unit = next((one for one in map(units.unit_of, titles) if one and one.base == "EUR/MWh"), None)
+        name = name or (unit and "price")
+    zone = units.zone_of(about)
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", " ".join([label, *titles]))
+    table = replace(table, year=int(years[0])) if len(set(years)) == 1 else table
+    cells = table.cells(column)
+    return Candidate(
+        label=label or f"column {column + 1}",
+        place=grid.place(max(row, 0), column),
+        read=partial(table.rows, column, name),
+        name=name,
+        unit=unit,
+        zone=zone,
+        look_alike=units.look_alike(about),
+        is_empty=all(map(is_blank, cells)),
+    )
+
+
+def find_header(grid: Grid, *patterns: str) -> tuple[int, dict[str, int]] | None:
+    """The first row that has a header for every pattern, and its columns by header."""
+    for row, columns in grid.headers.items():
+        if all(any(re.fullmatch(pattern, word) for word in columns) for pattern in patterns):
+            return row, columns
+    return None
+
+
+def role_of(cell: object) -> str | None:
+    if not isinstance(cell, str):
+        return None
+    text = re.sub(r"[(\[].*[)\]]|(?<![a-z])(utc|gmt|ces?t)(?![a-z])[+\d:-]*", " ", plain(cell).replace("_", " "))
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, " ".join(text.split()))), None)
+
+
+def _under_headers(grid: Grid, row: int) -> list[tuple[Table, int]]:
+    """Each value column takes the nearest run of time columns on its left, or else the first."""
+    headers = grid.rows[row]
+    if not any(isinstance(cell, str) and cell[:1].isalpha() for cell in headers) and not _hours_across(grid, row):
+        return []
+    if across := _hours_across(grid, row):
+        chosen = _resolved(
+            grid, row + 1, {column: role_of(headers[column]) or "when" for column in range(across.start)}
+        )
+        return [(Table(grid, row + 1, chosen, headers[across.start : across.stop]), across.start)] if chosen else []
+    runs: list[dict[int, str]] = []
+    for column, role in enumerate(map(role_of, headers)):
+        if role and runs and column - 1 in runs[-1]:
+            runs[-1][column] = role
+        elif role:
+            runs.append({column: role})
+    if len(runs) > 1 and not all(_resolved(grid, row + 1, run) for run in runs):
+        runs = [{column: role for run in runs for column, role in run.items()}]  # one set, with values among it
+    tables = {min(run): Table(grid, row + 1, roles) for run in runs if (roles := _resolved(grid, row + 1, run))}
+    return [
+        (tables[max((start for start in tables if start < column), default=min(tables))], column)
+        for column, header in enumerate(headers)
+        if tables
+        and not any(column in run for run in runs)
+        and not is_blank(header)
+        and _holds_numbers(grid, row + 1, column)
+    ]
+
+
+def _resolved(grid: Grid, first_row: int, roles: Mapping[int, str]) -> dict[str, int]:
+    """One column for each role that is needed. "Time" may hold hours and "Day" dates, so their cells decide."""
+    chosen = {role: column for column, role in reversed(list(roles.items()))}
+    dated = [
+        column
+        for column, role in roles.items()
+        if role in ("when", "end", "day", "hour") and _holds_dates(grid, first_row, column)
+    ]
+    timed = [
+        column
+        for column, role in roles.items()
+        if role in ("when", "hour") and column not in dated and _holds_hours(grid, first_row, column)
+    ]
+    rest = {role: chosen[role] for role in ("minute", "quarter") if role in chosen} | (
+        {"hour": timed[0]} if timed else {}
+    )
+    if dated:
+        is_utc = {column: "utc" in plain(str(grid.cell(first_row - 1, column))) for column in dated}
+        best = min(dated, key=lambda column: (roles[column] == "end", not is_utc[column]))
+        return {"end" if roles[best] == "end" else "when": best, **rest}
+    if {"month", "day"} <= chosen.keys():
+        return {role: chosen[role] for role in ("year", "month", "day") if role in chosen} | rest
+    # Times that are empty or bad are reported when they are read.
+    return {"when": chosen["when"]} if "when" in chosen and not timed else {}
+
+
+def _sample(grid: Grid, first_row: int, column: int) -> list[object]:
+    cells = (grid.cell(row, column) for row in range(first_row, min(first_row + _SAMPLE_ROWS, len(grid.rows))))
+    return [cell for cell in cells if not is_blank(cell)]
+
+
+def _is_number(cell: object) -> bool:
+    if isinstance(cell, str):
+        return any(read_with(cell.strip(" €"), mark) is not None for mark in ".,")
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _holds_numbers(grid: Grid, first_row: int, column: int) -> bool:
+    """Not a column of words, such as a currency or a country."""
+    sample = _sample(grid, first_row, column)
+    return (
+        any(map(_is_number, sample))
+        or not any(isinstance(cell, str) and cell.strip()[0].isalnum() for cell in sample)
+        or bool(units.name_of(str(grid.cell(first_row - 1, column)), None))
+    )
+
+
+def _holds_dates(grid: Grid, first_row: int, column: int) -> bool:
+    sample = _sample(grid, first_row, column)[:5]
+    is_date = (cell > 18_000 if isinstance(cell, int | float) else looks_like_date(cell) for cell in sample)
+    return sum(is_date) > len(sample) / 3 and not _holds_hours(grid, first_row, column)
+
+
+def _holds_hours(grid: Grid, first_row: int, column: int) -> bool:
+    sample = _sample(grid, first_row, column)
+    return bool(sample) and np.isfinite(read_hours(sample)[0]).mean() > 0.5
+
+
+def _hours_across(grid: Grid, row: int) -> range | None:
+    """The columns, if a row's headers count the hours or quarter-hours of a day."""
+    if len(headers := grid.rows[row]) < 25:
+        return None
+    for start in range(1, 6):
+        hours, _ = read_hours(headers[start : start + 24])
+        if (
+            len(hours) == 24
+            and hours[0] <= max(1, hours[1] - hours[0])
+            and len(set(np.diff(hours))) == 1
+            and hours[1] > hours[0]
+        ):
+            hours, _ = read_hours(headers[start:])
+            return range(start, start + int(np.argmin(np.append(np.isfinite(hours), False))))
+    return None
+
+
+def _by_content(grid: Grid) -> list[tuple[Table, int]]:
+    """With unknown headers or none: the first column of dates, and hours if they repeat."""
+    for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
+        for column, cell in enumerate(cells[:20]):
+            below = _sample(grid, row + 1, column)[:1]
+            if looks_like_date(cell) and below and looks_like_date(below[0]) and any(map(_is_number, cells)):
+                roles = {"when": column}
+                if len(set(_sample(grid, row, column)[:3])) < 3 and _holds_hours(grid, row, column + 1):
+                    roles["hour"] = column + 1
+                table = Table(grid, row, roles)
+                return [(table, other) for other in _number_columns(grid, row) if other not in roles.values()]
+    return []
+
+
+def _number_columns(grid: Grid, row: int) -> Iterator[int]:
+    return (column for column in range(grid.width) if any(map(_is_number, _sample(grid, row, column)[:3])))
+
+
+def _bare(grid: Grid) -> list[tuple[Table, int]]:
+    """Columns of numbers alone. One that only counts the rows is passed over."""
+    row = next((row for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]) if any(map(_is_number, cells))), None)
+    if row is None or (grid.width > 1 and len(grid.rows) < min(BARE_LENGTHS) / 2):
+        return []
+    columns = list(_number_columns(grid, row))
+    counters = [[str(number) for number in range(start, start + 5)] for start in (0, 1)]
+    return [
+        (Table(grid, row, {}), column)
+        for column in columns
+        if len(columns) == 1
+        or [str(cell).removesuffix(".0") for cell in _sample(grid, row, column)[:5]] not in counters
+    ]

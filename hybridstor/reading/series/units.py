@@ -1,0 +1,116 @@
+"""What a header says: its unit, which series it is, whose price, and on which clock."""
+
+import re
+from typing import NamedTuple
+
+from hybridstor.model.project.declare import known_timezone
+from hybridstor.model.project.series import PER_UNIT, SERIES
+from hybridstor.reading.grid import plain
+
+
+class Unit(NamedTuple):
+    """`factor` converts to `base`. A unit `per_step` is an energy, to be divided by the length of its step."""
+
+    symbol: str
+    base: str
+    factor: float = 1.0
+    per_step: bool = False
+
+
+EUR_PER_MWH, MW, WATT = Unit("EUR/MWh", "EUR/MWh"), Unit("MW", "MW"), Unit("W", "MW", 1e-6)
+_PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+_PER = r" ?(?:/|_|per|por)? ?_?"
+_EDGE, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
+_FOREIGN = re.compile(rf"{_EDGE}(usd|gbp|chf|pln|sek|nok|dkk|brl){_END}|[$£]")
+_PRICE = re.compile(
+    rf"(?P<cents>{_EDGE}(?:c|ct|cts|cents?|centimos?)\.?(?: ?(?:de )?(?:€|eur|euros?))?)?"
+    rf"(?:€|eur|euros?)?{_PER}(?P<prefix>[km])wh?e?{_END}"
+)
+_MONEY = re.compile(rf"€|{_EDGE}(?:c?eur|euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
+_IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m\^?2")
+_PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|_per_|_) ?([km]?)w[pn]?{_END}")
+_POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
+_OTHERS = {
+    r"km/h": Unit("km/h", "m/s", 1 / 3.6),
+    r"m[/_]s": Unit("m/s", "m/s"),
+    r"p\.?u\.?|per unit|por unidad": Unit("per unit", PER_UNIT),
+    r"%": Unit("%", PER_UNIT, 0.01),
+}
+# The first that matches, so "wind speed" comes before "wind".
+_NAMES = {
+    "price": r"prices?|precios?|precos?|spot|pmd|pool|omie|marginal|day.ahead",
+    "wind_speed": r"wind.?speed|speed|velocidade?|ws\d*m?",
+    "temperature": r"temp|temperatur[ae]|t2m|tamb",
+    "ghi": r"ghi|global horizontal|horizontal",
+    "dni": r"dni",
+    "dhi": r"dhi",
+    "irradiance": r"irradian\w+|irradia\w+|radia\w+|poa|gti",
+    "pv": r"pv|fv|solar|fotovoltaic[ao]|photovoltaic",
+    "wind": r"wind|eolic[ao]|viento|vento",
+    "load": r"load|demanda?|consum\w+|carga|procura",
+}
+_ZONES = {"spain": r"spain|spanish|espan\w+|es|esp", "portugal": r"portug\w+|pt|prt"}
+_LOOK_ALIKES = {
+    r"pvpc|retail|tarifa|facturacion": "a retail tariff",
+    r"ajuste|adjustment|gas cap": "an adjustment, such as that of the gas cap",
+    r"intraday|intradiario": "an intraday price",
+    r"desvios?|imbalance": "an imbalance price",
+}
+_UTC = re.compile(rf"{_EDGE}(?:utc|gmt)(?: ?([+-])0?(\d\d?)(?::00)?)?{_END}")
+_CLOCKS = {r"cet|cest": "Europe/Madrid", r"wet|west": "Europe/Lisbon", r"eet|eest": "Europe/Athens"}
+
+
+def has_word(pattern: str, text: str) -> bool:
+    return bool(re.search(rf"{_EDGE}(?:{pattern}){_END}", text))
+
+
+def unit_of(text: str) -> Unit | None:
+    text = plain(text)
+    if foreign := _FOREIGN.search(text):
+        return Unit(foreign[0].upper(), foreign[0].upper())
+    if _MONEY.search(text) and (price := _PRICE.search(text)):
+        symbol = f"{'cent' if price['cents'] else 'EUR'}/{'k' if price['prefix'] == 'k' else 'M'}Wh"
+        return Unit(symbol, "EUR/MWh", (1000 if price["prefix"] == "k" else 1) / (100 if price["cents"] else 1))
+    if found := _IRRADIANCE.search(text):
+        return Unit(f"{found[1]}W{found[2]}/m2", "W/m2", 1000 if found[1] else 1, bool(found[2]))
+    if found := _PER_UNIT.search(text):
+        return Unit(found[0], PER_UNIT, _PREFIXES[found[1]] / _PREFIXES[found[3]], bool(found[2]))
+    if found := _POWER.search(text):
+        prefix = found[1] if found[1] == "k" else found[1].upper()
+        return Unit(f"{prefix}W{found[2]}", "MW", _PREFIXES[found[1]], bool(found[2]))
+    return next((unit for pattern, unit in _OTHERS.items() if has_word(pattern, text)), None)
+
+
+def name_of(text: str, unit: Unit | None) -> str | None:
+    """A unit outweighs a word: "wind (m/s)" is a speed, and "solar (EUR/MWh)" no output."""
+    text = plain(text)
+    if text in SERIES:
+        return text
+    names = [name for name, pattern in _NAMES.items() if has_word(pattern, text)]
+    by_unit = {"EUR/MWh": ["price"], "m/s": ["wind_speed"], "W/m2": ["ghi", "dni", "dhi", "irradiance"]}
+    if unit and (possible := by_unit.get(unit.base)):
+        return next((name for name in names if name in possible), possible[-1])
+    return next(iter(names), None)
+
+
+def zone_of(text: str) -> str | None:
+    return next((zone for zone, pattern in _ZONES.items() if has_word(pattern, plain(text))), None)
+
+
+def look_alike(text: str) -> str:
+    return next((what for pattern, what in _LOOK_ALIKES.items() if has_word(pattern, plain(text))), "")
+
+
+def clock_of(text: str) -> str | None:
+    """The time zone that a header names, if any. Raises `ValueError` for one that does not exist."""
+    if named := re.search(r"[(\[]\s*([A-Za-z]{3,}/[\w/+-]+)\s*[)\]]", text):
+        if not (clock := next((zone for words, zone in _CLOCKS.items() if has_word(words, named[1].lower())), None)):
+            return known_timezone(named[1])
+        return clock
+    if utc := _UTC.search(plain(text)):
+        return fixed_clock(int(utc[1] + utc[2]) if utc[1] else 0)
+    return next((zone for words, zone in _CLOCKS.items() if has_word(words, plain(text))), None)
+
+
+def fixed_clock(hours_east: int) -> str:
+    return known_timezone(f"Etc/GMT{-hours_east:+}") if hours_east else "UTC"  # IANA's sign is the reverse

@@ -1,0 +1,130 @@
+"""Weather and simulated output: PVGIS, EPW files and Renewables.ninja."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from hybridstor.model.errors import InputError
+from hybridstor.model.project.timeline import HOUR_S
+from hybridstor.reading.grid import Grid, plain
+from hybridstor.reading.numbers import read_number
+from hybridstor.reading.series import clocks, tables, units
+from hybridstor.reading.series.candidate import Candidate, Options, Rows
+from hybridstor.reading.series.layouts import Table
+
+_PVGIS = {"p": "pv", "g(i)": "irradiance", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "t2m": "temperature"}
+_PVGIS |= {"ws10m": "wind_speed"}
+_COMPONENTS = ("gb(i)", "gd(i)", "gr(i)")
+# Each series' column, and the value from which the format means "missing".
+_EPW = {"ghi": (13, 9999), "dni": (14, 9999), "dhi": (15, 9999), "temperature": (6, 99.9), "wind_speed": (21, 999)}
+_NINJA = {"temperature": "temperature", "wind_speed": "wind_speed"}
+
+
+def _preamble(grid: Grid, rows: int) -> str:
+    return "\n".join(" ".join(str(cell) for cell in cells if cell is not None) for cells in grid.rows[:rows])
+
+
+def pvgis(grid: Grid) -> list[Candidate]:
+    """Hourly or typical-year. Times are UTC, stamped some minutes into the hour that they stand for."""
+    if not (header := tables.find_header(grid, r"time(\(utc\))?", r"g[bd]?\([ih]\)|t2m|ws10m")):
+        return []
+    row, columns = header
+    cells, when = grid.rows[row], columns.get("time", columns.get("time(utc)", 0))
+    table, preamble = Table(grid, row + 1, {"when": when}, clock="UTC", mark="."), _preamble(grid, row)
+    power = re.search(r"\(kWp\):\s*(\d+(?:[.,]\d+)?)", preamble)
+    capacity_kw = power and read_number(power[1], point_is_decimal=True)
+
+    def read(words: Sequence[str], name: str, options: Options) -> Rows:
+        first, *rest = (table.rows(columns[word], name, options) for word in words)
+        values = first.values + sum(rows.values for rows in rest)
+        rows = replace(first, values=values, instants_s=first.instants_s // HOUR_S * HOUR_S)
+        return clocks.as_typical_year(rows) if "time(utc)" in columns and len(values) <= 8784 else rows
+
+    found: list[tuple[Sequence[str], str]] = [((word,), name) for word, name in _PVGIS.items() if word in columns]
+    if columns.keys() >= set(_COMPONENTS):
+        found.append((_COMPONENTS, "irradiance"))
+    if re.search(r"Slope:\s*0(\.0)? deg", preamble):  # the plane is the ground
+        found += [(words, "ghi") for words, name in found if name == "irradiance"]
+        found += [(("gd(i)",), "dhi")] * ("gd(i)" in columns)
+    found += [((word,), "") for word in _COMPONENTS if word in columns]
+    return [
+        Candidate(
+            "+".join(str(cells[columns[word]]).strip() for word in words),
+            grid.place(row, columns[words[0]]),
+            partial(read, words, name),
+            name or None,
+            units.WATT if name == "pv" else None,
+            publisher="PVGIS",
+            capacity_mw=capacity_kw / 1000 if capacity_kw else None,
+        )
+        for words, name in found
+    ]
+
+
+def pvgis_json_grid(name: str, text: str) -> Grid:
+    """The same table that PVGIS's CSV holds."""
+    try:
+        document = json.loads(text)
+        records = document["outputs"].get("hourly") or document["outputs"]["tmy_hourly"]
+        inputs, headers = document.get("inputs", {}), list(records[0])
+        slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
+        preamble = f"Slope: {slope} deg. (kWp): {inputs.get('pv_module', {}).get('peak_power')}"
+        cells = [[_scalar(record.get(header)) for header in headers] for record in records]
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: this JSON is damaged ({error.msg}).") from None
+    except (LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"{name}: this JSON is not an hourly series or a typical year from PVGIS.") from None
+    return Grid(name, [[preamble], headers, *cells], "{name}, record {row}", origin=(-2, 0))
+
+
+def _scalar(value: object) -> object:
+    return str(value) if isinstance(value, list | dict) else value
+
+
+def epw(grid: Grid) -> list[Candidate]:
+    """Hours 1 to 24 in the standard time of the first line. PVGIS writes a zone there too, but its hours are UTC."""
+    if len(grid.rows) < 9 or len(location := grid.rows[0]) < 9 or plain(str(location[0])) != "location":
+        return []
+    from_pvgis = "ECMWF/ERA" in str(location[4]) or "Irradiance Time Offset" in _preamble(grid, 8)
+    table = Table(grid, 8, {"year": 0, "month": 1, "day": 2, "hour": 3}, clock="UTC", mark=".")
+
+    def read(name: str, options: Options) -> Rows:
+        column, missing = _EPW[name]
+        hours_east = 0 if from_pvgis else read_number(str(location[8]), point_is_decimal=True)
+        if hours_east is None or hours_east != round(hours_east):
+            raise InputError(f'{grid.place(0, 8)}: the time zone "{location[8]}" is not a whole number of hours.')
+        rows = clocks.as_typical_year(table.rows(column, name, options))
+        values = np.where(rows.values >= missing, np.nan, rows.values)
+        instants_s = rows.instants_s - round(hours_east) * HOUR_S
+        return replace(rows, values=values, instants_s=instants_s, clock=f"UTC{round(hours_east):+}")
+
+    publisher = "PVGIS, as EPW" if from_pvgis else "EPW"
+    return [
+        Candidate(name, grid.place(8, _EPW[name][0]), partial(read, name), name, publisher=publisher) for name in _EPW
+    ]
+
+
+def renewables_ninja(grid: Grid) -> list[Candidate]:
+    """Output is in kW, for the capacity that the comments state. The first column of times is UTC."""
+    preamble = _preamble(grid, 5)
+    header = next((row for row, cells in enumerate(grid.rows[:10]) if cells and plain(str(cells[0])) == "time"), None)
+    if header is None or not (
+        "renewables.ninja" in preamble.lower() or list(grid.rows[header][1:3]) == ["local_time", "electricity"]
+    ):
+        return []
+    capacity = re.search(r'capacity"*: *"*(\d+(?:\.\d+)?)', preamble)
+    # Without its comments, a file does not say whether it is PV or wind.
+    output = "wind" if re.search(r"ninja wind|turbine", preamble.lower()) else "pv" if header else None
+    table, found = Table(grid, header + 1, {"when": 0}, clock="UTC", mark="."), []
+    for column, cell in enumerate(grid.rows[header]):
+        if (label := plain(str(cell))) == "electricity" or label in _NINJA:
+            name, unit = (output, units.unit_of("kW")) if label == "electricity" else (_NINJA[label], None)
+            read, capacity_mw = partial(table.rows, column, name), float(capacity[1]) / 1000 if capacity else None
+            found.append(
+                Candidate(label, grid.place(header, column), read, name, unit, None, "Renewables.ninja", capacity_mw)
+            )
+    return found
