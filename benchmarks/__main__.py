@@ -5,9 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import dispatch, formulas, peers
+from benchmarks import dispatch, formulas, peers, reading
 
-BENCHMARKS = {work.__name__: work for module in (dispatch, formulas) for work in module.BENCHMARKS}
+BENCHMARKS = {work.__name__: work for module in (dispatch, formulas, reading) for work in module.BENCHMARKS}
 
 
 def main(names: list[str]) -> int:

@@ -1,8 +1,9 @@
 """Brings series from files or from their publishers into the open workbook, with the user's consent."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 from hybridstor import download
 from hybridstor.excel.press import Press
@@ -58,16 +59,16 @@ def import_into(pressed: Press, paths: Sequence[Path]) -> str | None:
     for name, one in series.items():
         write_series(slots[name], name, one, project.site.timezone)
     for grid in grids:
-        for (row, column), word in grid.words.items():
-            # The template's label of where a series came from.
-            for name in (
-                name
-                for name in series
-                if word.startswith(f"{name}: generated sample") or word.startswith(f"{name}: from ")
-            ):
-                at = row + grid.origin[0] + 1, column + grid.origin[1] + 1
-                pressed.book.sheets[grid.name].range(at).value = f"'{name}: from {files.source}."
+        _relabel(pressed.book.sheets[grid.name], grid, series, files.source)
     return None
+
+
+def _relabel(page: Any, grid: Grid, names: Collection[str], source: str) -> None:
+    """A template says beside each series where it came from."""
+    for (row, column), word in grid.words.items():
+        name, _, origin = word.partition(": ")
+        if name in names and origin.startswith(("generated sample", "from ")):
+            page.range((row + grid.origin[0] + 1, column + grid.origin[1] + 1)).value = f"'{name}: from {source}."
 
 
 def _wanted(files: Files) -> list[str]:

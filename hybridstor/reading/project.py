@@ -59,6 +59,10 @@ def read_project(
             )
         entries += found
         candidates += columns
+    unnamed = [one for one in candidates if not one.name and not one.is_empty]
+    if len(unnamed) == 1 and not any(one.name == "price" for one in candidates) and "price" not in changes.series:
+        notes.append(f"{unnamed[0].place}: its header does not say what this series is. It was taken as the price.")
+        candidates.append(replace(unnamed[0], name="price"))
     return _project(entries, candidates, {}, changes, problems, notes, whole_years=whole_years)
 
 

@@ -51,8 +51,8 @@ def _sun_advice(series: Series, site: Site) -> Iterator[str]:
     winter_h, summer_h = (float(np.average(hours, weights=weight)) for weight in weights)
     if abs(summer_h - winter_h) > 0.65 or not all(noons_h[0] <= hour <= noons_h[1] for hour in (winter_h, summer_h)):
         yield (
-            f"{series.source}: the middle of the day's sunshine is at {winter_h:.1f} h UTC in winter and {summer_h:.1f} h "
-            "in summer, which is not solar noon. Check the clock of its times: PVGIS's are UTC."
+            f"{series.source}: the middle of the day's sunshine is at {winter_h:.1f} h UTC in winter and "
+            f"{summer_h:.1f} h in summer, which is not solar noon. Check the clock of its times: PVGIS's are UTC."
         )
 
 

@@ -156,7 +156,8 @@ def test_ember_ren_and_ree(read):
         for hour in (0, 1)
     )
     assert read(gzip.compress(ember.encode()))[0] == {"2023-06-01T00:00": 20, "2023-06-01T01:00": 21}
-    ren = "Units: €/MW\nInformation accessed on: 10/03/2026\nDate;Hour;Portugal;Spain\n2023-06-01;1;1.0;2.0\n2023-06-01;2;3.0;4.0"
+    ren = "Units: €/MW\nInformation accessed on: 10/03/2026\n"
+    ren += "Date;Hour;Portugal;Spain\n2023-06-01;1;1.0;2.0\n2023-06-01;2;3.0;4.0"
     in_lisbon = read(ren, flags=["--column", "Portugal", "--timezone", "Europe/Lisbon"])[0]
     assert in_lisbon == {"2023-05-31T22:00": 1, "2023-05-31T23:00": 3}
     ree = "AÑO;MES;DIA;HORA;VERANO(1)/INVIERNO(0);COEF. PERFIL P2.0TD;COEF. PERFIL P3.0TD;\n" + "".join(

@@ -14,6 +14,7 @@ from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
 from hybridstor.excel.addin.known_case import FORMULA, expect_known, known_project
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin, excel_scripts
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
+from hybridstor.excel.press import Press
 from hybridstor.writing import summary_sheet
 from hybridstor.writing.files import remove, save
 from hybridstor.writing.templates import input_workbook
@@ -90,7 +91,7 @@ def _known_book() -> Iterator[Any]:
 
 
 def _run(book: Any) -> None:
-    macros.run(macros.Press(book))
+    macros.run(Press(book))
     expect_known(book.sheets[summary_sheet.NAME].range("B5").value)
 
 

@@ -34,7 +34,7 @@ def assemble(
     problems, parts, remarks = Problems(), [], []
     for candidate in chosen:
         with problems.gathering():
-            parts.append(_converted(name, candidate, with_steps(name, candidate.read(options))))
+            parts.append(_converted(name, candidate, with_steps(name, candidate.read(name, options))))
     problems.raise_any()
     rows, first = _joined(parts), chosen[0]
     remarks += [*rows.notes, *_doubts(chosen, options)]

@@ -47,13 +47,16 @@ class Rows:
         return Rows(instants_s, values, lambda i: self.place(positions[i]), self.clock, refused, steps_s, self.notes)
 
 
+Reader = Callable[[str | None, Options], Rows]  # given the series that the column is to be
+
+
 @dataclass(frozen=True)
 class Candidate:
     """`name` is the series that a column seems to be, and `look_alike` says why it is not the market price."""
 
     label: str
     place: str
-    read: Callable[[Options], Rows]
+    read: Reader
     name: str | None = None
     unit: Unit | None = None
     zone: str | None = None

@@ -40,7 +40,7 @@ _STAMP = re.compile(
 # The end of an interval may follow.
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?)? ?"
-    r"(?:(z|utc|gmt)|([+-])(\d\d)(?::?(\d\d))?|\((?:[cwe]es?t)\))?(?: - .*)?"
+    r"(?:(z|utc|gmt)|([+-])(\d\d)(?::?(\d\d))?|\(([cwe]es?t)\))?(?: - .*)?"
 )
 _PERIOD = re.compile(r"(?:h|hora|hour|he|p)? ?(\d{1,3})(?:[.,]0+)? ?h?|h(\d\d?) ?q([1-4])")
 _INTERVAL = re.compile(r"(\d\d?)(?::(\d\d))?h? ?(?:-|a|to) ?\d\d?(?::\d\d)?h?")
@@ -145,6 +145,8 @@ def _time_of_day(text: str) -> tuple[float, float]:
     offset_s = 0.0 if match[5] else np.nan
     if match[6]:
         offset_s = int(match[6] + "1") * (int(match[7]) * HOUR_S + int(match[8] or 0) * 60)
+    elif match[9]:
+        offset_s = ("wce".index(match[9][0]) + ("s" in match[9])) * HOUR_S  # WET, CEST and the like
     total_s = hour * HOUR_S + minute * 60 + second
     return (total_s if total_s <= DAY_S and minute < 60 else np.nan), offset_s
 

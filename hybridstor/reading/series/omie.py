@@ -10,7 +10,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series import clocks, units
-from hybridstor.reading.series.candidate import MARKET_CLOCK, Candidate, Options, Rows
+from hybridstor.reading.series.candidate import MARKET_CLOCK, Candidate, Options, Reader, Rows
 from hybridstor.reading.series.columns import read_numbers
 from hybridstor.reading.series.dates import looks_like_date, read_hours, read_times
 from hybridstor.reading.series.layouts import Table
@@ -29,7 +29,7 @@ def marginalpdbc(grid: Grid) -> list[Candidate]:
         Candidate(
             zone.title(),
             grid.place(0, 0),
-            partial(_whole_days, partial(table.rows, column, "price")),
+            partial(_whole_days, partial(table.rows, column)),
             "price",
             units.EUR_PER_MWH,
             zone,
@@ -39,9 +39,9 @@ def marginalpdbc(grid: Grid) -> list[Candidate]:
     ]
 
 
-def _whole_days(read: "partial[Rows]", options: Options) -> Rows:
+def _whole_days(read: Reader, name: str | None, options: Options) -> Rows:
     """A file cut short must not pass for a shorter day, nor its first 24 quarter-hours for hours."""
-    rows = read(options)
+    rows = read(name, options)
     steps_s = np.broadcast_to(HOUR_S if rows.steps_s is None else rows.steps_s, len(rows.values))
     last = int(np.argmax(rows.instants_s))
     ends_at_midnight = clock(rows.instants_s[last] + steps_s[last], MARKET_CLOCK).endswith("00:00")
@@ -72,7 +72,7 @@ def daily_report(grid: Grid) -> list[Candidate]:
     day_s = int(read_times([day], False).values[0]) // DAY_S * DAY_S
     periods, _ = read_hours([cell for cell in grid.rows[header][1:] if not is_blank(cell)])
 
-    def read(row: int, options: Options) -> Rows:
+    def read(row: int, name: str | None, options: Options) -> Rows:
         numbers = read_numbers([grid.cell(row, column + 1) for column in range(len(periods))], ",")
         rows = Rows(
             np.full(len(periods), day_s),

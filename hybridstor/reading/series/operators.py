@@ -1,7 +1,7 @@
 """Tables from system operators and data portals: ESIOS, ENTSO-E, Ember, REN and REE's load profiles."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -11,7 +11,7 @@ import pandas as pd
 from hybridstor.model.project.timeline import HOUR_S, clock
 from hybridstor.reading.grid import Grid, plain
 from hybridstor.reading.series import tables, units
-from hybridstor.reading.series.candidate import MARKET_CLOCK, Candidate, Options, Rows
+from hybridstor.reading.series.candidate import MARKET_CLOCK, Candidate, Options, Reader, Rows
 from hybridstor.reading.series.layouts import Table
 from hybridstor.reading.series.omie import QUARTER_HOURS_FROM_S
 
@@ -44,7 +44,7 @@ def esios(grid: Grid) -> list[Candidate]:
         name = "price" if is_price or indicator == _SPOT_INDICATOR else units.name_of(title, None)
         other = name == "price" and indicator != _SPOT_INDICATOR
         what = f"{units.look_alike(title) or 'another indicator'} (the spot price is ESIOS's {_SPOT_INDICATOR})"
-        read = partial(_esios_rows, partial(table.rows, columns["value"], name), name == "price")
+        read = partial(_esios_rows, partial(table.rows, columns["value"]))
         unit, zone = units.EUR_PER_MWH if name == "price" else units.MW, units.zone_of(area or title) or area or None
         found.append(
             Candidate(
@@ -61,13 +61,13 @@ def esios(grid: Grid) -> list[Candidate]:
     return found
 
 
-def _esios_rows(read: Callable[[Options], Rows], is_price: bool, options: Options) -> Rows:
+def _esios_rows(read: Reader, name: str | None, options: Options) -> Rows:
     """Some exports have one row for the hour that is repeated in October, holding the sum of the two."""
-    rows = read(options)
+    rows = read(name, options)
     rows = rows.picked(np.argsort(rows.instants_s, kind="stable"))
     times_s, notes = rows.instants_s, list(rows.notes)
     hourly = np.diff(times_s) == HOUR_S
-    if is_price and (hourly & (times_s[:-1] >= QUARTER_HOURS_FROM_S)).any():
+    if name == "price" and (hourly & (times_s[:-1] >= QUARTER_HOURS_FROM_S)).any():
         notes.append(
             "From October 2025 the market has quarter-hours, which an hourly export may add up. Check the mean."
         )
@@ -105,7 +105,7 @@ def entsoe(grid: Grid) -> list[Candidate]:
     currencies = " ".join(map(str, set(whole.cells(columns["currency"])))) if "currency" in columns else ""
     for table, (area, sequence) in _groups(whole, columns.get("area"), columns.get("sequence")):
         zone = (area or headed_zone).rpartition("|")[2]
-        read = partial(_published, partial(table.rows, price, "price"))
+        read = partial(_published, partial(table.rows, price))
         title = label if "without" in sequence.lower() or not sequence else f"{label}, {sequence}"
         found.append(
             Candidate(
@@ -121,9 +121,9 @@ def entsoe(grid: Grid) -> list[Candidate]:
     return found
 
 
-def _published(read: Callable[[Options], Rows], options: Options) -> Rows:
+def _published(read: Reader, name: str | None, options: Options) -> Rows:
     """A download made during the year has rows for the days still to come."""
-    rows = read(options)
+    rows = read(name, options)
     known = ~np.isnan(rows.values)
     known[list(rows.refused)] = True
     if not known.any() or not (later := rows.instants_s > rows.instants_s[known].max()).any():
@@ -143,7 +143,7 @@ def ember(grid: Grid) -> list[Candidate]:
         Candidate(
             label,
             grid.place(row, price),
-            partial(table.rows, price, "price"),
+            partial(table.rows, price),
             "price",
             units.unit_of(label),
             units.zone_of(country) or country,
@@ -177,8 +177,8 @@ def ree_profile(grid: Grid) -> list[Candidate]:
     roles = {"year": columns["mes"] - 1, "month": columns["mes"], "day": columns["dia"], "hour": columns["hora"]}
     table = Table(grid, row + 1, roles, clock="UTC", mark=".")
 
-    def read(column: int, options: Options) -> Rows:
-        rows, summer = (table.rows(one, "load", options) for one in (column, _column(columns, r"verano.*") or 0))
+    def read(column: int, name: str | None, options: Options) -> Rows:
+        rows, summer = (table.rows(one, name, options) for one in (column, _column(columns, r"verano.*") or 0))
         hours_east = 1 + pd.Series(summer.values).ffill().fillna(0).to_numpy().astype(np.int64)
         note = "A profile gives each hour's share of a year's energy: times the year's MWh, it is the demand in MW."
         return replace(rows, instants_s=rows.instants_s - hours_east * HOUR_S, clock=MARKET_CLOCK, notes=(note,))

@@ -65,7 +65,7 @@ def candidate(table: Table, column: int) -> Candidate:
     return Candidate(
         label=label or f"column {column + 1}",
         place=grid.place(max(row, 0), column),
-        read=partial(table.rows, column, name),
+        read=partial(table.rows, column),
         name=name,
         unit=unit,
         zone=zone,

@@ -93,7 +93,8 @@ def even_axis(name: str, rows: Rows, options: Options, notes: list[str]) -> tupl
     if count := int((missing & ~filled).sum()):
         first = int(np.argmax(missing & ~filled))
         problems.append(
-            f"{rows.place(source[np.searchsorted(slots, first)])}: no {name} for {clock(start_s + first * step_s, zone)}; "
+            f"{rows.place(source[np.searchsorted(slots, first)])}: "
+            f"no {name} for {clock(start_s + first * step_s, zone)}; "
             f"{counted(count, 'value')} {'is' if count == 1 else 'are'} missing in all."
         )
     if problems:

@@ -103,7 +103,7 @@ def look_alike(text: str) -> str:
 
 def clock_of(text: str) -> str | None:
     """The time zone that a header names, if any. Raises `ValueError` for one that does not exist."""
-    if named := re.search(r"[(\[]\s*([A-Za-z]{3,}/[\w/+-]+)\s*[)\]]", text):
+    if (named := re.search(r"[(\[]\s*([A-Za-z]{3,}/[\w/+-]+)\s*[)\]]", text)) and not unit_of(named[1]):
         if not (clock := next((zone for words, zone in _CLOCKS.items() if has_word(words, named[1].lower())), None)):
             return known_timezone(named[1])
         return clock

@@ -38,7 +38,7 @@ def pvgis(grid: Grid) -> list[Candidate]:
     power = re.search(r"\(kWp\):\s*(\d+(?:[.,]\d+)?)", preamble)
     capacity_kw = power and read_number(power[1], point_is_decimal=True)
 
-    def read(words: Sequence[str], name: str, options: Options) -> Rows:
+    def read(words: Sequence[str], name: str | None, options: Options) -> Rows:
         first, *rest = (table.rows(columns[word], name, options) for word in words)
         values = first.values + sum(rows.values for rows in rest)
         rows = replace(first, values=values, instants_s=first.instants_s // HOUR_S * HOUR_S)
@@ -55,7 +55,7 @@ def pvgis(grid: Grid) -> list[Candidate]:
         Candidate(
             "+".join(str(cells[columns[word]]).strip() for word in words),
             grid.place(row, columns[words[0]]),
-            partial(read, words, name),
+            partial(read, words),
             name or None,
             units.WATT if name == "pv" else None,
             publisher="PVGIS",
@@ -92,8 +92,7 @@ def epw(grid: Grid) -> list[Candidate]:
     from_pvgis = "ECMWF/ERA" in str(location[4]) or "Irradiance Time Offset" in _preamble(grid, 8)
     table = Table(grid, 8, {"year": 0, "month": 1, "day": 2, "hour": 3}, clock="UTC", mark=".")
 
-    def read(name: str, options: Options) -> Rows:
-        column, missing = _EPW[name]
+    def read(column: int, missing: float, name: str | None, options: Options) -> Rows:
         hours_east = 0 if from_pvgis else read_number(str(location[8]), point_is_decimal=True)
         if hours_east is None or hours_east != round(hours_east):
             raise InputError(f'{grid.place(0, 8)}: the time zone "{location[8]}" is not a whole number of hours.')
@@ -104,7 +103,8 @@ def epw(grid: Grid) -> list[Candidate]:
 
     publisher = "PVGIS, as EPW" if from_pvgis else "EPW"
     return [
-        Candidate(name, grid.place(8, _EPW[name][0]), partial(read, name), name, publisher=publisher) for name in _EPW
+        Candidate(name, grid.place(8, _EPW[name][0]), partial(read, *_EPW[name]), name, publisher=publisher)
+        for name in _EPW
     ]
 
 
@@ -123,7 +123,7 @@ def renewables_ninja(grid: Grid) -> list[Candidate]:
     for column, cell in enumerate(grid.rows[header]):
         if (label := plain(str(cell))) == "electricity" or label in _NINJA:
             name, unit = (output, units.unit_of("kW")) if label == "electricity" else (_NINJA[label], None)
-            read, capacity_mw = partial(table.rows, column, name), float(capacity[1]) / 1000 if capacity else None
+            read, capacity_mw = partial(table.rows, column), float(capacity[1]) / 1000 if capacity else None
             found.append(
                 Candidate(label, grid.place(header, column), read, name, unit, None, "Renewables.ninja", capacity_mw)
             )
