@@ -19,11 +19,11 @@ def main(names: list[str]) -> int:
     missed = False
     for name in names or BENCHMARKS:
         with tempfile.TemporaryDirectory() as folder:
-            for reading in BENCHMARKS[name](Path(folder)):
-                target = f"≥ {reading.at_least:,g}" if math.isinf(reading.at_most) else f"≤ {reading.at_most:,g}"
-                value = f"{reading.value:,.0f}" if reading.value >= 100 else f"{reading.value:.3g}"
-                print(f"| {reading.what} | {value}{'' if reading.holds else ' MISSED'} | {target} | {reading.detail} |")
-                missed |= not reading.holds
+            for one in BENCHMARKS[name](Path(folder)):
+                target = f"≥ {one.at_least:,g}" if math.isinf(one.at_most) else f"≤ {one.at_most:,g}"
+                value = f"{one.value:,.0f}" if one.value >= 100 else f"{one.value:.3g}"
+                print(f"| {one.what} | {value}{'' if one.holds else ' MISSED'} | {target} | {one.detail} |")
+                missed |= not one.holds
     return missed
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from functools import cached_property
-from itertools import compress, count, zip_longest
+from itertools import compress, count, repeat
+from operator import itemgetter
 from typing import TypeGuard
 
 MOST_TITLE_ROWS = 100
@@ -49,7 +50,12 @@ class Grid:
 
     @cached_property
     def columns(self) -> list[tuple[object, ...]]:
-        return list(zip_longest(*self.rows))
+        rows = self.rows
+        if min(map(len, rows), default=0) < self.width:
+            rows = [
+                cells if len(cells) == self.width else [*cells, *[None] * (self.width - len(cells))] for cells in rows
+            ]
+        return [tuple(map(itemgetter(column), rows)) for column in range(self.width)]
 
     def column(self, column: int, first_row: int) -> Sequence[object]:
         return self.columns[column][first_row:] if column < self.width else [None] * (len(self.rows) - first_row)
@@ -64,7 +70,8 @@ class Grid:
         """The cells that could be a key or a header, in plain form, in reading order."""
         found = []
         for column, cells in enumerate(self.columns):
-            if words := {cell: plain(cell) for cell in set(cells) if _is_word(cell)}:
+            texts = set(compress(cells, map(isinstance, cells, repeat(str))))
+            if words := {cell: plain(cell) for cell in texts if _is_word(cell)}:
                 rows = compress(count(), map(words.__contains__, cells))
                 found += [((row, column), words[str(cells[row])]) for row in rows]
         return dict(sorted(found))

@@ -14,6 +14,7 @@ from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose, find_candidates
+from hybridstor.reading.series.tables import role_of
 from hybridstor.reading.workbook import read_file, read_sheets
 
 PROJECT_SHEETS = (*INPUT_SHEETS, *SERIES_SHEETS)
@@ -83,6 +84,10 @@ def read_inputs(grids: Sequence[Grid]) -> tuple[Project, Options]:
 
 
 def _series_columns(grid: Grid, *, beside_inputs: bool) -> list[Candidate]:
+    if beside_inputs and not any(
+        role_of(word) in ("when", "day") for word in set(grid.words.values()) if len(word) < 30
+    ):
+        return []
     found = find_candidates(grid)
     if beside_inputs:
         return [one for one in found if one.name and not one.is_empty]

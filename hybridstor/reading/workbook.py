@@ -16,7 +16,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault, plain
 from hybridstor.reading.limits import MOST_BYTES, MOST_CELLS, check_limit
 
-_MAY_HAVE_FAULTS = re.compile(rb"""[<:]f[ >/]| t=["']e["']""")
+_SIGNS_OF_FAULTS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/", b' t="e"', b" t='e'")
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})\d+"[^>/]*>')
 _FILLED_ROW = re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')
 _TRUE = ("1", "true")
@@ -32,7 +32,7 @@ def read_file(path: Path) -> bytes:
     try:
         check_limit(str(path), path.stat().st_size, MOST_BYTES, "bytes")
         with path.open("rb") as file:
-            return file.read(MOST_BYTES)  # a pipe or a device has no size
+            return file.read(-1 if path.is_file() else MOST_BYTES)  # a pipe or a device has no size
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
     except OSError as error:
@@ -70,7 +70,7 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
         check_limit(f"{name}, sheet {title}", _cells_spanned(xml), MOST_CELLS, "cells between A1 and the last one used")
         rows = _rows(values, title)
         # calamine gives errors and uncalculated formulas as empty cells, which would pass for defaults.
-        if _MAY_HAVE_FAULTS.search(xml):
+        if any(sign in xml for sign in _SIGNS_OF_FAULTS):
             for row, column, fault in _formulas_and_errors(xml, settings.get("fullCalcOnLoad") in _TRUE):
                 has_formulas = True
                 if fault:

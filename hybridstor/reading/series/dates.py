@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from numbers import Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,6 +38,7 @@ _STAMP = re.compile(
     r"|\d\d?[-/ ](?:de )?[^\W\d]{3,}\.?[-/ ](?:de )?\d{2,4}|[^\W\d]{3,}\.? \d\d?, \d{4})"
     r"(?:[T:_, ]\s*(.*?))?\s*"
 )
+_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 # The end of an interval may follow.
 _CLOCK = re.compile(
     r"(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?)? ?"
@@ -62,16 +64,20 @@ def month_number(cell: object) -> float:
 
 
 def looks_like_date(cell: object) -> bool:
-    return isinstance(cell, date) or (isinstance(cell, str) and not np.isnan(read_times([cell], False).values[0]))
+    return isinstance(cell, date) or (
+        isinstance(cell, str) and bool(_STAMP.fullmatch(cell)) and not np.isnan(read_times([cell], False).values[0])
+    )
 
 
 def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
     """Dates, serial numbers and text, rounded to the minute because filled-down times drift."""
     serials, others = floats(cells)
-    texts, moments = {}, {}
+    texts, moments = {}, dict[int, Any]()
     for i in others:
         cell = cells[i]
-        if isinstance(cell, str):
+        if isinstance(cell, str) and _SERIAL.fullmatch(cell):
+            serials[i] = float(cell.replace(",", "."))
+        elif isinstance(cell, str):
             texts[i] = cell
         elif isinstance(cell, date) and cell is not pd.NaT:
             moments[i] = cell
@@ -80,21 +86,16 @@ def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
     texts |= {i: f"{serials[i]:.0f}" for i in np.flatnonzero((serials > 19e6) & (serials < 22e6)).tolist()}  # 20250327
     seconds = (serials - SERIAL_OF_1970 + dates_from_1904 * DAYS_FROM_1900_TO_1904) * DAY_S
     offsets_s = np.full(len(cells), np.nan)
-    seconds[list(moments)] = [_seconds(moment) for moment in moments.values()]
-    for i, moment in moments.items():
-        if getattr(moment, "tzinfo", None) and isinstance(moment, datetime):
-            offsets_s[i] = (moment.utcoffset() or timedelta()).total_seconds()
+    for i in [i for i, moment in moments.items() if getattr(moment, "tzinfo", None)]:
+        offsets_s[i] = moments[i].utcoffset().total_seconds()
+        moments[i] = moments[i].replace(tzinfo=None)
+    if moments:
+        shown_at = pd.to_datetime(list(moments.values()), errors="coerce", cache=False)
+        seconds[list(moments)] = (shown_at - pd.Timestamp(0, unit="s")).total_seconds()
     are_ends, note = _read_texts(texts, seconds, offsets_s) if texts else (False, "")
     seconds[~((seconds > _YEARS_S[0]) & (seconds < _YEARS_S[1]))] = np.nan
     refused = {i: _not_a_time(cells[i]) for i in np.flatnonzero(np.isnan(seconds)).tolist() if not is_blank(cells[i])}
     return Times(np.round(seconds / 60) * 60, refused, offsets_s, are_ends, note)
-
-
-def _seconds(moment: date) -> float:
-    seconds = (moment.toordinal() - _ORDINAL_OF_1970) * DAY_S
-    return (
-        seconds + moment.hour * HOUR_S + moment.minute * 60 + moment.second if isinstance(moment, datetime) else seconds
-    )
 
 
 def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tuple[bool, str]:
@@ -130,9 +131,10 @@ def _day_s(text: str, day_first: bool) -> float:
     else:
         month, day, year = parts
     try:
-        return _seconds(date(int(year) + 2000 * (len(year) == 2), int(month_number(month)), int(day)))
+        found = date(int(year) + 2000 * (len(year) == 2), int(month_number(month)), int(day))
     except ValueError:
         return np.nan
+    return (found.toordinal() - _ORDINAL_OF_1970) * DAY_S
 
 
 def _time_of_day(text: str) -> tuple[float, float]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -26,12 +26,13 @@ def _column(columns: Columns, pattern: str) -> int | None:
 def _groups(table: Table, *by: int | None) -> Iterator[tuple[Table, Sequence[str]]]:
     """A table may hold several series, one under another or interleaved, which these columns tell apart."""
     found: dict[tuple[object, ...], list[int]] = {}
+    tidy = cache(lambda key: tuple(str(part or "").strip().removesuffix(".0") for part in key))
     times, blanks = table.cells(table.roles["when"]), [""] * len(table.grid.rows)
     for i, key in enumerate(zip(*(blanks if column is None else table.cells(column) for column in by), strict=False)):
         if i < len(times) and times[i] and not (isinstance(text := times[i], str) and text[:1].isalpha()):
-            found.setdefault(key, []).append(i)
+            found.setdefault(tidy(key), []).append(i)
     for key, rows in found.items():
-        yield replace(table, only=np.array(rows)), [str(part or "").removesuffix(".0").strip() for part in key]
+        yield replace(table, only=np.array(rows)), list(map(str, key))
 
 
 def esios(grid: Grid) -> list[Candidate]:
@@ -39,7 +40,8 @@ def esios(grid: Grid) -> list[Candidate]:
         return []
     row, columns = header
     whole, found = Table(grid, row + 1, {"when": columns["datetime"]}, clock=MARKET_CLOCK, mark="."), []
-    for table, (indicator, title, area) in _groups(whole, columns["id"], columns["name"], columns.get("geoname")):
+    for table, (indicator, area) in _groups(whole, columns["id"], columns.get("geoname")):
+        title = str(table.cells(columns["name"])[0]).strip()
         is_price = units.has_word(r"precio|price|termino|coste|pvpc", plain(title))
         name = "price" if is_price or indicator == _SPOT_INDICATOR else units.name_of(title, None)
         other = name == "price" and indicator != _SPOT_INDICATOR

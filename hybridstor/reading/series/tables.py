@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from hybridstor.reading.numbers import read_with
 from hybridstor.reading.series import units
 from hybridstor.reading.series.candidate import Candidate
 from hybridstor.reading.series.clocks import BARE_LENGTHS
-from hybridstor.reading.series.dates import looks_like_date, read_hours
+from hybridstor.reading.series.dates import looks_like_date, read_hours, read_times
 from hybridstor.reading.series.layouts import Table
 
 _SAMPLE_ROWS = 30
@@ -82,6 +82,7 @@ def find_header(grid: Grid, *patterns: str) -> tuple[int, dict[str, int]] | None
     return None
 
 
+@lru_cache(4096)
 def role_of(cell: object) -> str | None:
     if not isinstance(cell, str):
         return None
@@ -167,8 +168,8 @@ def _holds_numbers(grid: Grid, first_row: int, column: int) -> bool:
 
 def _holds_dates(grid: Grid, first_row: int, column: int) -> bool:
     sample = _sample(grid, first_row, column)[:5]
-    is_date = (cell > 18_000 if isinstance(cell, int | float) else looks_like_date(cell) for cell in sample)
-    return sum(is_date) > len(sample) / 3 and not _holds_hours(grid, first_row, column)
+    is_date = np.isfinite(read_times(sample, grid.dates_from_1904).values)
+    return is_date.sum() > len(sample) / 3 and not _holds_hours(grid, first_row, column)
 
 
 def _holds_hours(grid: Grid, first_row: int, column: int) -> bool:
