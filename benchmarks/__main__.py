@@ -5,9 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import dispatch, formulas, peers, reading
+from benchmarks import dispatch, formulas, peers, reading, studies
 
-BENCHMARKS = {work.__name__: work for module in (dispatch, formulas, reading) for work in module.BENCHMARKS}
+BENCHMARKS = {work.__name__: work for module in (dispatch, formulas, reading, studies) for work in module.BENCHMARKS}
 
 
 def main(names: list[str]) -> int:

@@ -10,7 +10,8 @@ import pandas as pd
 
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
-from hybridstor.model.operation import operate
+from hybridstor.model.operation.life import shown_conditions
+from hybridstor.model.operation.operate import Dispatcher, operate
 from hybridstor.model.project.project import Project
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.project import Changes, read_book
@@ -31,13 +32,12 @@ def load(
 
 
 def dispatch(project: Project) -> pd.DataFrame:
-    """The first year's optimal schedule, or all of it if the prices cover less, indexed by UTC time."""
-    profiles = project.profiles()
-    return operate(project, profiles.between(0, profiles.timeline.steps_in_first_year(project.site.timezone))).table()
+    """The schedule of `dispatch.year`, or all of it if the prices cover less than one, indexed by UTC time."""
+    return operate(project, shown_conditions(project, Dispatcher())).table()
 
 
 def run(project: Project, study: str = "value", *, vary: Mapping[str, object] | None = None) -> Results:
-    """Run `value`, `dispatch` or `sweep`. For a sweep, `vary` maps one or two keys to their values."""
+    """Run a study. For `sweep`, `size` and `sensitivity`, `vary` maps keys to their values."""
     return run_study(project, study, read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items()))
 
 

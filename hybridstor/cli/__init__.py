@@ -49,10 +49,15 @@ def _options(
 
 @app.command()
 def new(
-    template: Annotated[str, typer.Argument(help="blank, standalone_battery or pv_battery.")],
+    template: Annotated[
+        str, typer.Argument(help="blank, standalone_battery, pv_battery, wind_battery, wind_pv or hybrid_plant.")
+    ],
     book: Annotated[Path, typer.Argument(help="The .xlsx file to make. It must not exist.")],
     settings: Settings = None,
     series: SeriesFiles = None,
+    preset: Annotated[
+        str | None, typer.Option(metavar="COUNTRY", help="Fill in the taxes of spain or portugal.")
+    ] = None,
 ) -> None:
     """Make an input workbook from a template."""
     from hybridstor.reading.project import apply_changes
@@ -65,7 +70,7 @@ def new(
             check_target(book, may_replace_results=False)
         with problems.gathering():
             changes = _changes(settings, series, problems)
-            project = apply_changes(template_project(template), changes)
+            project = apply_changes(template_project(template, preset), changes)
         problems.raise_any()
         save(book, input_workbook(project))
     for name in changes.series:
@@ -78,12 +83,16 @@ def new(
 def run(
     book: Annotated[Path, typer.Argument(help="The input workbook. It is never changed.")],
     study: Annotated[
-        str | None, typer.Option(metavar="NAME", help="value (the default), dispatch, or sweep (implied by --vary).")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="value (the default), dispatch, sweep (implied by --vary), size, sensitivity, compare or wind.",
+        ),
     ] = None,
     settings: Settings = None,
     series: SeriesFiles = None,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUES", help="Sweep an input over 10,20,40 or from:to:step.")
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help="Vary an input over 10,20,40 or from:to:step.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="The results workbook. By default, BOOK_results.xlsx.")
@@ -107,7 +116,9 @@ def run(
             studies.check_study(study, bool(vary))
         with problems.gathering():
             changes = _changes(settings, series, problems)
-            project = read_book(book, changes, whole_years=studies.NEEDS_WHOLE_YEARS.get(study, False))
+            project = read_book(
+                book, changes, whole_years=study in studies.STUDIES and studies.STUDIES[study].needs_whole_years
+            )
         with problems.gathering():
             axes = read_axes(Entry(*pair, "--vary") for pair in _pairs("--vary", "KEY=VALUES", vary, problems))
         if target and book.parent.is_dir():
@@ -117,16 +128,16 @@ def run(
 
         with progress_bar() as progress:
             results = studies.run_study(project, study, axes, progress)
-            irr_table = studies.irr_table(project, progress) if target and study == "value" else None
+            companions = studies.companions(results, progress) if target else {}
         if target:
-            save(target, results_workbook(project, results, book.name, irr_table))
+            save(target, results_workbook(project, study, results, book.name, companions))
     if json:
         typer.echo(results_json(results))
     else:
         for name in project.series_needed:
             typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
         typer.echo(results_text(results))
-        warn(results.warnings)
+        warn(results.cautions)
         typer.echo(f"Wrote {target}")
 
 

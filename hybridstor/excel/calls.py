@@ -13,6 +13,7 @@ from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.project import Project
 from hybridstor.reading.arguments import split_arguments
 from hybridstor.reading.entries import Entry, read_axes
+from hybridstor.reading.grid import Grid
 from hybridstor.reading.project import Changes, read_project, require_sheets
 from hybridstor.studies import run_study
 from hybridstor.studies.results import Results
@@ -22,7 +23,7 @@ _OVERHEAD_BYTES = 20_000  # figures, warnings and pandas' own objects
 
 
 def _bytes_of(results: Results) -> int:
-    return _OVERHEAD_BYTES + sum(int(table.memory_usage().sum()) for table in results.tables.values())
+    return _OVERHEAD_BYTES + sum(8 * (table.size + len(table)) for table in results.tables.values())
 
 
 _answers: LRUCache[bytes, Results] = LRUCache(CACHE_BYTES, _bytes_of)
@@ -40,6 +41,15 @@ class Host:
     dates_from_1904: bool = False
     own_sheets: bool = False
     refusal: str = ""
+
+
+def without_host(arguments: Sequence[object]) -> list[object]:
+    """What the user typed: Excel adds its workbook's sheets at the end of a formula that has no ranges."""
+    has_own = any(isinstance(argument, Host) and argument.own_sheets for argument in arguments)
+    given = [argument for argument in arguments if not isinstance(argument, Host)]
+    while has_own and isinstance(given[-1], Grid) and len(given[-1].rows) > 1:
+        given.pop()
+    return given
 
 
 class Call:
@@ -73,7 +83,7 @@ class Call:
             problems.raise_any()
             results = run_study(project, name, axes)
             tables = {title: table for title, table in results.tables.items() if title != "dispatch"}
-            return replace(results, tables=tables, workings={})
+            return replace(results, tables=tables, workings={}, case=None)
 
         return self.remembered((name, varied), work)
 

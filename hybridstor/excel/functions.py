@@ -5,13 +5,16 @@ Each takes input tables and headed series, then key, value pairs. Bad input or a
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from hybridstor.api import dispatch
-from hybridstor.excel.calls import Call, UndefinedError
-from hybridstor.excel.registry import Argument, Rows, Words, worksheet_function
+from hybridstor.excel.calls import Call, UndefinedError, without_host
+from hybridstor.excel.registry import REGISTRY, Argument, Rows, Words, worksheet_function
 from hybridstor.model.errors import InputError, unknown_name
-from hybridstor.reading.arguments import single_value, varies
+from hybridstor.model.project.project import Project
+from hybridstor.model.resource.wind import Weibull, fit_justus, fit_likelihood, yearly_mwh
+from hybridstor.reading.arguments import numbers_of, single_value, varies
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
 from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
@@ -97,13 +100,103 @@ def HYBRID_TABLE(figure: object, *arguments: object) -> Rows:
 
 
 @worksheet_function(
-    "Spills the reasons for another function's error, and its warnings. Give it the same arguments.",
-    "Devuelve las causas del error de otra función y sus avisos. Use los mismos argumentos.",
+    "The PV plant's yearly output before curtailment, in MWh.",
+    "La producción fotovoltaica anual antes de vertidos, en MWh.",
+)
+def HYBRID_PV_YIELD(*arguments: object) -> float:
+    call = Call(arguments)
+    project = call.project(call.overrides, whole_years=True)
+    if not project.pv.is_present:
+        raise InputError(f"{project.where('pv.capacity_mw')}: there is no PV plant.")
+    year = project.years()[0]
+    return float(year.values["pv"].sum()) * year.timeline.step_h * project.pv.working_mw(project.pv.build_year + 1)
+
+
+@worksheet_function(
+    "Spills the Weibull k and c of a range of wind speeds.",
+    "Devuelve k y c de Weibull para un rango de velocidades de viento.",
+    [
+        Argument(
+            "speeds",
+            Words(
+                "In m/s. A header and empty cells are passed over.",
+                "En m/s. Se omiten el encabezado y las celdas vacías.",
+            ),
+        ),
+        Argument(
+            "fit",
+            Words('"justus" (the default) or "likelihood".', '"justus" (por omisión) o "likelihood".'),
+            optional=True,
+        ),
+    ],
+    takes_project=False,
+)
+def HYBRID_WEIBULL(speeds: object, fit: object = None) -> Rows:
+    fits, name = {"justus": fit_justus, "likelihood": fit_likelihood}, plain(str(single_value(fit) or "justus"))
+    if name not in fits:
+        raise InputError(f"argument 2: {unknown_name('fit', name, fits)}")
+    values = numbers_of(speeds, "argument 1").ravel()
+    try:
+        return [list(fits[name](values[~np.isnan(values)]))]
+    except ValueError as error:
+        raise InputError(f"argument 1: {error}") from None
+
+
+@worksheet_function(
+    "One turbine's yearly yield in a Weibull wind, in MWh.",
+    "La producción anual de un aerogenerador con un viento de Weibull, en MWh.",
+    [
+        Argument(
+            "turbine",
+            Words(
+                'A type such as "V90/2000", or two columns: m/s and kW.',
+                'Un modelo como "V90/2000", o dos columnas: m/s y kW.',
+            ),
+        ),
+        Argument("k", Words("The Weibull shape.", "El parámetro de forma.")),
+        Argument(
+            "c",
+            Words("The Weibull scale at hub height, in m/s.", "El parámetro de escala a la altura de buje, en m/s."),
+        ),
+        Argument("losses", Words("As a share of the yield.", "Como fracción de la producción."), optional=True),
+    ],
+    takes_project=False,
+)
+def HYBRID_WIND_YIELD(turbine: object, k: object, c: object, losses: object = None) -> float:
+    given = {"wind.weibull_k": k, "wind.weibull_c_m_s": c, "wind.losses": losses}
+    values = {
+        key: Entry(key, single_value(raw), f"argument {number}", in_cell=True).value()
+        for number, (key, raw) in enumerate(given.items(), 2)
+    }
+    if isinstance(name := single_value(turbine), str):
+        values["wind.turbine"] = name
+    else:
+        table = numbers_of(turbine, "argument 1")
+        if table.shape[1] != 2 or np.isnan(table := table[~np.isnan(table).all(axis=1)]).any():
+            raise InputError("argument 1: a power curve is two full columns, speed in m/s and power in kW.")
+        values["wind.curve_speed_m_s"], values["wind.curve_power_kw"] = map(tuple, table.T.tolist())
+    wind = Project().with_values(values).wind
+    if wind.weibull_k is None or wind.weibull_c_m_s is None:
+        raise InputError("Give both k and c.")
+    try:
+        return yearly_mwh(wind.curve, Weibull(wind.weibull_k, wind.weibull_c_m_s)) * (1 - wind.losses)
+    except ValueError as error:
+        raise InputError(f"argument 1: {error}") from None
+
+
+@worksheet_function(
+    "Spills the reasons for another function's error, and its warnings. Give it the same arguments; for a "
+    "wind function, put its name first.",
+    "Devuelve las causas del error de otra función y sus avisos. Use los mismos argumentos; para una función "
+    "de viento, ponga antes su nombre.",
 )
 def HYBRID_CHECK(*arguments: object) -> Rows:
     try:
         # A figure's name has no point in it, and a key has one.
         names_figure = isinstance(first := single_value(arguments[0]) if arguments else None, str) and "." not in first
+        if (function := REGISTRY.get(str(first).upper() if names_figure else "")) and not function.takes_project:
+            function.work(*without_host(arguments)[1 : 1 + len(function.arguments)])
+            return [["OK", "No problems found."]]
         name = _figure_name(first) if names_figure else None
         call = Call(arguments[names_figure:], 1 + names_figure)
         varied = _varied(call) if name else []
@@ -112,7 +205,7 @@ def HYBRID_CHECK(*arguments: object) -> Rows:
             raise _not_given(name)
     except InputError as error:
         return [["Error", problem] for problem in error.problems]
-    return [["Warning", warning] for warning in results.warnings] or [["OK", "No problems found."]]
+    return [["Warning", warning] for warning in results.cautions] or [["OK", "No problems found."]]
 
 
 def _varied(call: Call) -> Sequence[Entry]:

@@ -1,4 +1,4 @@
-"""Brings series from files or from their publishers into the open workbook, with the user's consent."""
+"""Brings series and tax presets into the open workbook, with the user's consent."""
 
 from collections.abc import Collection, Sequence
 from datetime import date
@@ -8,13 +8,17 @@ from typing import Any
 from hybridstor import download
 from hybridstor.excel.press import Press
 from hybridstor.excel.registry import Words
-from hybridstor.model.errors import InputError
+from hybridstor.model.errors import InputError, Problems
+from hybridstor.model.project.declare import as_text
+from hybridstor.model.project.inputs import INPUT_SHEETS
 from hybridstor.model.project.series import SERIES
-from hybridstor.reading.grid import Grid, plain
+from hybridstor.reading.entries import table_entries
+from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.project import read_inputs
 from hybridstor.reading.series.choice import Files, find_candidates
 from hybridstor.reading.series.tables import find_columns
 from hybridstor.writing.open_series import Slot, write_series
+from hybridstor.writing.template_values import Template
 
 _ASK = Words(
     "Put this in the workbook? It replaces any series of the same name, and cannot be undone.",
@@ -93,4 +97,24 @@ def _own_columns(grid: Grid, name: str) -> tuple[int, int, int] | None:
             raise InputError(
                 f"{candidate.place}: this {name} series is in a layout of your own. Delete it, and import again."
             )
+    return None
+
+
+def preset_into(pressed: Press, preset: Template) -> str | None:
+    writes = {}
+    for grid in pressed.sheets(INPUT_SHEETS):
+        for entry in (entry for entry in table_entries(grid, Problems(), []) if plain(entry.key) in preset.values):
+            value, held = preset.values[plain(entry.key)], entry.raw if isinstance(entry.raw, list) else [entry.raw]
+            cells: list[object] = list(value) if isinstance(value, tuple) else [value]
+            cells += [None] * (sum(not is_blank(cell) for cell in held) - len(cells))
+            writes[plain(entry.key)] = grid.name, entry.place.rpartition("!")[2], [[cell] for cell in cells]
+    if missing := preset.values.keys() - writes.keys():
+        raise InputError(f"{pressed.book.name}: there is no cell for {min(missing)}. Copy it back from a new template.")
+    lines = (
+        f"{key}: {as_text(value) or '-'}  {preset.sources.get(key, '')}".strip() for key, value in preset.values.items()
+    )
+    question = Words("Replace these inputs? It cannot be undone.", "¿Sustituir estos datos? No se puede deshacer.")
+    if pressed.book.app.alert("\n".join([*lines, "", pressed.say(question)]), "hybridstor", "yes_no") == "yes":
+        for sheet, address, rows in writes.values():
+            pressed.book.sheets[sheet].range(address).value = rows
     return None

@@ -11,7 +11,7 @@ from typing import Any
 from hybridstor import studies
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
 from hybridstor.excel.help_page import show_help
-from hybridstor.excel.importing import download_into, import_into
+from hybridstor.excel.importing import download_into, import_into, preset_into
 from hybridstor.excel.press import Press
 from hybridstor.excel.registry import Words
 from hybridstor.model.errors import DownloadError, InputError, SolverError
@@ -19,8 +19,9 @@ from hybridstor.reading.open_book import watched_cells
 from hybridstor.writing import summary_sheet, sweep_sheets
 from hybridstor.writing.files import save
 from hybridstor.writing.open_book import write_sheets
-from hybridstor.writing.results_book import results_sheets
-from hybridstor.writing.templates import TEMPLATES, input_workbook, template_project
+from hybridstor.writing.results_book import lone_study_sheets, operation_sheets
+from hybridstor.writing.template_values import PRESETS, TEMPLATES
+from hybridstor.writing.templates import input_workbook, template_project
 
 _MOST_CHARACTERS = 1500  # what a message box can show on a small screen
 _SOLVING = Words("Solving", "Calculando")
@@ -132,7 +133,7 @@ def download(pressed: Press) -> str | None:
     "Spelling",
 )
 def check(pressed: Press) -> str:
-    warnings = studies.run_study(pressed.read()[0], "value").warnings
+    warnings = studies.run_study(pressed.read()[0], "value").cautions
     if not warnings:
         return pressed.say(Words("No problems found.", "No hay errores ni avisos."))
     return "\n".join([pressed.say(Words("No errors, but note:", "No hay errores, pero tenga en cuenta:")), *warnings])
@@ -167,9 +168,51 @@ def _value(pressed: Press, shown: str) -> None:
     project, grids = pressed.read()
     pressed.status(_SOLVING)
     results = studies.run_study(project, "value")
-    sizes = studies.irr_table(project, pressed.progress(_SOLVING))
-    sheets = results_sheets(project, results, pressed.book.name, sizes, watched_cells(project, grids))
+    companions = studies.companions(results, pressed.progress(_SOLVING))
+    sheets = operation_sheets(project, results, pressed.book.name, companions, watched_cells(project, grids))
     write_sheets(pressed.book, sheets, shown, pressed.progress(_WRITING))
+
+
+@_button(
+    Words("Size", "Dimensionar"),
+    Words(
+        "Find the best values of the inputs named under Sizing. Your inputs stay as they are.",
+        "Busca los mejores valores de los datos indicados en Sizing. No cambia sus datos.",
+    ),
+    "WhatIfAnalysisMenu",
+)
+def size(pressed: Press) -> None:
+    _study(pressed, "size")
+
+
+@_button(
+    Words("Sensitivity", "Sensibilidad"),
+    Words(
+        "A tornado, the NPV by discount rate and price year, and the break-even CAPEX.",
+        "Un tornado, el VAN por tasa y por año de precios, y la inversión de equilibrio.",
+    ),
+    "ChartTypeBarInsertGallery",
+)
+def sensitivity(pressed: Press) -> None:
+    _study(pressed, "sensitivity")
+
+
+def _study(pressed: Press, name: str) -> None:
+    project, grids = pressed.read()
+    pressed.status(_SOLVING)
+    results = studies.run_study(project, name, None, pressed.progress(_SOLVING))
+    sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))
+    write_sheets(pressed.book, sheets, sheets[0].name, pressed.progress(_WRITING))
+
+
+@_button(
+    Words("Tax preset", "Fiscalidad"),
+    Words("Fill in the tax inputs with a country's rules.", "Rellena los datos fiscales con las normas de un país."),
+    "AccountingFormat",
+    {name: Words(preset.title, preset.title_es) for name, preset in PRESETS.items()},
+)
+def preset(pressed: Press) -> str | None:
+    return preset_into(pressed, PRESETS[pressed.choice])
 
 
 @_button(

@@ -7,11 +7,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import RANGE_NAMING, Grid, fault_of, shown
+from hybridstor.reading.series.columns import read_numbers
 
 
 def split_arguments(arguments: Sequence[object], first_number: int = 1) -> tuple[list[Grid], list[Entry]]:
@@ -50,9 +54,22 @@ def single_value(argument: object) -> object:
     return rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else rows
 
 
+def numbers_of(argument: object, name: str) -> Array:
+    """A range's numbers, by row and column, below its header if it has one. An empty cell is NaN."""
+    grid = as_grid(argument, name)
+    grid, columns = replace(grid, rows=_without_empty_tail(grid.rows)), []
+    for column in range(grid.width):
+        numbers = read_numbers(grid.column(column, 0))
+        for row, reason in numbers.refused.items():
+            if fault_of(grid.cell(row, column)) or np.isfinite(numbers.values[:row]).any():
+                raise InputError(f"{grid.place(row, column)}: {reason}")
+        columns.append(numbers.values)
+    return np.array(columns).T
+
+
 def varies(entry: Entry) -> bool:
     """Whether an override gives several values. A comma alone does not say so: it may be a decimal mark."""
-    if INPUTS[entry.known_key()].kind in (Kind.NUMBERS, Kind.TEXT):
+    if (declared := INPUTS[entry.known_key()]).is_list or declared.kind is Kind.TEXT:
         return False
     return isinstance(entry.raw, list | tuple) or (isinstance(entry.raw, str) and bool({";", ":"} & set(entry.raw)))
 

@@ -27,8 +27,9 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
     if is_blank(raw):
         return declared.default
     if declared.kind is Kind.NUMBERS:
-        one = Input("", "", "", "", low=declared.low, high=declared.high)
-        return tuple(cast(list[float], coerce_many(one, raw, in_cell=in_cell)))
+        return tuple(cast(list[float], coerce_many(declared.item, raw, in_cell=in_cell)))
+    if declared.kind is Kind.COLUMN:
+        return _column(declared, _items(raw), in_cell)
     if declared.is_number:
         return declared.checked(_number(declared, raw, in_cell))
     if _is_many(raw):
@@ -43,7 +44,7 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
 
 def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
     """Several values of one input, each once: a list, `10,20,40`, `0,5; 1,5` or `from:to:step`."""
-    if declared.kind is Kind.NUMBERS:
+    if declared.is_list:
         raise ValueError("this input is a list already, and cannot be varied.")
     items: list[object] = []
     for item in _items(raw):
@@ -53,6 +54,20 @@ def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
     if not values:
         raise ValueError("there are no values. Write them as 10,20,40 or as from:to:step.")
     return list(dict.fromkeys(values))
+
+
+def _column(declared: Input, items: list[object], in_cell: bool) -> tuple[float, ...] | None:
+    while items and is_blank(items[-1]):
+        items.pop()
+    values = []
+    for number, item in enumerate(items, 1):
+        try:
+            if is_blank(item):
+                raise ValueError("it is empty, and later ones are not. Fill it in.")
+            values.append(cast(float, coerce(declared.item, item, in_cell=in_cell)))
+        except ValueError as error:
+            raise ValueError(f"value {number} of the column: {error}") from None
+    return tuple(values) or None
 
 
 def _is_many(raw: object) -> bool:

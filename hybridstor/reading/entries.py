@@ -8,13 +8,15 @@ from dataclasses import dataclass, field
 from numbers import Real
 
 from hybridstor.model.errors import InputError, Problems, nearest
-from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import ALTERNATIVES, FORMAT_VERSION, INPUTS
+from hybridstor.model.project.declare import Kind, Value, as_text
+from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS
+from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.reading.coerce import coerce, coerce_many
 from hybridstor.reading.grid import Grid, fault_of, is_blank, plain, shown
 
 _KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
 _KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
+_COLUMN_KEYS = [key for key, declared in INPUTS.items() if declared.kind is Kind.COLUMN]
 _LABELS = {plain(label) for declared in INPUTS.values() for label in (declared.label, declared.label_es)}
 
 
@@ -71,8 +73,24 @@ class Stated:
 
 def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[Entry]:
     """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
-    for key_column, value_column in _table_columns(grid).items():
-        for row in range(len(grid.rows)):
+    columns, listed = _table_columns(grid), set()
+    for (row, column), word in grid.words.items():
+        if column not in columns and _is_column(word):
+            # Its values run down to the next row that has a key.
+            below = range(row + 1, len(grid.rows))
+            stop = next(
+                (
+                    other
+                    for other in below
+                    if any(_KEY_SHAPE.fullmatch(grid.words.get((other, one), "")) for one in (*columns, column))
+                ),
+                len(grid.rows),
+            )
+            listed |= {(other, column) for other in range(row, stop)}
+            cells = [grid.cell(other, column) for other in range(row + 1, stop)]
+            yield Entry(word, cells, grid.place(row + 1, column), grid.place(row, column), in_cell=True)
+    for key_column, value_column in columns.items():
+        for row in (row for row in range(len(grid.rows)) if (row, value_column) not in listed):
             key, raw = grid.cell(row, key_column), grid.cell(row, value_column)
             word, place = grid.words.get((row, key_column), ""), grid.place(row, key_column)
             if word in INPUTS or _KEY_SHAPE.fullmatch(word):
@@ -89,6 +107,13 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
                 notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
 
 
+def _is_column(word: str) -> bool:
+    """Whether a word is, or is a misspelling of, the key of an input whose values run down a column."""
+    return word in _COLUMN_KEYS or (
+        word not in INPUTS and bool(_KEY_SHAPE.fullmatch(word) and nearest(word, _COLUMN_KEYS, 0.85))
+    )
+
+
 def _table_columns(grid: Grid) -> dict[int, int]:
     """For each column of keys, its column of values: the one headed so, or else the next."""
     columns: dict[int, int] = {}
@@ -100,7 +125,11 @@ def _table_columns(grid: Grid) -> dict[int, int]:
                 columns.setdefault(column, headed)
     if columns:
         return columns
-    keys = [(column, word) for (_, column), word in grid.words.items() if _KEY_SHAPE.fullmatch(word)]
+    keys = [
+        (column, word)
+        for (_, column), word in grid.words.items()
+        if _KEY_SHAPE.fullmatch(word) and not _is_column(word)
+    ]
     return {column: column + 1 for column, word in keys if word in INPUTS or nearest(word, INPUTS, 0.75)}
 
 

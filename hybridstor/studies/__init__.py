@@ -1,32 +1,57 @@
 """One module for each question that can be asked of a project. Each returns `Results`."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.project import Project
+from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
 from hybridstor.studies.results import Results
+from hybridstor.studies.sensitivity import sensitivity_study
+from hybridstor.studies.size import size_study, stated_axes
 from hybridstor.studies.sweep import Axes, irr_table_axes, sweep_study
 from hybridstor.studies.value import value_study
+from hybridstor.studies.wind import has_wind_speeds, wind_study
 from hybridstor.studies.workers import Progress
 
-# Whether each study needs whole years of prices.
-NEEDS_WHOLE_YEARS = {"value": True, "dispatch": False, "sweep": True}
+
+class Study(NamedTuple):
+    """A study that varies inputs has `axes`: those that it takes from the project unless it is given others."""
+
+    run: Callable[..., Results]
+    axes: Callable[[Project], Axes] | None = None
+    needs_whole_years: bool = True
 
 
-def check_study(study: str, varies: bool) -> None:
-    if study not in NEEDS_WHOLE_YEARS:
-        raise InputError(f"study: {unknown_name('study', study, NEEDS_WHOLE_YEARS)}")
-    if varies and study != "sweep":
-        raise InputError(f"study: {study} varies no inputs. Use the sweep study.")
+STUDIES = {
+    "value": Study(value_study),
+    "dispatch": Study(dispatch_study, needs_whole_years=False),
+    "sweep": Study(sweep_study, irr_table_axes),
+    "size": Study(size_study, stated_axes),
+    "sensitivity": Study(sensitivity_study, stated_axes),
+    "compare": Study(compare_study),
+    "wind": Study(wind_study, needs_whole_years=False),
+}
 
 
-def run_study(project: Project, study: str, axes: Axes | None = None, progress: Progress | None = None) -> Results:
-    check_study(study, bool(axes))
-    if study == "sweep":
-        return sweep_study(project, axes or irr_table_axes(project), progress)
-    return value_study(project) if study == "value" else dispatch_study(project)
+def check_study(name: str, varies: bool) -> None:
+    if name not in STUDIES:
+        raise InputError(f"study: {unknown_name('study', name, STUDIES)}")
+    if varies and not STUDIES[name].axes:
+        raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
 
 
-def irr_table(project: Project, progress: Progress | None = None) -> Results | None:
-    """The sweep of battery sizes that goes with a valuation, if there is a battery to size."""
-    axes = irr_table_axes(project)
-    return sweep_study(project, axes, progress) if axes else None
+def run_study(project: Project, name: str, axes: Axes | None = None, progress: Progress | None = None) -> Results:
+    check_study(name, bool(axes))
+    study = STUDIES[name]
+    return study.run(project, axes or study.axes(project), progress) if study.axes else study.run(project)
+
+
+def companions(results: Results, progress: Progress | None = None) -> dict[str, Results]:
+    """The other studies that a workbook shows with a valuation, where they apply."""
+    if "cash_flow" not in results.tables or (project := results.case) is None:
+        return {}
+    has_rule = project.battery.strategy != "optimal" and project.battery.is_present and len(project.assets) > 1
+    applies = {"sweep": bool(irr_table_axes(project)), "wind": has_wind_speeds(project), "compare": has_rule}
+    return {name: run_study(project, name, None, progress) for name in applies if applies[name]}

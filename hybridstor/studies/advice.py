@@ -4,8 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hybridstor.model.errors import InputError
-from hybridstor.model.project.inputs import Site
+from hybridstor.model.dispatch.checks import broken_warranty
+from hybridstor.model.errors import InputError, counted
+from hybridstor.model.finance.cash_flow import Accounts
+from hybridstor.model.operation.conditions import dispatch_problem
+from hybridstor.model.operation.outcome import Operation
+from hybridstor.model.project.declare import as_text
+from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S
@@ -16,10 +22,10 @@ _SOLAR_NOON_UTC_H = {"Europe/Madrid": (11.55, 13.1), "Europe/Lisbon": (11.9, 13.
 
 
 def require_assets(project: Project) -> None:
-    if not (project.pv.is_present or project.battery.is_present):
+    if not project.assets:
         raise InputError(
-            f"{project.where('battery.power_mw')}: the project has no assets. "
-            f"Give the battery a power and a duration, or fill in {project.where('pv.capacity_mw')}."
+            f"{project.where('battery.power_mw')}: the project has no assets. Give the battery a power and a duration, "
+            f"or fill in {project.where('pv.capacity_mw')} or {project.where('wind.capacity_mw')}."
         )
 
 
@@ -32,6 +38,15 @@ def series_advice(project: Project) -> Iterator[str]:
             yield f"The {name} series is the template's generated sample, not real data. Replace it with your own."
         if name in ("pv", "irradiance", "ghi"):
             yield from _sun_advice(project.series[name], project.site)
+    unused = (
+        name
+        for name, one in project.series.items()
+        if name not in project.series_needed and not is_sample(name, one.values)
+    )
+    if names := ", ".join(unused):
+        yield f"These series are there, but nothing in the project uses them: {names}."
+    if project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
+        yield "There is no price_forecast series, so each day is planned on the prices of the day before."
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
         yield f"{prices.source}: every price is below 1 EUR/MWh. If they are in EUR/kWh, multiply them by 1,000."
@@ -61,5 +76,72 @@ def input_advice(project: Project) -> Iterator[str]:
     if not battery.is_present and (battery.power_mw or battery.energy_mwh):
         lacking = "duration or energy" if battery.power_mw else "power"
         yield f"The battery has no {lacking}, so it is left out."
-    if battery.is_present and not battery.grid_charging and not project.pv.is_present:
+    generators = [name for name in ("pv", "wind") if name in project.assets]
+    if battery.is_present and not generators and (not battery.grid_charging or battery.strategy != "optimal"):
         yield "The battery may not charge from the grid and the site has no generation, so it never charges."
+    if (site := project.site).export_limit_mw and generators and len(project.assets) > 1:
+        first = min((project.assets[name] for name in generators), key=lambda asset: (asset.build_year, -asset.size_mw))
+        if first.size_mw < site.permit_share * site.export_limit_mw:
+            yield (
+                f"The first generator has {first.size_mw:g} MW, less than {site.permit_share:.0%} of the export limit. "
+                "In Spain, the technology that holds the permit must keep that share (RD 1183/2020, art. 27)."
+            )
+    if idle := [ASSETS[name] for name, asset in project.assets.items() if asset.age(project.dispatch.year) is None]:
+        yield (
+            f"The dispatch shown is of year {project.dispatch.year}, without: {', '.join(idle)}. dispatch.year "
+            f"picks another."
+        )
+
+
+def operation_advice(project: Project, operation: Operation) -> Iterator[str]:
+    battery = project.battery
+    if operation.hours and not battery.time_of_use_hours:
+        yield f"The best hours for the time-of-use rule are {as_text(operation.hours)}, and were used."
+    if operation.hours:
+        problem = dispatch_problem(project, operation.conditions, operation.price)
+        if limit := broken_warranty(problem, problem.stores[0], operation.schedule.stores[0]):
+            yield f"The time-of-use rule breaks {limit}. Only optimal dispatch keeps to a warranty."
+
+
+def value_advice(project: Project, accounts: Accounts) -> Iterator[str]:
+    lines, debt = accounts.lines, project.debt
+    for name, asset in project.assets.items():
+        if not asset.capex:
+            yield f"{project.where(f'{name}.capex_per_kw')}: this asset has no CAPEX, so it is valued as if free."
+    yield from _price_advice(project)
+    if len(worn := np.flatnonzero((lines["battery_running"] > 0) & (lines["health"] == 0))):
+        yield f"The battery is worn out from year {worn[0]}, before the end of its life."
+    for key in ("tolling.price_per_kw_year", "floor.price_per_kw_year", "capacity.price_per_kw_year"):
+        if project.value(key) and not project.battery.is_present:
+            yield f"{project.where(key)}: this is paid for a battery, and there is none."
+    if project.ppa.price_per_mwh and not (project.ppa.share or project.ppa.baseload_mw):
+        yield f"{project.where('ppa.share')}: the PPA has a price, but nothing is sold under it."
+    if debt.interest_rate and not debt.tenor_years:
+        yield f"{project.where('debt.tenor_years')}: empty, so there is no debt."
+    if debt.tenor_years and not debt.interest_rate and accounts.singles["debt"]:
+        yield f"{project.where('debt.interest_rate')}: the debt bears no interest."
+    if len(short := np.flatnonzero((lines["cfads"] < 0) & (lines["debt_repaying"] > 0))):
+        yield (
+            f"CFADS is negative in {counted(len(short), 'year')} of the loan, first year {short[0]}. Shareholders "
+            f"must cover it."
+        )
+    if accounts.singles["debt"] and np.nanmin(lines["dscr"]) < (least := debt.target_dscr or 1) - 1e-6:
+        yield f"The DSCR falls below {least:g}."
+
+
+def _price_advice(project: Project) -> Iterator[str]:
+    count, years = len(project.years()), project.horizon_years
+    skipped = project.first_calendar_year - project.price_calendar_year
+    left = min(max(count - skipped, 1), count - min(skipped, 0))
+    if count > 1 and not 0 <= skipped < count:
+        yield f"{project.where('finance.first_year')}: the prices do not cover this year, so their nearest stands in."
+    if left < years and project.prices.terms == "nominal":
+        yield (
+            f"The nominal prices cover {counted(left, 'year')}; the last is repeated to year {years} with no inflation."
+        )
+    elif count > 1 and left < years:
+        yield f"The prices cover {counted(left, 'year')}; the last is repeated up to year {years}."
+    elif left > years:
+        yield f"The prices cover {left} years; the project lasts {counted(years, 'year')} and uses no more."
+    if count > 1 and (project.prices.level_by_year or project.prices.spread_by_year):
+        yield "The price indices are applied on top of prices that already change by year."

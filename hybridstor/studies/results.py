@@ -7,6 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from hybridstor.model.arrays import Array
+from hybridstor.model.project.inputs import GROUPS, INPUTS
+from hybridstor.model.project.project import Project
+
+NO_BATTERY, NO_DEBT = "storage_irr is undefined: there is no battery.", "min_dscr is undefined: there is no debt."
 
 
 class Quantity(NamedTuple):
@@ -16,17 +20,78 @@ class Quantity(NamedTuple):
 
 
 FIGURES = {
-    "irr": Quantity("IRR (TIR)", "%", "Of the whole project, before tax and debt."),
-    "npv": Quantity("NPV (VAN)", "EUR", "At the discount rate. Year 0 is not discounted."),
+    "irr": Quantity("IRR (TIR)", "%", "Of the whole project, after the tax that it would pay with no debt."),
+    "npv": Quantity("NPV (VAN)", "EUR", "Of the same flows, at the discount rate. Year 0 is not discounted."),
+    "pre_tax_irr": Quantity("IRR before tax", "%", "Before corporate tax, after generation tax."),
     "payback_years": Quantity("Payback", "years", "Until undiscounted cumulative cash stops being negative."),
-    "lcoe": Quantity("LCOE", "EUR/MWh", "CAPEX, O&M, tolls and purchases over exported energy, all discounted."),
-    "capex": Quantity("CAPEX", "EUR", "Of all the assets."),
+    "lcoe": Quantity("LCOE", "EUR/MWh", "All costs but corporate tax and debt, over exported energy, both discounted."),
+    "capex": Quantity("CAPEX", "EUR", "Of building every asset once, before grants."),
     "wacc": Quantity("WACC", "%", "Only where a cost of equity is stated."),
-    "storage_irr": Quantity("Storage IRR", "%", "Of what the battery adds to the same site without it."),
-    "storage_npv": Quantity("Storage NPV", "EUR", "Of what the battery adds to the same site without it."),
-    "revenue": Quantity("Revenue", "EUR", "Sales less tolls and purchases, at year-0 prices."),
-    "storage_revenue": Quantity("Storage revenue", "EUR", "The gain over the same site without storage."),
+    "equity_irr": Quantity("Equity IRR", "%", "After tax and debt."),
+    "debt": Quantity("Debt", "EUR", "The amount drawn."),
+    "gearing": Quantity("Gearing", "%", "Debt over all that it helps to fund. Only with debt."),
+    "min_dscr": Quantity("Lowest DSCR", "", "CFADS over debt service, in the worst year that has any."),
+    "llcr": Quantity("LLCR", "", "CFADS over the tenor, discounted at the loan's rate, over the debt. Only with debt."),
+    "storage_irr": Quantity("Storage IRR", "%", "Of what the battery adds to the same site, before corporate tax."),
+    "storage_npv": Quantity("Storage NPV", "EUR", "Of what the battery adds to the same site, before corporate tax."),
+    "lcos": Quantity(
+        "LCOS", "EUR/MWh", "The battery's costs and its charging, over energy discharged, both discounted."
+    ),
+    "addition_irr": Quantity(
+        "Addition's IRR", "%", "Of what assets built later add to the first, before corporate tax."
+    ),
+    "addition_npv": Quantity(
+        "Addition's NPV", "EUR", "Of the same flows, discounted to year 0. Only if built in stages."
+    ),
+    "breakeven_ppa_price": Quantity("Break-even PPA price", "EUR/MWh", "Meets the target IRR. Only with both stated."),
+    "breakeven_tolling_price": Quantity(
+        "Break-even tolling fee", "EUR/kW-year", "Meets the target IRR. Only with both stated."
+    ),
+    "revenue": Quantity("Revenue", "EUR", "Market sales less tolls and purchases, at year-0 prices."),
+    "storage_revenue": Quantity("Storage revenue", "EUR", "The gain in that over the same site without storage."),
     "cycles": Quantity("Cycles", "", "Energy into and out of the store, over twice its usable capacity."),
+    "foresight_share": Quantity(
+        "Share of perfect foresight", "%", "Of the storage revenue. Only with less foresight, or a rule."
+    ),
+    "curtailed_mwh": Quantity("Curtailed", "MWh", "Generation that is neither sold nor stored."),
+    "hours_at_limit": Quantity("Hours at the limit", "h", "With export at the export limit."),
+    "equivalent_hours": Quantity("Equivalent hours", "h", "Energy exported, over the export limit. Only with a limit."),
+    "pv_hours": Quantity(
+        "PV equivalent hours", "h", "Output per MW, before availability, degradation and curtailment."
+    ),
+    "wind_hours": Quantity(
+        "Wind equivalent hours", "h", "Output per MW, before availability, degradation and curtailment."
+    ),
+    "pv_capture_price": Quantity("PV capture price", "EUR/MWh", "The mean price, weighted by that output."),
+    "wind_capture_price": Quantity("Wind capture price", "EUR/MWh", "The mean price, weighted by that output."),
+}
+
+# What only one study gives, as a figure or as a column of its tables.
+STUDY_QUANTITIES = {
+    "breakeven_capex": Quantity(
+        "Break-even CAPEX", "EUR", "sensitivity: the CAPEX that meets the target IRR, all unit costs scaled alike."
+    ),
+    "discount_rate": Quantity("Discount rate", "%", "sensitivity: a row of `discount_rates`."),
+    "price_year": Quantity(
+        "Price year", "year", "sensitivity: a row of `price_years`, whose prices serve every project year."
+    ),
+    "best_npv": Quantity("NPV at the best size", "EUR", "sensitivity: beside it, each sized key holds its best value."),
+    "input": Quantity("Input", "", "sensitivity: a row of `tornado`."),
+    "npv_low": Quantity("NPV if lower", "EUR", "sensitivity: with the input moved down."),
+    "npv_high": Quantity("NPV if higher", "EUR", "sensitivity: with the input moved up."),
+    "irr_low": Quantity("IRR if lower", "%", "sensitivity: with the input moved down."),
+    "irr_high": Quantity("IRR if higher", "%", "sensitivity: with the input moved up."),
+    "scenario": Quantity("Scenario", "", "compare: a row of `scenarios`, beside the `value` figures."),
+    "method": Quantity("Method", "", "wind: a row of `weibull`, at hub height."),
+    "k": Quantity("Shape, k", "", "wind: of the Weibull distribution."),
+    "c_m_s": Quantity("Scale, c", "m/s", "wind: of the Weibull distribution."),
+    "turbine": Quantity("Turbine", "", "wind: a row of `turbines`."),
+    "hub_height_m": Quantity("Hub height", "m", "wind: empty if the speeds are used as measured."),
+    "mean_speed_m_s": Quantity("Mean speed", "m/s", "wind: at hub height."),
+    "power_density_w_m2": Quantity("Power density", "W/m2", "wind: half of 1.225 kg/m3 times the mean cubed speed."),
+    "yield_mwh": Quantity("Yield", "MWh", "wind: of one turbine in 8,760 hours, after losses, from the speeds."),
+    "weibull_yield_mwh": Quantity("Weibull yield", "MWh", "wind: the same, from k and c as stated, or else by Justus."),
+    "capacity_factor": Quantity("Capacity factor", "%", "wind: the yield over 8,760 hours at its rating."),
 }
 
 DISPATCH_COLUMNS = {
@@ -48,25 +113,59 @@ CASH_FLOW_COLUMNS = {
     "sales": Quantity("Sales", "EUR", "Exports at the market price."),
     "tolls": Quantity("Tolls", "EUR", "The injection toll on exports."),
     "purchases": Quantity("Purchases", "EUR", "Imports at the market price."),
-    "revenue": Quantity("Revenue", "EUR", "Sales less tolls and purchases."),
+    "revenue": Quantity("Market revenue", "EUR", "Sales less tolls and purchases."),
+    "contract_revenue": Quantity("Contract revenue", "EUR", "What contracts add to that, or take from it."),
+    "generation_tax": Quantity("Generation tax", "EUR", "On sales at positive prices."),
     "opex": Quantity("O&M", "EUR", "Of the assets that run that year."),
+    "ebitda": Quantity("EBITDA", "EUR", "Both revenues, less generation tax and O&M."),
     "capex": Quantity("CAPEX", "EUR", "Of the assets built that year."),
-    "project_cash_flow": Quantity("Project cash flow", "EUR", "Revenue less O&M and CAPEX."),
-    "storage_cash_flow": Quantity("Storage cash flow", "EUR", "The project's, less that of the site without storage."),
+    "grant": Quantity("Grants", "EUR", "On that CAPEX."),
+    "renewals": Quantity("Renewals", "EUR", "Replacements and new cells."),
+    "closing": Quantity("Salvage less decommissioning", "EUR", "Of the assets that retire that year."),
+    "pre_tax_cash_flow": Quantity("Cash flow before tax", "EUR", "EBITDA and the four columns after it."),
+    "project_cash_flow": Quantity("Project cash flow", "EUR", "Less the tax that would be paid with no debt."),
+    "depreciation": Quantity("Depreciation", "EUR", "Of CAPEX and renewals, less grants."),
+    "interest": Quantity("Interest", "EUR", "On the debt at the start of the year."),
+    "tax": Quantity("Corporate tax", "EUR", "As paid, with the debt."),
+    "net_income": Quantity("Net income", "EUR", "After depreciation, finance costs and tax."),
+    "cfads": Quantity("CFADS", "EUR", "EBITDA less renewals and tax."),
+    "debt_service": Quantity("Debt service", "EUR", "Interest and principal."),
+    "debt_balance": Quantity("Debt outstanding", "EUR", "At the end of the year."),
+    "dscr": Quantity("DSCR", "", "CFADS over debt service; undefined in a year with none."),
+    "equity_cash_flow": Quantity("Equity cash flow", "EUR", "What shareholders put in and take out."),
+    "storage_cash_flow": Quantity("Storage cash flow", "EUR", "What the battery adds, before corporate tax."),
+    "health": Quantity("Battery health", "%", "The share of nameplate energy that it holds that year."),
+    "cycles": Quantity("Cycles", "", "Of the battery."),
 }
+
+
+def quantity(name: str) -> Quantity:
+    """Of a figure, a study's column, or an input's key."""
+    if name in INPUTS:
+        declared = INPUTS[name]
+        return Quantity(f"{GROUPS[name.partition('.')[0]].title}: {declared.label}", declared.unit, declared.help)
+    return FIGURES.get(name) or STUDY_QUANTITIES[name]
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
     """A study's `figures`, `tables` and `warnings`. An undefined figure is None, and a warning says why.
 
-    The other attributes are internal: `workings` holds what a results workbook shows beyond the tables, and
-    `remarks` holds those of the warnings that are about one figure.
+    The other attributes are internal: `case` is the project that the figures are of, `workings` and `singles` hold
+    what a results workbook shows beyond the tables, and `remarks` holds those of the warnings that are about one
+    figure.
     """
 
     figures: dict[str, float | None]
     tables: dict[str, pd.DataFrame] = field(repr=False)
     warnings: list[str]
     workings: Mapping[str, Array] = field(default_factory=dict, repr=False)
+    singles: Mapping[str, float] = field(default_factory=dict, repr=False)
     remarks: Mapping[str, str] = field(default_factory=dict, repr=False)
     varied: tuple[str, ...] = field(default=(), repr=False)
+    case: Project | None = field(default=None, repr=False)
+
+    @property
+    def cautions(self) -> list[str]:
+        """The warnings worth showing to a person, who knows whether the project has a battery or debt."""
+        return [warning for warning in self.warnings if warning not in (NO_BATTERY, NO_DEBT)]

@@ -7,7 +7,8 @@ from itertools import product
 import pandas as pd
 
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.operation import Dispatcher
+from hybridstor.model.operation.operate import Dispatcher
+from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import ALTERNATIVES
 from hybridstor.model.project.project import Project
@@ -30,20 +31,9 @@ def irr_table_axes(project: Project) -> Axes:
 
 
 def sweep_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
-    _check_axes(axes)
-    settings = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    cases = [project.with_values(setting, "varied") for setting in settings]
-    # Cases that use the same series get the same advice on them.
-    by_series = {(case.site.timezone, case.series_needed): case for case in cases}
-    problems = Problems()
-    for case in cases:
-        for _, conflict in case.conflicts():
-            problems.add(conflict)
-    for case in by_series.values():
-        with problems.gathering():
-            case.check(whole_years=True)
-    problems.raise_any()
-
+    if not 1 <= len(axes) <= 2:
+        raise InputError(f"A sweep varies one or two inputs, not {len(axes)}. Name them with --vary KEY=VALUES.")
+    settings, cases = grid_cases(project, axes)
     dispatcher = Dispatcher()
 
     def answer(case: Project) -> tuple[dict[str, float | None], dict[str, str], list[str]]:
@@ -55,23 +45,48 @@ def sweep_study(project: Project, axes: Axes, progress: Progress | None = None) 
         name: " ".join(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
         for name in dict.fromkeys(name for case in remarks for name in case)
     }
-    shared = [note for case in by_series.values() for note in series_advice(case)]
+    shared = [note for case in _by_series(cases) for note in series_advice(case)]
     return Results(
         figures={},
         tables={"sweep": pd.concat([pd.DataFrame(settings), pd.DataFrame(list(figures), dtype=float)], axis=1)},
         warnings=list(dict.fromkeys([*shared, *_by_case(settings, advice), *by_figure.values()])),
         remarks=by_figure,
+        case=project,
         varied=tuple(axes),
     )
 
 
-def _check_axes(axes: Axes) -> None:
-    if not 1 <= len(axes) <= 2:
-        raise InputError(f"A sweep varies one or two inputs, not {len(axes)}. Name them with --vary KEY=VALUES.")
+def grid_cases(project: Project, axes: Axes) -> tuple[list[dict[str, Value]], list[Project]]:
+    """Every combination of the values, and its project. All are checked before any is valued."""
+    check_axes(axes, MOST_CASES)
+    settings = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    cases, problems = [project.with_values(setting, "varied") for setting in settings], Problems()
+    for case in cases:
+        for key, message, _ in conflicts(case):
+            problems.add(f"{case.where(key)}: {message}")
+        if len(problems.found) > 10:
+            break
+    problems.raise_any()
+    for case in _by_series(cases):
+        with problems.gathering():
+            case.check(whole_years=True)
+    problems.raise_any()
+    return settings, cases
+
+
+def _by_series(cases: Iterable[Project]) -> Iterable[Project]:
+    """Cases that use the same series get the same checks and advice on them."""
+    return {(case.site.timezone, case.series_needed, case.wind.is_present): case for case in cases}.values()
+
+
+def check_axes(axes: Axes, most_cases: float) -> None:
+    for key in axes:
+        if key.startswith(("data.", "workbook.")) or key.endswith((".zone", ".series_capacity_mw")):
+            raise InputError(f"{key} decides how the series are read, and cannot be varied. Run each value on its own.")
     if any(ALTERNATIVES.get(key) in axes for key in axes):
         raise InputError(f"{' and '.join(axes)} replace each other. Vary only one of them.")
-    if (count := math.prod(map(len, axes.values()))) > MOST_CASES:
-        raise InputError(f"{' by '.join(axes)} makes {count:,} cases, and the most is {MOST_CASES:,}. Use fewer.")
+    if (count := math.prod(map(len, axes.values()))) > most_cases:
+        raise InputError(f"{' by '.join(axes)} makes {count:,} cases, and the most is {most_cases:,}. Use fewer.")
 
 
 def _by_case(settings: list[dict[str, Value]], messages: Iterable[list[str]], most: int = 5) -> list[str]:

@@ -16,7 +16,7 @@ _HEADER_ROW = 2
 class Trace(NamedTuple):
     name: str
     values: ArrayLike
-    kind: Literal["column", "line"]
+    kind: Literal["column", "line", "bar"]
     colour: str
 
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
-from hybridstor.writing import cash_flow_sheet, styles
-from hybridstor.writing.cash_flow_sheet import CashFlowSheet
+from hybridstor.writing import styles
 from hybridstor.writing.chart_data import HALF_PX, ROWS_A_CHART, WIDE_PX, Trace, add_chart, chart_data_sheet, money_axis
+from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.layout import Chart, Plot, Sheet
 from hybridstor.writing.times import on_clock
 
@@ -19,7 +19,7 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 _DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
-def chart_sheets(project: Project, results: Results, cash_flow: CashFlowSheet | None) -> tuple[Sheet, Sheet]:
+def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | None) -> tuple[Sheet, Sheet]:
     table = results.tables["dispatch"].assign(without_storage=results.workings["step_revenue_without_storage"])
     table = table.assign(storage=table["revenue"] - table["without_storage"])
     steps_a_day = round(24 / project.profiles().timeline.step_h)
@@ -30,6 +30,10 @@ def chart_sheets(project: Project, results: Results, cash_flow: CashFlowSheet | 
     sheet.put(1, 0, "The typical week is the one with the median storage revenue.", styles.NOTE)
     wide = list(_week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project))
     halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
+    if _generates(project):
+        halves.append(_duration_chart(data, table, steps_a_day))
+    if cash_flow and results.figures["debt"]:
+        halves.append(_debt_chart(data, results))
     places = [(row, 0) for row in range(len(wide))] + [(len(wide) + i // 2, i % 2) for i in range(len(halves))]
     for chart, (row, column) in zip(wide + halves, places, strict=True):
         sheet.charts.append(replace(chart, anchor=(2 + ROWS_A_CHART * row, column)))
@@ -52,16 +56,16 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
     every = steps_a_day if len(week) > 2 * steps_a_day else steps_a_day // 8
     look = {"size_px": WIDE_PX, "y_title": "MW", "y_format": "General", "label_every": every, "gap_percent": 0}
     if project.battery.is_present:
-        charged = 100 * week["stored_mwh"] / project.battery.ceiling_mwh
+        charged = 100 * week["stored_mwh"] / project.battery.nameplate_mwh
         traces = [
             Trace("Discharge (MW)", week["discharge_mw"], "column", styles.GREEN),
             Trace("Charge (MW)", -week["charge_mw"], "column", styles.BLUE),
-            Trace("State of charge (%, right)", charged, "line", styles.AMBER),
+            Trace("Stored (% of nameplate, right)", charged, "line", styles.AMBER),
             price,
         ]
         title = f"Battery dispatch in a typical week of {week.index[0].year}"
         yield add_chart(data, title, labels, traces, right_title="EUR/MWh, %", **look)
-    if project.pv.is_present:
+    if _generates(project):
         traces = [
             Trace("Export (MW)", week["export_mw"], "column", "#9DC3E6"),
             Trace("Curtailed (MW)", week["curtailed_mw"], "column", "#F4A6A0"),
@@ -74,19 +78,52 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
 def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
     months = table[["without_storage", "storage"]].groupby([table.index.year, table.index.month]).sum()
     labels = [f"{_MONTHS[month - 1]} {year % 100:02}" for year, month in months.index]
-    traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * project.pv.is_present
+    traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * _generates(project)
     traces += [Trace("Added by storage", months["storage"], "column", styles.GREEN)] * project.battery.is_present
     axis = money_axis(months.sum(axis=1).abs().max())
     every = -(-len(labels) // 13)
     return add_chart(data, "Monthly revenue", labels, traces, size_px=HALF_PX, label_every=every, **axis)
 
 
-def _cash_chart(cash_flow: CashFlowSheet, results: Results) -> Chart:
+def _cash_chart(cash_flow: FinanceSheets, results: Results) -> Chart:
     plots = [
         Plot("Cash flow", cash_flow.line("project_cash_flow"), "column", "#9DC3E6"),
         Plot("Cumulative", cash_flow.line("cumulative_cash_flow"), "line", styles.NAVY),
     ]
     axis = money_axis(np.abs(results.workings["cumulative_cash_flow"]).max())
-    years, every = cash_flow.line("year"), 5 if cash_flow.years > 16 else 1
-    source = cash_flow_sheet.NAME
+    years, every = cash_flow.timeline, 5 if cash_flow.years > 16 else 1
+    source = cash_flow.sheet_of("project_cash_flow")
     return Chart("Cumulative cash", HALF_PX, source, years, plots, x_title="Year", label_every=every, **axis)
+
+
+def _generates(project: Project) -> bool:
+    return project.pv.is_present or project.wind.is_present
+
+
+def _duration_chart(data: Sheet, table: pd.DataFrame, steps_a_day: int) -> Chart:
+    shares = np.linspace(0, 1, 101)
+    looks = (("Generation", "generation_mw", styles.AMBER), ("Export", "export_mw", styles.NAVY))
+    traces = [Trace(name, np.quantile(table[column], 1 - shares), "line", colour) for name, column, colour in looks]
+    hours = [f"{share * len(table) * 24 / steps_a_day:,.0f}" for share in shares]
+    look = {"y_title": "MW", "y_format": "General", "x_title": "Hours at or above", "label_every": 20}
+    return add_chart(data, "Duration curve", hours, traces, size_px=HALF_PX, **look)
+
+
+def _debt_chart(data: Sheet, results: Results) -> Chart:
+    lines = {name: results.workings[name][1:] for name in ("year", "principal", "interest", "cfads")}
+    traces = [
+        Trace("Principal", lines["principal"], "column", styles.BLUE),
+        Trace("Interest", lines["interest"], "column", "#9DC3E6"),
+        Trace("CFADS", lines["cfads"], "line", styles.GREEN),
+    ]
+    axis = money_axis(np.abs(lines["cfads"]).max())
+    return add_chart(
+        data,
+        "Debt service, as run",
+        lines["year"].tolist(),
+        traces,
+        size_px=HALF_PX,
+        x_title="Year",
+        label_every=2,
+        **axis,
+    )

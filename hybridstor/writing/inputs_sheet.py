@@ -23,11 +23,13 @@ class InputsUsed:
     needs_run: str
 
 
-def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...], watched: Mapping[str, object]) -> InputsUsed:
+def inputs_used(
+    project: Project, *, live: bool, varied: tuple[str, ...], watched: Mapping[str, object], name: str = NAME
+) -> InputsUsed:
     """With `live`, the cash flow's formulas read this sheet, so it also flags the cells that have been changed."""
-    headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * live]
-    sheet = Sheet(NAME, (29, 31, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
-    sheet.put(0, 0, NAME, styles.TITLE)
+    headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * bool(live or watched)]
+    sheet = Sheet(name, (32, 33, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
+    sheet.put(0, 0, name, styles.TITLE)
     if live:
         note = "Change a shaded cell and the cash flow follows. Any other input needs a new run, and a check says so."
         sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
@@ -38,23 +40,23 @@ def inputs_used(project: Project, *, live: bool, varied: tuple[str, ...], watche
         sheet.put_band(row, group.title, styles.SECTION)
         for key in keys_of(prefix):
             row += 1
-            cells[key] = Area(row, _VALUE).reference(NAME)
+            cells[key] = Area(row, _VALUE).reference(name)
             _input_row(sheet, row, key, project, live, key in varied)
         row += 1
     sheet.put_band(row, "Series", styles.SECTION)
-    for name in project.series_needed:
+    for needed in project.series_needed:
         row += 1
-        series, kind = project.series[name], SERIES[name]
+        series, kind = project.series[needed], SERIES[needed]
         sheet.put(row, 0, kind.label, styles.TEXT)
-        sheet.put(row, 1, name, styles.NOTE)
+        sheet.put(row, 1, needed, styles.NOTE)
         sheet.put_paragraph(row, series.describe(project.site.timezone), styles.WRAPPED, column=2)
-    if live and watched:
+    if watched:
         row += 1
         sheet.put_band(row, "The workbook's own cells, and the sums of its series' columns", styles.SECTION)
         for reference, held in watched.items():
             row += 1
             _watch_row(sheet, row, reference, held)
-    return InputsUsed(sheet, cells, *(Area(4, column, row - 3).reference(NAME) for column in (_CHANGED, _NEEDS_RUN)))
+    return InputsUsed(sheet, cells, *(Area(4, column, row - 3).reference(name) for column in (_CHANGED, _NEEDS_RUN)))
 
 
 def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
@@ -71,7 +73,7 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
     declared = INPUTS[key]
     cell = "varied" if varied else styles.input_cell(project.value(key))
-    editable = live and declared.money_only
+    editable = live and project.is_money_only(key)
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
@@ -85,5 +87,5 @@ def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, v
         now, then = (Area(row, column).reference() + '&""' for column in (_VALUE, _AS_RUN))
         flag = styles.number("flag", styles.NOTE)
         sheet.put(row, _CHANGED, Formula(f"=IF({now}={then},0,1)", 0), flag)
-        if not declared.money_only:
+        if not editable:
             sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), flag)

@@ -78,13 +78,13 @@ class Plot:
 
     name: str
     values: Area
-    kind: Literal["column", "line"]
+    kind: Literal["column", "line", "bar"]
     colour: str
 
 
 @dataclass(frozen=True)
 class Chart:
-    """Columns are stacked. Lines use the right axis if it has a title. `label_every` thins the horizontal labels."""
+    """Columns are stacked. Bars lie on their side, in pairs. Lines use the right axis if it has a title."""
 
     title: str
     size_px: tuple[int, int]
@@ -116,7 +116,7 @@ class Sheet:
     pages_wide: int = 1
     blocks: list[Block] = field(default_factory=list)
     heights: dict[int, float] = field(default_factory=dict)
-    heat_maps: list[Area] = field(default_factory=list)
+    heat_maps: list[tuple[Area, Sequence[str]]] = field(default_factory=list)  # colours from lowest to highest
     alarms: list[tuple[Area, str]] = field(default_factory=list)  # red, unless the cell shows this text
     charts: list[Chart] = field(default_factory=list)
     validations: dict[tuple[int, int], Input] = field(default_factory=dict)

@@ -15,7 +15,7 @@ from xlsxwriter.utility import quote_sheetname
 
 from hybridstor.model.errors import InputError
 from hybridstor.writing.layout import Area, Block, Cell, Chart, Formula, Sheet, Style
-from hybridstor.writing.styles import HEAT, RED, TEXT
+from hybridstor.writing.styles import RED, TEXT
 
 QUIET = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
 _MARK = "hybridstor_"
@@ -128,8 +128,8 @@ def _format(page: Any, sheet: Sheet) -> None:
         cells_of(page, Area(0, first, 1, 1 + len(rest))).column_width = width
     for row, height in sheet.heights.items():
         cells_of(page, Area(row, 0)).row_height = min(height, 409)  # Excel's tallest
-    for area in sheet.heat_maps:
-        cells_of(page, area).conditional_formats.add_color_scale(HEAT)
+    for area, heat in sheet.heat_maps:
+        cells_of(page, area).conditional_formats.add_color_scale(heat)
     for area, calm in sheet.alarms:
         formats = cells_of(page, area).conditional_formats
         formats.add_cell_value("not_equal_to", f'="{calm}"', fill_color=RED, font_color="#FFFFFF", font_bold=True)
@@ -165,7 +165,7 @@ def _style(cells: Any, style: Style, merged: bool) -> None:
 
 def _draw(page: Any, chart: Chart, source: Any, name: str) -> None:
     width, height = (size * _POINTS_PER_PX for size in chart.size_px)
-    kinds = {"column": "column_stacked", "line": "line"}
+    kinds = {"column": "column_stacked", "line": "line", "bar": "bar_clustered"}
     drawn = page.charts.add(
         anchor=cells_of(page, Area(*chart.anchor)),
         width=width,

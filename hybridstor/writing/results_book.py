@@ -4,52 +4,76 @@ from collections.abc import Mapping
 
 from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
-from hybridstor.writing.cash_flow_sheet import cash_flow_sheet
 from hybridstor.writing.chart_sheets import chart_sheets
 from hybridstor.writing.dispatch_sheet import column_reference, dispatch_sheet
 from hybridstor.writing.files import RESULTS_MARK
+from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.inputs_sheet import inputs_used
 from hybridstor.writing.layout import Sheet
-from hybridstor.writing.summary_sheet import summary_sheet
+from hybridstor.writing.study_sheets import PAGES, study_sheets
+from hybridstor.writing.summary_sheet import put_heading, put_warnings, summary_sheet
 from hybridstor.writing.sweep_sheets import cases_sheet, grid_sheet, no_grid_sheet
 from hybridstor.writing.xlsx import render
 
-
-def results_workbook(project: Project, results: Results, source: str, irr_table: Results | None = None) -> bytes:
-    return render(results_sheets(project, results, source, irr_table), {"category": RESULTS_MARK})
+Watched = Mapping[str, object]  # what the input cells held, where results join their inputs in one workbook
 
 
-def results_sheets(
-    project: Project,
-    results: Results,
-    source: str,
-    irr_table: Results | None = None,
-    watched: Mapping[str, object] | None = None,
+def results_workbook(
+    project: Project, study: str, results: Results, source: str, companions: Mapping[str, Results]
+) -> bytes:
+    """`source` names the input workbook."""
+    if study == "sweep":
+        sheets = _sweep_sheets(project, results, source)
+    elif "dispatch" not in results.tables:
+        sheets = lone_study_sheets(project, study, results, source, {})
+    else:
+        sheets = operation_sheets(results.case or project, results, source, companions, {})
+        if study in PAGES:
+            first, *rest = study_sheets(study, project, results, source, None)
+            sheets = [first, *sheets, *rest]
+    return render(sheets, {"category": RESULTS_MARK})
+
+
+def lone_study_sheets(project: Project, study: str, results: Results, source: str, watched: Watched) -> list[Sheet]:
+    """With its own record of the inputs, since it may be run at another time than the valuation beside it."""
+    varied = results.varied if study == "size" else ()
+    inputs = inputs_used(project, live=False, varied=varied, watched=watched, name=f"{PAGES[study][0]} inputs")
+    return [*study_sheets(study, project, results, source, inputs.changed if watched else None), inputs.sheet]
+
+
+def operation_sheets(
+    project: Project, results: Results, source: str, companions: Mapping[str, Results], watched: Watched
 ) -> list[Sheet]:
-    """`source` names the input workbook. `irr_table` is the sweep of battery sizes that goes with a valuation.
-
-    Where the results join their inputs in one workbook, `watched` is what its cells and columns held for this run.
-    """
-    is_valuation = "cash_flow" in results.tables
-    inputs = inputs_used(project, live=is_valuation, varied=results.varied, watched=watched or {})
-    if results.varied:
-        grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"))
-        return [summary_sheet(project, results, source, None), grids, cases_sheet(results), inputs.sheet]
-
-    profile, cash_flow, valuation_sheets = results.tables["dispatch"], None, []
-    if is_valuation:
-        cash_flow = cash_flow_sheet(project, results, inputs, column_reference(profile, "revenue"))
+    """Those of a dispatch or a valuation."""
+    profile, finance = results.tables["dispatch"], None
+    inputs = inputs_used(project, live="cash_flow" in results.tables, varied=(), watched=watched)
+    main: list[Sheet] = []
+    last: list[Sheet] = []
+    if "cash_flow" in results.tables:
+        finance = FinanceSheets(project, results, inputs, column_reference(profile, "revenue"))
+        *main, workings = finance.sheets.values()
         # A battery on its own is the whole project.
-        figures = ("storage_irr", "storage_npv", "irr") if project.pv.is_present else ("irr", "npv")
-        grids = grid_sheet(irr_table, figures, inputs.changed) if irr_table else no_grid_sheet()
-        valuation_sheets = [cash_flow.sheet, grids]
-    charts, chart_data = chart_sheets(project, results, cash_flow)
-    summary = summary_sheet(project, results, source, cash_flow)
+        figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - {"battery"} else ("irr", "npv")
+        main.append(
+            grid_sheet(companions["sweep"], figures, inputs.changed) if "sweep" in companions else no_grid_sheet()
+        )
+        last.append(workings)
+    for study in (study for study in companions if study in PAGES):
+        sheet, *data = study_sheets(study, project, companions[study], source, inputs.changed)
+        main, last = [*main, sheet], [*last, *data]
+    charts, chart_data = chart_sheets(project, results, finance)
+    dispatch = dispatch_sheet(profile, project.site.timezone)
+    return [summary_sheet(project, results, source, finance), charts, *main, inputs.sheet, *last, chart_data, dispatch]
+
+
+def _sweep_sheets(project: Project, results: Results, source: str) -> list[Sheet]:
+    summary = Sheet("Summary", (130,))
+    put_heading(summary, f"A sweep of {' by '.join(results.varied)}", project, source)
+    put_warnings(summary, 3, results)
+    grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"))
     return [
         summary,
-        charts,
-        *valuation_sheets,
-        dispatch_sheet(profile, project.site.timezone),
-        inputs.sheet,
-        chart_data,
+        grids,
+        cases_sheet(results),
+        inputs_used(project, live=False, varied=results.varied, watched={}).sheet,
     ]

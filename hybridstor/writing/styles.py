@@ -22,15 +22,21 @@ EDITABLE = Style(colour="#0000FF", fill="#FFF9E0", border="box", align="right")
 TIME = Style("yyyy-mm-dd hh:mm", align="left", is_date=True)
 
 _FORMATS = {"%": "0.00%", "EUR": "#,##0", "MWh": "#,##0", "years": "0.0", "flag": "0", "index": "0.0000"}
+_FORMATS |= {"year": "0", "count": "0", "h": "#,##0", "kW": "#,##0", "kWh": "#,##0", "W/m2": "#,##0"}
 
 
 def number(unit: str, base: Style = TEXT) -> Style:
     return replace(base, number_format=_FORMATS.get(unit, "#,##0.00"), align="right")
 
 
+def unit_label(unit: str) -> str | None:
+    """Some units only choose a number's format."""
+    return None if unit in ("", "year", "count") else unit
+
+
 def input_style(declared: Input, base: Style) -> Style:
     # As text, a list such as 10:50:10 is not turned into a time of day.
-    formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.TEXT: "@"}
+    formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.COLUMN: "@", Kind.TEXT: "@"}
     return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
 
 

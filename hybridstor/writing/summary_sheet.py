@@ -1,76 +1,114 @@
 """The first sheet of the results: the figures, the checks and the warnings."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import replace
 
+from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.results import FIGURES, Results, quantity
 from hybridstor.version import __version__
 from hybridstor.writing import styles
-from hybridstor.writing.cash_flow_rows import CHECKS
-from hybridstor.writing.cash_flow_sheet import CashFlowSheet, single_values
+from hybridstor.writing.finance.sheets import FinanceSheets
+from hybridstor.writing.finance.workings import CHECKS
 from hybridstor.writing.layout import Area, Cell, Formula, Sheet
 
 NAME = "Summary"
 _PASSED, _FAILED = "OK", "CHECK"
-_OPERATION = ("revenue", "storage_revenue", "cycles")
+_OPERATION = tuple(FIGURES)[tuple(FIGURES).index("revenue") :]
+# Every row is always there, so that a user's formula that points at one keeps its meaning.
 _VALUE_SECTIONS = {
-    "The project": ("irr", "npv", "payback_years", "lcoe", "capex", "rate", "wacc"),
-    "What the storage adds": ("storage_irr", "storage_npv"),
-    "The first year": _OPERATION,
+    "The project": ("irr", "npv", "pre_tax_irr", "payback_years", "lcoe", "capex", "rate", "wacc"),
+    "Debt and equity": ("equity_irr", "debt", "gearing", "min_dscr", "llcr"),
+    "What its parts add": ("storage_irr", "storage_npv", "lcos", "addition_irr", "addition_npv"),
+    "To meet the target IRR: values": ("breakeven_ppa_price", "breakeven_tolling_price"),
 }
-_METHOD = (
-    "Dispatch is optimal with perfect foresight of prices, so it is the most that this market could pay. "
-    "Assets do not age and are not replaced. There is no tax or debt."
-)
+_FORESIGHT = {
+    "perfect": "Dispatch is optimal with perfect foresight of prices, so it is the most that this market could pay.",
+    "day_ahead": "Dispatch is optimised a day at a time, on that day's prices.",
+    "forecast": "Dispatch is planned a day at a time on a forecast, and settled at actual prices.",
+}
 
 
-def summary_sheet(project: Project, results: Results, source: str, cash_flow: CashFlowSheet | None) -> Sheet:
-    sheet = Sheet(NAME, (38, 16, 10, 62))
-    sheet.put(0, 0, project.site.name or NAME, styles.TITLE)
-    span = project.series["price"].timeline.span(project.site.timezone)
-    sheet.put_paragraph(1, f"From {source}, by hybridstor {__version__}. Prices from {span}.", styles.WRAPPED_NOTE)
+def summary_sheet(project: Project, results: Results, source: str, finance: FinanceSheets | None) -> Sheet:
+    sheet = Sheet(NAME, (36, 16, 12, 70), landscape=False)
+    put_heading(sheet, project.site.name or NAME, project, source)
     row = 3
-    if cash_flow:
-        values = single_values(project, results)
+    if finance:
         for title, names in _VALUE_SECTIONS.items():
-            row = _figures(sheet, row, title, {name: _live(name, values[name], cash_flow) for name in names})
-        row = _checks(sheet, row, cash_flow, values)
-    elif results.figures:
-        row = _figures(sheet, row, "Over the whole span", {name: results.figures[name] for name in _OPERATION})
-    else:
-        sheet.put_paragraph(row, f"A sweep of {' by '.join(results.varied)}.", styles.WRAPPED)
-        row += 2
+            row = put_figures(sheet, row, title, {name: _live(name, finance) for name in names})
+    title = f"Operation in year {project.dispatch.year}: values" if finance else "Over the whole span"
+    row = put_figures(sheet, row, title, {name: results.figures.get(name) for name in _OPERATION})
+    if finance:
+        row = _checks(sheet, row, finance)
     sheet.put_band(row, "Method", styles.SECTION)
-    sheet.put_paragraph(row + 1, _METHOD, styles.WRAPPED)
+    sheet.put_paragraph(row + 1, _method(project), styles.WRAPPED)
     # Last, so that their number moves nothing that a user's formula points at.
-    sheet.put_band(row + 3, "Warnings", styles.SECTION)
-    for number, warning in enumerate(results.warnings or ["None."], row + 4):
-        sheet.put_paragraph(number, warning, styles.WARNING if results.warnings else styles.WRAPPED)
+    put_warnings(sheet, row + 3, results)
     return sheet
 
 
-def _live(name: str, value: float | str, cash_flow: CashFlowSheet) -> Cell:
-    if name in _OPERATION:
+def put_heading(sheet: Sheet, title: str, project: Project, source: str) -> None:
+    sheet.put(0, 0, title, styles.TITLE)
+    span = project.series["price"].timeline.span(project.site.timezone)
+    sheet.put_paragraph(1, f"From {source}, by hybridstor {__version__}. Prices from {span}.", styles.WRAPPED_NOTE)
+
+
+def put_warnings(sheet: Sheet, row: int, results: Results) -> int:
+    sheet.put_band(row, "Warnings", styles.SECTION)
+    for number, warning in enumerate(lines := results.cautions or ["None."], row + 1):
+        sheet.put_paragraph(number, warning, styles.WARNING if results.cautions else styles.WRAPPED)
+    return row + len(lines) + 2
+
+
+def _method(project: Project) -> str:
+    battery = project.battery
+    ages = battery.calendar_fade_per_year or battery.fade_per_1000_cycles or battery.health_by_year
+    absent = {
+        "ageing": not (ages or project.pv.degradation_per_year or project.wind.degradation_per_year),
+        "corporate tax": not (project.tax.rate or project.tax.rate_by_year),
+        "debt": not project.debt.tenor_years,
+    }
+    strategy = (
+        _FORESIGHT[project.dispatch.foresight]
+        if battery.strategy == "optimal"
+        else "The battery follows a rule that ignores prices."
+    )
+    return (
+        " ".join([strategy] * battery.is_present + [f"There is no {name}." for name in absent if absent[name]])
+        or "Every year is dispatched."
+    )
+
+
+def _live(name: str, finance: FinanceSheets) -> Cell:
+    value = finance.singles[name]
+    if not finance.has(name):
         return value
-    return Formula(cash_flow.formula(f"{{{name}:total}}", from_sheet=NAME), value)
+    return Formula(finance.formula(f"{{{name}:total}}", NAME), styles.UNDEFINED if value is None else value)
 
 
-def _figures(sheet: Sheet, row: int, title: str, cells: dict[str, Cell]) -> int:
+def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell]) -> int:
     sheet.put_band(row, title, styles.SECTION)
     for number, (name, cell) in enumerate(cells.items(), row + 1):
-        label, unit, help = FIGURES.get(name, ("Discount rate", "%", "As stated, or else the WACC."))
+        label, unit, help = ("Discount rate", "%", "As stated, or else the WACC.") if name == "rate" else quantity(name)
         sheet.put(number, 0, label, styles.TEXT)
-        sheet.put(number, 1, cell, styles.number(unit, replace(styles.TEXT, bold=True)))
-        sheet.put(number, 2, None if unit in ("", "%") else unit, replace(styles.NOTE, align="center"))
-        sheet.put(number, 3, help, styles.WRAPPED_NOTE)
+        shown = getattr(cell, "value", cell) not in (None, styles.UNDEFINED)
+        style = styles.number(
+            unit if name not in INPUTS or unit == "%" else "", replace(styles.TEXT, bold=True) if shown else styles.NOTE
+        )
+        sheet.put(number, 1, styles.UNDEFINED if cell is None else cell, style)
+        sheet.put(number, 2, styles.unit_label(unit.strip("%")), replace(styles.NOTE, align="center"))
+        sheet.put_paragraph(
+            number, re.sub(r"^[a-z]+: (.)", lambda match: match[1].upper(), help), styles.WRAPPED_NOTE, column=3
+        )
     return row + len(cells) + 2
 
 
-def _checks(sheet: Sheet, row: int, cash_flow: CashFlowSheet, values: dict[str, float | str]) -> int:
+def _checks(sheet: Sheet, row: int, finance: FinanceSheets) -> int:
     sheet.put_band(row, "Checks", styles.SECTION)
     for number, check in enumerate(CHECKS, row + 1):
-        formula = cash_flow.formula(f'IF({{{check.name}}}<{{tolerance}},"{_PASSED}","{_FAILED}")', from_sheet=NAME)
-        verdict = _PASSED if float(values[check.name]) < float(values["tolerance"]) else _FAILED
+        formula = finance.formula(f'IF({{{check.name}}}<{{tolerance}},"{_PASSED}","{_FAILED}")', NAME)
+        verdict = _PASSED if (finance.singles[check.name] or 0) < (finance.singles["tolerance"] or 0) else _FAILED
         sheet.put(number, 0, check.label, styles.TEXT)
         sheet.put(number, 1, Formula(formula, verdict), replace(styles.TEXT, align="right", colour=styles.GREEN))
     sheet.alarms.append((Area(row + 1, 1, len(CHECKS)), _PASSED))

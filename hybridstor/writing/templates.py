@@ -2,86 +2,49 @@
 
 from dataclasses import replace
 from datetime import datetime
-from typing import NamedTuple
 
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
-from hybridstor.model.project.inputs import FORMAT_VERSION, GROUPS, INPUT_SHEETS, INPUTS, keys_of
+from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, keys_of
+from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
 from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, is_sample, sample_year
 from hybridstor.writing import styles
-from hybridstor.writing.layout import Sheet
+from hybridstor.writing.layout import Cell, Sheet
+from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.times import check_rows, serials
 from hybridstor.writing.xlsx import render
 
-_COMMON: dict[str, Value] = {
-    "site.timezone": "Europe/Madrid",
-    "site.curtail_on_price": True,
-    "market.injection_toll_per_mwh": 0.0,
-    "battery.duration_h": 2.0,
-    "battery.charge_efficiency": 0.94,
-    "battery.discharge_efficiency": 0.94,
-    "battery.state_of_health": 0.9,
-    "battery.self_discharge_per_month": 0.01,
-    "battery.wear_cost_per_mwh": 3.0,
-    "battery.capex_per_kw": 50.0,
-    "battery.capex_per_kwh": 210.0,
-    "battery.opex_per_kwh_year": 3.0,
-    "battery.life_years": 15,
-    "finance.discount_rate": 0.07,
-    "finance.inflation": 0.02,
-    "wacc.cost_of_equity": 0.1,
-    "wacc.cost_of_debt": 0.055,
-    "wacc.debt_share": 0.5,
-    "wacc.tax_rate": 0.25,
-    "irr_table.durations_h": (1.0, 2.0, 4.0, 8.0),
-}
-
-
-class Template(NamedTuple):
-    title: str
-    title_es: str
-    values: dict[str, Value]
-
-
-TEMPLATES = {
-    "blank": Template("Blank", "En blanco", {}),
-    "standalone_battery": Template(
-        "Stand-alone battery",
-        "Batería independiente",
-        _COMMON | {"battery.power_mw": 50.0, "battery.grid_charging": True},
-    ),
-    "pv_battery": Template(
-        "PV plant with a battery",
-        "Fotovoltaica con batería",
-        _COMMON
-        | {
-            "site.export_limit_mw": 110.0,
-            "pv.capacity_mw": 130.0,
-            "pv.capex_per_kw": 550.0,
-            "pv.opex_per_kw_year": 10.0,
-            "pv.life_years": 25,
-            "battery.power_mw": 20.0,
-            "battery.grid_charging": False,
-        },
-    ),
-}
-
+_TEMPLATE = "the template"
+_LEAST_TABLE_ROWS = 30
 _INPUT_HEADERS = ("Input", "Key", "Value", "Unit", "If empty", "Help")
 _FIRST_SERIES_ROW = 4
 _SERIES_COLUMNS = 52  # room for series that are added later
 
 
-def template_project(name: str) -> Project:
-    """A template's inputs and sample series. The inputs that it states are those that have a place."""
+def template_project(name: str, preset: str | None = None) -> Project:
+    """A template's inputs and sample series. The inputs that it states are those that have a place, their source."""
     if name not in TEMPLATES:
         raise InputError(f"template: {unknown_name('template', name, TEMPLATES)}")
-    title, _, values = TEMPLATES[name]
-    stated = {"site.name": title, **values} if values else {}
-    project = Project().with_values({"workbook.format_version": FORMAT_VERSION, **stated}, "the template")
+    if preset is not None and preset.lower() not in PRESETS:
+        raise InputError(f"preset: {unknown_name('preset', preset, PRESETS)}")
+    title, _, values, _ = TEMPLATES[name]
+    stated: dict[str, Value] = {"workbook.format_version": FORMAT_VERSION, **({"site.name": title} if values else {})}
+    sources = dict[str, str]()
+    for part in (TEMPLATES[name], *([PRESETS[preset.lower()]] if preset else [])):
+        stated, sources = (
+            stated | part.values,
+            {key: text for key, text in sources.items() if key not in part.values} | dict(part.sources),
+        )
+    project = Project().with_values(stated, _TEMPLATE)
     needed = project.series_needed if values else ()
-    return replace(project, series={name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "") for name in needed})
+    series = {name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "") for name in needed}
+    return replace(
+        project,
+        series=series,
+        places={**project.places, **{key: f"{_TEMPLATE}: {text}" for key, text in sources.items()}},
+    )
 
 
 def input_workbook(project: Project) -> bytes:
@@ -95,7 +58,7 @@ def input_sheets(project: Project) -> list[Sheet]:
 
 
 def _input_sheet(name: str, project: Project) -> Sheet:
-    sheet = Sheet(name, (29, 31, 23, 15, 19, 66), frozen=(4, 0), named_columns=len(_INPUT_HEADERS))
+    sheet = Sheet(name, (31, 33, 23, 23, 21, 70), frozen=(4, 0), named_columns=len(_INPUT_HEADERS))
     sheet.put(0, 0, name, styles.TITLE)
     sheet.put_paragraph(
         1,
@@ -104,16 +67,37 @@ def _input_sheet(name: str, project: Project) -> Sheet:
         styles.WRAPPED_NOTE,
     )
     sheet.put_row(3, 0, _INPUT_HEADERS, styles.HEADER)
-    row = 4
+    row, columns = 4, []
     for prefix, group in GROUPS.items():
         if group.sheet != name:
             continue
         sheet.put_band(row, group.title, styles.SECTION)
         for key in keys_of(prefix):
+            if INPUTS[key].kind is Kind.COLUMN:
+                columns.append(key)
+                continue
             row += 1
             _input_row(sheet, row, key, project.value(key) if key in project.places else None)
+            source = project.places.get(key, "").partition(f"{_TEMPLATE}: ")[2]
+            sheet.put(row, 5, INPUTS[key].help + f" Source: {source}" * bool(source), styles.WRAPPED_NOTE)
         row += 2
+    if columns:
+        _tables(sheet, row, columns, project)
     return sheet
+
+
+def _tables(sheet: Sheet, row: int, keys: list[str], project: Project) -> None:
+    """Inputs whose values run down a column. They come last, so that a longer one has room."""
+    sheet.put_band(row, "Tables: fill each column from the top, as far down as you need", styles.SECTION)
+    for column, key in enumerate(keys, 2):
+        declared, values = INPUTS[key], project.value(key)
+        cells: list[Cell] = list(values) if isinstance(values, tuple) else []
+        title = declared.label + f", {declared.unit}" * bool(declared.unit)
+        sheet.put(row + 1, column, title, replace(styles.TEXT, bold=True, wrap=True))
+        sheet.put(row + 2, column, declared.help, styles.WRAPPED_NOTE)
+        sheet.put(row + 3, column, key, replace(styles.NOTE, size=8))
+        style = styles.input_style(declared.item, styles.EDITABLE)
+        sheet.put_column(row + 4, column, [*cells, *[None] * (_LEAST_TABLE_ROWS - len(cells))], style)
 
 
 def _input_row(sheet: Sheet, row: int, key: str, value: Value) -> None:
@@ -124,7 +108,6 @@ def _input_row(sheet: Sheet, row: int, key: str, value: Value) -> None:
     sheet.put(row, 2, styles.input_cell(value), replace(style, wrap=declared.kind in (Kind.TEXT, Kind.NUMBERS)))
     sheet.put(row, 3, declared.unit or None, replace(styles.TEXT, align="center"))
     sheet.put(row, 4, None if fixed else if_empty(declared) or None, styles.WRAPPED_NOTE)
-    sheet.put(row, 5, declared.help, styles.WRAPPED_NOTE)
     sheet.validations[row, 2] = declared
 
 

@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from hybridstor.model.project.declare import Input, Kind
 from hybridstor.writing.layout import Block, Chart, Formula, Sheet, Style
-from hybridstor.writing.styles import GREY, HEAT, RED
+from hybridstor.writing.styles import GREY, RED
 
 _A4 = 9
 _FONT = {"name": "Calibri", "size": 9, "color": "#404040", "bold": False}
@@ -73,8 +73,8 @@ def _format(style: Style) -> dict[str, object]:
 
 
 def _decorate(book: Any, page: Any, sheet: Sheet) -> None:
-    for area in sheet.heat_maps:
-        colours = dict(zip(("min_color", "mid_color", "max_color"), HEAT, strict=True))
+    for area, heat in sheet.heat_maps:
+        colours = dict(zip(("min_color", "mid_color", "max_color"), heat, strict=True))
         page.conditional_format(*area.corners, {"type": "3_color_scale", **colours})
     for area, calm in sheet.alarms:
         alarm = book.add_format({"font_color": "#FFFFFF", "bg_color": RED, "bold": True})
@@ -98,7 +98,7 @@ def _set_up_page(page: Any, sheet: Sheet) -> None:
     page.set_paper(_A4)
     page.set_margins(0.5, 0.5, 0.5, 0.7)
     page.set_footer("&L&8&A&R&8&P / &N")
-    page.fit_to_pages(sheet.pages_wide, 1 if sheet.charts else 0)
+    page.fit_to_pages(sheet.pages_wide, 1 if sheet.charts and sheet.extent.rows < 4 else 0)
     if sheet.landscape:
         page.set_landscape()
 
@@ -122,10 +122,10 @@ def _chart(book: Any, chart: Chart) -> Any:
     by_kind: dict[str, Any] = {}
     for plot in chart.plots:
         if plot.kind not in by_kind:
-            options = {"type": "column", "subtype": "stacked"} if plot.kind == "column" else {"type": "line"}
+            options = {"type": "column", "subtype": "stacked"} if plot.kind == "column" else {"type": plot.kind}
             by_kind[plot.kind] = book.add_chart(options)
         look = {"line": {"color": plot.colour, "width": 1.5}, "smooth": False}
-        if plot.kind == "column":
+        if plot.kind != "line":
             look = {"fill": {"color": plot.colour}, "border": {"none": True}, "gap": chart.gap_percent}
         by_kind[plot.kind].add_series(
             {
@@ -143,8 +143,10 @@ def _chart(book: Any, chart: Chart) -> Any:
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     first.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
     every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every}
-    first.set_x_axis({**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True})
-    first.set_y_axis({**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid})
+    categories = {**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True}
+    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid}
+    first.set_x_axis(values if "bar" in by_kind else categories)
+    first.set_y_axis(categories if "bar" in by_kind else values)
     if chart.right_title:
         by_kind["line"].set_y2_axis({**axis, "name": chart.right_title, "num_format": "#,##0"})
     first.set_legend({"position": "bottom", "font": _FONT} if len(chart.plots) > 1 else {"none": True})

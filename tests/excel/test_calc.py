@@ -143,3 +143,9 @@ def test_the_doctor_passes_once_installed_and_uninstalling_restores_the_library(
     addin("uninstall", tmp_path)
     assert not [path for path in tmp_path.rglob("*") if "hybridstor" in path.name]
     assert (index.read_text().count("hybridstor"), index.read_text().count("Module1")) == (0, 1)
+
+
+def test_a_function_with_an_optional_argument(calc):
+    calc.put("Site!H2", '=HYBRID_WIND_YIELD("V90/2000";1.7391;7.755)')
+    calc.put("Site!H3", '=HYBRID_WIND_YIELD("V90/2000";1.7391;7.755;0.5)')
+    assert calc.get("Site!H2:H3") == [[pytest.approx(6407, abs=1)], [pytest.approx(6407 / 2, abs=1)]]

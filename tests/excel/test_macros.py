@@ -15,7 +15,7 @@ from hybridstor.excel.addin.known_case import known_project
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
 from hybridstor.reading.open_book import read_range
-from hybridstor.writing.templates import TEMPLATES as NAMES
+from hybridstor.writing.template_values import TEMPLATES as NAMES
 from hybridstor.writing.templates import input_workbook
 from tests.support.books import TEMPLATES, address_of, cell_of
 from tests.support.com import value2
@@ -220,3 +220,28 @@ def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_pa
     file.save(tmp_path / "saved.xlsx")
     project = hybridstor.load(tmp_path / "saved.xlsx", {"pv.capacity_mw": 1})
     assert hybridstor.dispatch(project).loc["2025-07-01 10:00Z", "generation_mw"] == pytest.approx(0.2)
+
+
+@pytest.mark.parametrize("study", ["size", "sensitivity"])
+def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
+    book = open_book(TEMPLATES / "wind_pv.xlsx")
+    file, name = book.impl.my_file, study.title()
+    cell_of(file, "size.first_values").value = "0; 20"
+    before = {sheet.title: contents(sheet) for sheet in file}
+    assert pressed(study, book) is None
+    assert file.sheetnames[len(before) :] == [name, f"{name} data", f"{name} inputs"]
+    assert {title: contents(file[title]) for title in before} == before
+    assert file[name]["A3"].value.startswith(f"=IF(SUM('{name} inputs'!")
+    assert len(book.sheets[name].charts) > 0
+
+
+def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_path):
+    book.app.impl.my_replies += ["yes", "yes"]
+    assert "Ley 27/2014" in pressed("preset.spain", book)
+    pressed("preset.portugal", book)
+    cli(
+        "new", "standalone_battery", tmp_path / "new.xlsx", "--preset", "portugal", "--set", "tax.depreciation_years=15"
+    )
+    book.impl.my_file.save(tmp_path / "pressed.xlsx")
+    new, by_button = (hybridstor.load(tmp_path / f"{name}.xlsx").tax for name in ("new", "pressed"))
+    assert (by_button, new.rate_by_year) == (new, (0.19, 0.18, 0.17))

@@ -39,12 +39,19 @@ def test_every_function_answers(sheets, results):
         "HYBRID_LCOE": (given, lambda answer: answer == figures["lcoe"]),
         "HYBRID_RESULT": ([Cells("Mine", [["Cycles"]]), *given], lambda answer: answer == figures["cycles"]),
         "HYBRID_DISPATCH": (given, lambda rows: len(rows) == 8761 and rows[1] == [45658, *first_step]),
-        "HYBRID_CASHFLOW": (given, lambda rows: rows[1:] == results.tables["cash_flow"].to_numpy().tolist()),
+        "HYBRID_CASHFLOW": (
+            given,
+            lambda rows: rows[1:] == results.tables["cash_flow"].astype(object).fillna(NUM_ERROR).to_numpy().tolist(),
+        ),
         "HYBRID_TABLE": (
             ["npv", *given, "battery.power_mw", ((20.0, 5.0),)],
             lambda rows: rows[1] == [20, figures["npv"]],
         ),
-        "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == results.warnings),
+        "HYBRID_PV_YIELD": (
+            given,
+            lambda answer: answer == pytest.approx(results.tables["dispatch"]["generation_mw"].sum()),
+        ),
+        "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == results.cautions),
     }
     assert cases.keys() == {name for name, function in FUNCTIONS.items() if function.takes_project}
     for name, (arguments, is_right) in cases.items():

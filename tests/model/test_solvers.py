@@ -1,3 +1,4 @@
+import itertools
 from dataclasses import replace
 
 import numpy as np
@@ -6,9 +7,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from hybridstor.model.dispatch import general, single_store, solve
+from hybridstor.model.dispatch import general, rules, single_store, solve
 from hybridstor.model.dispatch.checks import check_schedule
 from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Store, profit_per_step
+from hybridstor.model.dispatch.rolling import day_by_day
 from hybridstor.model.errors import SolverError
 
 both_solvers = pytest.mark.parametrize("use_general", [False, True], ids=["single-store", "general"])
@@ -66,6 +68,7 @@ def random_problem(seed, most_steps=40):
         stores=(store,),
         export_limit_mw=export_limit,
         import_limit_mw=maybe(scale * draw(0, 4), np.inf),
+        bonus_per_mwh=maybe(None, draw(-60, 60, steps)),
     )
 
 
@@ -81,6 +84,7 @@ def textbook_profit(problem):
         rows.append((coefficients, at_least, at_most))
 
     cost[export], cost[import_] = -problem.sell_per_mwh * dt, problem.buy_per_mwh * dt
+    cost[curtailed] = problem.bonus * dt
     cost[discharge] = store.wear_cost_per_mwh * dt
     high[export], high[import_], high[charging] = problem.export_limit_mw, problem.import_limit_mw, 1
     high[curtailed] = problem.generation_mw - problem.must_run_mw
@@ -100,7 +104,7 @@ def textbook_profit(problem):
         constraints=optimize.LinearConstraint(*map(np.array, zip(*rows, strict=True))),
         options={"mip_rel_gap": 1e-10},
     )
-    return -result.fun if result.success else None
+    return problem.bonus @ problem.generation_mw * dt - result.fun if result.success else None
 
 
 def same_profit(expected, problem):
@@ -221,3 +225,42 @@ def test_the_check_catches_a_store_left_fuller_than_it_began():
     flows = replace(first_step.stores[0], discharge_mw=np.zeros(2), stored_mwh=np.ones(2))
     with pytest.raises(SolverError, match="final level"):
         check_schedule(problem, replace(first_step, stores=(flows,), export_mw=np.zeros(2)))
+
+
+@settings(max_examples=120)
+@given(st.integers(0, 2**32))
+def test_the_search_on_wear_meets_a_limit_on_cycles_as_well_as_the_linear_programme(seed):
+    problem = random_problem(seed)
+    prices = np.abs(problem.buy_per_mwh)
+    problem = replace(problem, sell_per_mwh=prices, buy_per_mwh=prices, bonus_per_mwh=None)
+    problem = problem.with_store(retention_per_step=1.0, most_cycles=np.random.default_rng(seed).uniform(0.1, 2))
+    assert best_profit(problem) == same_profit(best_profit(problem, use_general=True), problem)
+
+
+@settings(max_examples=120)
+@given(st.integers(0, 2**32))
+def test_optimal_dispatch_earns_no_less_than_the_rule_or_a_day_at_a_time(seed):
+    problem = random_problem(seed, most_steps=80).with_store(retention_per_step=1.0)
+    hours = tuple(np.sort(np.random.default_rng(seed).choice(24, 4, replace=False)))
+    ruled = rules.time_of_use(problem, np.arange(problem.steps) % 24, hours)
+    daily = replace(problem, day_starts=np.arange(0, problem.steps, 24))
+    ends_as_ruled = problem.with_store(final_mwh=ruled.stores[0].stored_mwh[-1])
+    for case, schedule in ((ends_as_ruled, ruled), (problem, None)):
+        try:
+            schedule = schedule or day_by_day(daily, daily)
+        except InfeasibleError:  # the last day may have nothing with which to return to the starting level
+            continue
+        check_schedule(case, schedule)
+        assert best_profit(case) >= profit_per_step(case, schedule).sum() - 1e-6 * problem.stores[0].ceiling_mwh
+
+
+def test_the_search_finds_the_hours_that_trying_them_one_by_one_does():
+    problem = random_problem(12, most_steps=90)
+    problem = replace(problem, generation_mw=problem.generation_mw + 1).with_store(retention_per_step=1.0)
+    clock_hours = np.arange(problem.steps) % 24
+
+    def profit(hours):
+        return profit_per_step(problem, rules.time_of_use(problem, clock_hours, hours)).sum()
+
+    splits = list(itertools.combinations(range(24), 4))[::7]
+    assert profit(rules.best_hours(problem, clock_hours)) >= max(map(profit, splits)) - 1e-9 > min(map(profit, splits))

@@ -54,6 +54,9 @@ def cell_of(book, key):
         for (cell,) in sheet.iter_rows(min_col=2, max_col=2, max_row=400):
             if cell.value == key:
                 return cell.offset(column=1)
+        for row in sheet.iter_rows(min_col=3, max_col=6, max_row=400):
+            if cell := next((cell for cell in row if cell.value == key), None):
+                return cell.offset(row=1)  # the first of a column of values
     raise KeyError(key)
 
 

@@ -8,9 +8,57 @@ from hybridstor.studies.results import FIGURES
 from tests.support.books import TEMPLATES, address_of
 
 LIVE_FIGURES = ("irr", "npv", "payback_years", "lcoe", "capex", "storage_irr", "storage_npv")
+LIVE_FIGURES += (
+    "pre_tax_irr",
+    "equity_irr",
+    "debt",
+    "gearing",
+    "min_dscr",
+    "llcr",
+    "lcos",
+    "addition_irr",
+    "addition_npv",
+)
 CASES = {
     "pv_battery": ("pv_battery", []),
     "standalone_battery": ("standalone_battery", []),
+    "wind_battery": ("wind_battery", ["battery.balancing_income_per_year=9000"]),
+    "wind_pv": ("wind_pv", ["pv.build_year=12", "dispatch.year=13", "pv.salvage_fraction=5%", "finance.inflation=1%"]),
+    "hybrid_plant": ("hybrid_plant", []),
+    "contracts": (
+        "hybrid_plant",
+        [
+            "battery.build_year=3",
+            "battery.life_years=9",
+            "battery.replacement_fraction=60%",
+            "finance.credit_unused_life=yes",
+            "battery.renewal=augment",
+            "battery.renew_below=90%",
+            "battery.grant_fraction=20%",
+            "floor.price_per_kw_year=110",
+            "floor.upside_share=50%",
+            "floor.years=7",
+            "capacity.price_per_kw_year=9",
+            "ppa.baseload_mw=3",
+            "debt.target_dscr=2",
+            "tax.rate_by_year=0.3;0.3;0.28;0.22",
+            "tax.depreciation_years=7",
+        ],
+    ),
+    "tolling": (
+        "standalone_battery",
+        [
+            "tolling.price_per_kw_year=60",
+            "tolling.indexed=yes",
+            "tolling.years=7",
+            "tax.rate=25%",
+            "tax.carry_losses=no",
+            "debt.tenor_years=9",
+            "debt.max_gearing=60%",
+            "debt.interest_rate=6%",
+            "battery.build_year=1",
+        ],
+    ),
     "wacc": ("standalone_battery", ["finance.discount_rate=", "battery.energy_mwh=150"]),
     "no rate": ("standalone_battery", ["finance.discount_rate=", "wacc.cost_of_equity="]),
     "loss": ("standalone_battery", ["battery.capex_per_kwh=2000"]),
@@ -40,7 +88,7 @@ def summary_of(calc):
 def assert_summary_shows(calc, figures):
     summary = summary_of(calc)
     for name in LIVE_FIGURES:
-        expected = "n/a" if figures[name] is None else pytest.approx(figures[name], rel=1e-7, abs=1e-7)
+        expected = "n/a" if figures.get(name) is None else pytest.approx(figures[name], rel=1e-7, abs=1e-7)
         assert summary[FIGURES[name].label] == expected, name
     assert "OK" in summary.values()
     assert "CHECK" not in summary.values()
@@ -78,7 +126,7 @@ def test_typing_over_a_year_of_revenue_trips_a_check(run, calc, tmp_path):
     run("standalone_battery", [], "--out", tmp_path / "out.xlsx")
     calc.open(tmp_path / "out.xlsx")
     labels = [row[0] for row in calc.sheet("Cash flow")]
-    calc.put(f"Cash flow!F{labels.index('Revenue') + 1}", 1)
+    calc.put(f"Cash flow!F{labels.index('Market revenue') + 1}", 1)
     assert summary_of(calc)["Cumulative cash against its parts"] == "CHECK"
 
 
@@ -98,3 +146,21 @@ def test_the_irr_table_holds_the_irr_of_each_size(run, tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["IRR table"]
     alone = run("standalone_battery", ["battery.power_mw=9", "battery.duration_h=4", "site.export_limit_mw=6"])
     assert (sheet["A9"].value, sheet["D7"].value, sheet["D9"].value) == (9, 4, pytest.approx(alone["irr"]))
+
+
+def test_tax_and_capex_can_be_changed_under_an_annuity_and_sculpted_debt_says_when_it_is_stale(run, calc, tmp_path):
+    changes = {"tax.rate": 0.32, "wind.capex_per_kw": 1300, "debt.interest_rate": 0.06, "tax.depreciation_years": 20}
+    for settings in (["debt.repayment=annuity"], []):
+        run("hybrid_plant", settings, "--out", tmp_path / "out.xlsx")
+        book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+        calc.open(tmp_path / "out.xlsx")
+        for key, value in changes.items():
+            calc.put(address_of(book, key), value)
+        calc.recalculate()
+        if settings:
+            assert_summary_shows(
+                calc, run("hybrid_plant", [*settings, *(f"{key}={value}" for key, value in changes.items())])
+            )
+    assert [label for label, shown in summary_of(calc).items() if shown == "CHECK"] == [
+        "Debt is sculpted to today's CFADS"
+    ]

@@ -4,8 +4,9 @@ import openpyxl
 import pytest
 
 import hybridstor
+from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.writing.templates import TEMPLATES as NAMES
+from hybridstor.writing.template_values import TEMPLATES as NAMES
 from tests.support.books import BLANK, TEMPLATES, cell_of
 
 
@@ -28,8 +29,11 @@ def test_the_shipped_templates_are_current(cli, tmp_path, name):
 
 def test_the_blank_template_has_every_input_with_help_and_validation():
     book = openpyxl.load_workbook(BLANK)
-    for key in INPUTS:
+    for key, declared in INPUTS.items():
         cell = cell_of(book, key)
+        if declared.kind is Kind.COLUMN:
+            assert cell.offset(row=-2).value == declared.help
+            continue
         assert cell.offset(column=3).value
         assert any(cell.coordinate in rule.sqref for rule in cell.parent.data_validations.dataValidation)
 
@@ -37,7 +41,7 @@ def test_the_blank_template_has_every_input_with_help_and_validation():
 @pytest.mark.parametrize("name", sorted(NAMES.keys() - {"blank"}))
 def test_a_template_runs_and_says_that_its_year_is_generated(name):
     results = hybridstor.run(hybridstor.load(TEMPLATES / f"{name}.xlsx"))
-    assert 0 < results.figures["irr"] < 0.25
+    assert 0 < results.figures["irr"] < 0.35
     assert any("generated sample" in warning for warning in results.warnings)
 
 

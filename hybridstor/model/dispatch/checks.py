@@ -25,9 +25,23 @@ def check_schedule(problem: DispatchProblem, schedule: Schedule) -> None:
     surplus_mw -= schedule.export_mw
     for store, flows in zip(problem.stores, schedule.stores, strict=True):
         _check_store(store, flows, problem.step_h, slack)
+        if broken := broken_warranty(problem, store, flows):
+            raise _broken(broken, problem.steps)
         surplus_mw += flows.discharge_mw
         surplus_mw -= flows.charge_mw
     _within("the site's energy balance", surplus_mw, 0, 0, slack)
+
+
+def broken_warranty(problem: DispatchProblem, store: Store, flows: StoreFlows) -> str | None:
+    if store.most_cycles == store.most_cycles_a_day == np.inf:
+        return None
+    cycles = flows.cycles_per_step(store, problem.step_h)
+    if (
+        problem.day_starts is not None
+        and np.add.reduceat(cycles, problem.day_starts).max() > store.most_cycles_a_day + 1e-6
+    ):
+        return "the daily limit on cycles"
+    return "the yearly limit on cycles" if cycles.sum() > store.most_cycles * (1 + 1e-6) else None
 
 
 def _check_store(store: Store, flows: StoreFlows, step_h: float, slack: float) -> None:
@@ -41,7 +55,7 @@ def _check_store(store: Store, flows: StoreFlows, step_h: float, slack: float) -
     error_mwh[1:] += store.retention_per_step * flows.stored_mwh[:-1]
     error_mwh -= flows.stored_mwh
     _within("the store's energy balance", error_mwh, 0, 0, slack)
-    if not abs(flows.stored_mwh[-1] - store.initial_mwh) <= slack:
+    if not abs(flows.stored_mwh[-1] - store.end_mwh) <= slack:
         raise _broken("the store's final level", len(error_mwh))
 
 

@@ -36,7 +36,7 @@ def solve_general(problem: DispatchProblem) -> Schedule:
         if not burning.any():
             return netted
         # Left free, the burning would only move to the next negative price.
-        exclusive |= burning | (problem.sell_per_mwh < 0)
+        exclusive |= burning | (np.minimum(problem.sell_per_mwh, -problem.bonus * (netted.curtailed_mw > 0)) < 0)
 
 
 def _netted(problem: DispatchProblem, relaxed: Schedule) -> tuple[StoreFlows, ...]:
@@ -44,8 +44,7 @@ def _netted(problem: DispatchProblem, relaxed: Schedule) -> tuple[StoreFlows, ..
         StoreFlows.from_change(
             store,
             problem.step_h,
-            (store.charge_efficiency * flows.charge_mw - flows.discharge_mw / store.discharge_efficiency)
-            * problem.step_h,
+            flows.change_mwh(store, problem.step_h),
             flows.stored_mwh,
         )
         for store, flows in zip(problem.stores, relaxed.stores, strict=True)
@@ -61,32 +60,35 @@ def _burning_pays(problem: DispatchProblem, relaxed: Schedule, netted: Schedule)
 
 
 def _optimise(problem: DispatchProblem, exclusive: IntArray, deadline_s: float) -> Schedule:
-    cost, lower, upper = _costs_and_bounds(problem)
-    balances, targets = _balances(problem)
+    cost, lower, upper = costs_and_bounds(problem)
+    balances, targets = energy_balances(problem)
+    cycles, most_cycles = _cycle_limits(problem)
     if len(exclusive):
         switches, limits = _one_way_at_a_time(problem, exclusive)
         binaries = switches.shape[1] - len(cost)
-        padded = sparse.hstack([balances, sparse.csr_array((len(targets), binaries))])
+        padded = [sparse.hstack([rows, sparse.csr_array((rows.shape[0], binaries))]) for rows in (balances, cycles)]
         result = optimize.milp(
             np.pad(cost, (0, binaries)),
             integrality=np.repeat([0, 1], [len(cost), binaries]),
             bounds=optimize.Bounds(np.pad(lower, (0, binaries)), np.pad(upper, (0, binaries), constant_values=1)),
-            constraints=[(padded, targets, targets), (switches, -np.inf, limits)],
+            constraints=[(padded[0], targets, targets), (padded[1], -np.inf, most_cycles), (switches, -np.inf, limits)],
             options={"time_limit": max(deadline_s - time.monotonic(), 0.0), "mip_rel_gap": 1e-9},
         )
         # HiGHS takes 1e-6 for a whole zero, which lets a little through. Keep only its directions, and solve again.
-        directions = _optimum(result)[len(cost) :].reshape(len(problem.stores), -1) > 0.5
+        directions = optimum(result)[len(cost) :].reshape(len(problem.stores), -1) > 0.5
         for (charge, discharge, _), charging in zip(_store_blocks(problem, upper), directions, strict=True):
             charge[exclusive[~charging]] = discharge[exclusive[charging]] = 0
     result = optimize.linprog(
         cost,
+        A_ub=cycles,
+        b_ub=most_cycles,
         A_eq=balances,
         b_eq=targets,
         bounds=np.column_stack([lower, upper]),
         method="highs",
         options={"time_limit": max(deadline_s - time.monotonic(), 0.0)},
     )
-    values = np.clip(_optimum(result), lower, upper)
+    values = np.clip(optimum(result), lower, upper)
     stores = tuple(StoreFlows(*flows) for flows in _store_blocks(problem, values))
     return Schedule(stores, *values.reshape(-1, problem.steps)[:_SITE_BLOCKS])
 
@@ -96,7 +98,7 @@ def _store_blocks(problem: DispatchProblem, values: Array) -> Array:
     return values[_SITE_BLOCKS * problem.steps :].reshape(-1, _STORE_BLOCKS, problem.steps)
 
 
-def _optimum(result: optimize.OptimizeResult) -> Array:
+def optimum(result: optimize.OptimizeResult) -> Array:
     if result.status == _INFEASIBLE:
         raise InfeasibleError
     if not result.success:
@@ -107,15 +109,15 @@ def _optimum(result: optimize.OptimizeResult) -> Array:
     return np.asarray(result.x)
 
 
-def _costs_and_bounds(problem: DispatchProblem) -> tuple[Array, Array, Array]:
+def costs_and_bounds(problem: DispatchProblem) -> tuple[Array, Array, Array]:
     blocks: list[tuple[float | Array, float | Array, float | Array]] = [
         (-problem.sell_per_mwh, 0, problem.export_limit_mw),
         (problem.buy_per_mwh, 0, problem.import_limit_mw),
-        (0, 0, problem.generation_mw - problem.must_run_mw),
+        (problem.bonus, 0, problem.generation_mw - problem.must_run_mw),
     ]
     for store in problem.stores:
         floor_mwh, ceiling_mwh = (np.full(problem.steps, float(x)) for x in (store.floor_mwh, store.ceiling_mwh))
-        floor_mwh[-1] = ceiling_mwh[-1] = store.initial_mwh
+        floor_mwh[-1] = ceiling_mwh[-1] = store.end_mwh
         blocks += [
             (0, 0, store.max_charge_mw),
             (store.wear_cost_per_mwh, 0, store.max_discharge_mw),
@@ -128,7 +130,7 @@ def _costs_and_bounds(problem: DispatchProblem) -> tuple[Array, Array, Array]:
     return cost * problem.step_h, lower, upper
 
 
-def _balances(problem: DispatchProblem) -> tuple[sparse.csr_array, Array]:
+def energy_balances(problem: DispatchProblem) -> tuple[sparse.csr_array, Array]:
     """export - import + curtailed + charge - discharge = generation, then each store's own balance."""
     one, previous = sparse.eye_array(problem.steps), sparse.eye_array(problem.steps, k=-1)
     nothing = sparse.csr_array((problem.steps, problem.steps))
@@ -145,6 +147,22 @@ def _balances(problem: DispatchProblem) -> tuple[sparse.csr_array, Array]:
         rows.append(row)
         targets.append(np.pad([float(store.retention_per_step * store.initial_mwh)], (0, problem.steps - 1)))
     return sparse.block_array(rows, format="csr"), np.concatenate(targets)
+
+
+def _cycle_limits(problem: DispatchProblem) -> tuple[sparse.csr_array, Array]:
+    """A row for each store's limit over the whole span, and one for each of its days."""
+    steps, blocks = problem.steps, _SITE_BLOCKS + _STORE_BLOCKS * len(problem.stores)
+    rows, limits = [sparse.csr_array((0, blocks * steps))], list[float]()
+    for number, store in enumerate(problem.stores):
+        weights = np.zeros((1, blocks))
+        weights[0, _SITE_BLOCKS + _STORE_BLOCKS * number :][:2] = store.cycles_per_mw(problem.step_h)
+        for starts, most in (([0], store.most_cycles), (problem.day_starts, store.most_cycles_a_day)):
+            if most < np.inf and starts is not None:
+                rows.append(
+                    sparse.kron(weights, sparse.csr_array((np.ones(steps), np.arange(steps), [*starts, steps])))
+                )
+                limits += [most] * len(starts)
+    return sparse.vstack(rows, format="csr"), np.array(limits)
 
 
 def _one_way_at_a_time(problem: DispatchProblem, steps: IntArray) -> tuple[sparse.csr_array, Array]:

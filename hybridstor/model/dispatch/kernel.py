@@ -43,13 +43,22 @@ class Plant(NamedTuple):
     floor_mwh: float
     ceiling_mwh: float
     initial_mwh: float
+    final_mwh: float
     tiny_mwh: float  # levels closer than this are one level
     tiny_profit: float  # profits closer than this are a tie
 
 
 @_allocating
 def optimise(
-    plant: Plant, sell: Array, buy: Array, generation: Array, must_run: Array, room: int, change: Array, stored: Array
+    plant: Plant,
+    sell: Array,
+    buy: Array,
+    bonus: Array,
+    generation: Array,
+    must_run: Array,
+    room: int,
+    change: Array,
+    stored: Array,
 ) -> int:
     """Fill `change` and `stored`, in MWh, and return a status. `room` bounds the pieces of any one function."""
     steps = len(sell)
@@ -59,7 +68,7 @@ def optimise(
     ramps = np.empty((steps * (STEP_SEGMENTS + room // 128) + room, 3))
     first_ramp = np.empty(steps + 1, dtype=np.int64)
     status: int = _look_forward(
-        plant, sell, buy, generation, must_run, knots, slopes, edges, gains, pieces, ramps, first_ramp
+        plant, sell, buy, bonus, generation, must_run, knots, slopes, edges, gains, pieces, ramps, first_ramp
     )
     if status == SOLVED:
         _trace_back(plant, ramps, first_ramp, change, stored)
@@ -71,6 +80,7 @@ def _look_forward(
     plant: Plant,
     sell: Array,
     buy: Array,
+    bonus: Array,
     generation: Array,
     must_run: Array,
     knots: Array,
@@ -88,7 +98,9 @@ def _look_forward(
         if count + STEP_SEGMENTS > room or used + room > len(ramps):
             return OUT_OF_ROOM
         first_ramp[t] = used
-        segments, step_concave = _step_profit(plant, sell[t], buy[t], generation[t], must_run[t], edges, gains)
+        segments, step_concave = _step_profit(
+            plant, sell[t], buy[t], bonus[t], generation[t], must_run[t], edges, gains
+        )
         if knots[now, count] * plant.retention + edges[segments] < plant.floor_mwh - 100 * plant.tiny_mwh:
             return INFEASIBLE
         knots[1 - now, 0] = max(knots[now, 0] * plant.retention + edges[0], plant.floor_mwh)
@@ -103,28 +115,29 @@ def _look_forward(
     first_ramp[steps] = used
 
     slack_mwh = 1000 * plant.tiny_mwh
-    if not knots[now, 0] - slack_mwh <= plant.initial_mwh <= knots[now, count] + slack_mwh:
+    if not knots[now, 0] - slack_mwh <= plant.final_mwh <= knots[now, count] + slack_mwh:
         return INFEASIBLE
     return SOLVED
 
 
 @_inlined
 def _step_profit(
-    plant: Plant, sell: float, buy: float, generation: float, must_run: float, edges: Array, gains: Array
+    plant: Plant, sell: float, buy: float, bonus: float, generation: float, must_run: float, edges: Array, gains: Array
 ) -> tuple[int, bool]:
     """Fill in one step's profit; return its number of segments and whether it is concave.
 
     As the store's AC output falls from its highest, each MWh comes from the cheapest source left: generation that
-    would be curtailed (free), a sale given up, or a purchase. `first` and `second` are where the source changes.
+    would be curtailed (free, less its bonus), a sale given up, or a purchase. The source changes at `first` and
+    `second`.
     """
     top = min(plant.export_limit_mw - must_run, plant.max_discharge_mw)
     bottom = max(-plant.import_limit_mw - generation, -plant.max_charge_mw)
-    if sell >= 0:
-        prices, first, second = (0.0, sell, buy), plant.export_limit_mw - generation, -generation
-    elif buy >= 0:
-        prices, first, second = (sell, 0.0, buy), -must_run, -generation
+    if sell >= -bonus:
+        prices, first, second = (-bonus, sell, buy), plant.export_limit_mw - generation, -generation
+    elif buy >= -bonus:
+        prices, first, second = (sell, -bonus, buy), -must_run, -generation
     else:
-        prices, first, second = (sell, buy, 0.0), -must_run, -must_run - plant.import_limit_mw
+        prices, first, second = (sell, buy, -bonus), -must_run, -must_run - plant.import_limit_mw
     ends = (max(first, bottom), max(second, bottom), bottom)
 
     out_mwh_per_mw = plant.step_h / plant.discharge_efficiency
@@ -354,7 +367,7 @@ def _adopt(
 
 @_compiled
 def _trace_back(plant: Plant, ramps: Array, first_ramp: IntArray, change: Array, stored: Array) -> None:
-    level, growth = plant.initial_mwh, 1 / plant.retention
+    level, growth = plant.final_mwh, 1 / plant.retention
     for t in range(len(change) - 1, -1, -1):
         moved = 0.0
         for i in range(first_ramp[t], first_ramp[t + 1]):

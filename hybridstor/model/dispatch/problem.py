@@ -1,10 +1,11 @@
 """The dispatch problem that every solver answers, and the schedule that it returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from hybridstor.model.arrays import Array
+from hybridstor.model.arrays import Array, IntArray
 
 
 class InfeasibleError(Exception):
@@ -15,7 +16,7 @@ class InfeasibleError(Exception):
 class Store:
     """stored[t] = retention * stored[t-1] + (charge_efficiency * charge - discharge / discharge_efficiency) * dt.
 
-    Power is measured on the AC side. The store starts and ends at `initial_mwh`.
+    Power is measured on the AC side. The store starts at `initial_mwh`, and ends there unless given `final_mwh`.
     """
 
     max_charge_mw: float
@@ -27,6 +28,18 @@ class Store:
     discharge_efficiency: float = 1.0
     retention_per_step: float = 1.0
     wear_cost_per_mwh: float = 0.0
+    final_mwh: float | None = None
+    most_cycles: float = np.inf
+    most_cycles_a_day: float = np.inf
+
+    @property
+    def end_mwh(self) -> float:
+        return self.initial_mwh if self.final_mwh is None else self.final_mwh
+
+    def cycles_per_mw(self, step_h: float) -> tuple[float, float]:
+        """Of a step's charging and discharging. A cycle moves twice the usable capacity into and out of the store."""
+        per_mwh = step_h / (2 * (self.ceiling_mwh - self.floor_mwh))
+        return self.charge_efficiency * per_mwh, per_mwh / self.discharge_efficiency
 
     def upkeep_mw(self, step_h: float) -> float:
         """The charging power that makes up for self-discharge at the floor."""
@@ -37,6 +50,7 @@ class Store:
 class DispatchProblem:
     """Maximise the sum of dt * (export * sell price - import * buy price - wear cost * discharge).
 
+    Generation that is not curtailed also earns `bonus_per_mwh`. `day_starts` is needed for a daily limit on cycles.
     `must_run_mw` is the part of `generation_mw` that may not be curtailed; it never exceeds the export limit.
     The sell price never exceeds the buy price, so importing and exporting at once cannot pay.
     """
@@ -49,6 +63,8 @@ class DispatchProblem:
     stores: tuple[Store, ...] = ()
     export_limit_mw: float = np.inf
     import_limit_mw: float = np.inf
+    bonus_per_mwh: Array | None = None
+    day_starts: IntArray | None = None
 
     def __post_init__(self) -> None:
         if (self.sell_per_mwh > self.buy_per_mwh).any():
@@ -57,6 +73,14 @@ class DispatchProblem:
     @property
     def steps(self) -> int:
         return len(self.sell_per_mwh)
+
+    @property
+    def bonus(self) -> Array:
+        return np.zeros(self.steps) if self.bonus_per_mwh is None else self.bonus_per_mwh
+
+    def with_store(self, **changes: Any) -> "DispatchProblem":
+        """The same, with its first store changed."""
+        return replace(self, stores=(replace(self.stores[0], **changes), *self.stores[1:]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +101,13 @@ class StoreFlows:
             stored_mwh,
         )
 
+    def change_mwh(self, store: Store, step_h: float) -> Array:
+        return (store.charge_efficiency * self.charge_mw - self.discharge_mw / store.discharge_efficiency) * step_h
+
+    def cycles_per_step(self, store: Store, step_h: float) -> Array:
+        charging, discharging = store.cycles_per_mw(step_h)
+        return charging * self.charge_mw + discharging * self.discharge_mw
+
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
@@ -95,8 +126,9 @@ def settle(problem: DispatchProblem, stores: tuple[StoreFlows, ...]) -> Schedule
     for flows in stores:
         output_mw = flows.discharge_mw - flows.charge_mw
         most_mw, least_mw = most_mw + output_mw, least_mw + output_mw
-    net_mw = np.where(problem.sell_per_mwh >= 0, most_mw, np.minimum(np.maximum(least_mw, 0.0), most_mw))
-    np.copyto(net_mw, least_mw, where=problem.buy_per_mwh < 0)
+    least_price = 0.0 if problem.bonus_per_mwh is None else -problem.bonus_per_mwh  # at which generating still pays
+    net_mw = np.where(problem.sell_per_mwh >= least_price, most_mw, np.minimum(np.maximum(least_mw, 0.0), most_mw))
+    np.copyto(net_mw, least_mw, where=problem.buy_per_mwh < least_price)
     np.clip(net_mw, -problem.import_limit_mw, problem.export_limit_mw, out=net_mw)
     export_mw = np.maximum(net_mw, 0.0)
     return Schedule(stores, export_mw, export_mw - net_mw, np.maximum(most_mw - net_mw, 0.0))
@@ -107,8 +139,9 @@ def revenue_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
 
 
 def profit_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
-    """What the solvers maximise: revenue less the cost of wear."""
+    """What the solvers maximise: revenue and the bonus, less the cost of wear."""
     profit = revenue_per_step(problem, schedule)
+    profit += problem.bonus * (problem.generation_mw - schedule.curtailed_mw) * problem.step_h
     for store, flows in zip(problem.stores, schedule.stores, strict=True):
         profit -= store.wear_cost_per_mwh * problem.step_h * flows.discharge_mw
     return profit

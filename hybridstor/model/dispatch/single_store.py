@@ -11,11 +11,17 @@ ROOMS = (128, 512, 2048, 8192)
 _PRECISION = 1e-12
 
 
-def solve_single_store(problem: DispatchProblem) -> Schedule | None:
-    """The optimal schedule, or None if the problem is too intricate for this method."""
+class TooIntricateError(Exception):
+    """The problem needs more pieces than this method allows."""
+
+
+def solve_single_store(problem: DispatchProblem) -> Schedule:
+    """The optimal schedule, whatever the store's limits on cycles."""
     (store,) = problem.stores
-    sell, buy = problem.sell_per_mwh, problem.buy_per_mwh
-    dearest_per_mwh = max(buy.max(), -sell.min(), store.wear_cost_per_mwh) / store.charge_efficiency
+    sell, buy, bonus = problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus
+    dearest_per_mwh = (
+        max(buy.max(), -sell.min(), np.abs(bonus).max(), store.wear_cost_per_mwh) / store.charge_efficiency
+    )
     scalars = kernel.Plant(
         step_h=problem.step_h,
         export_limit_mw=problem.export_limit_mw,
@@ -30,11 +36,12 @@ def solve_single_store(problem: DispatchProblem) -> Schedule | None:
         floor_mwh=store.floor_mwh,
         ceiling_mwh=store.ceiling_mwh,
         initial_mwh=store.initial_mwh,
+        final_mwh=store.end_mwh,
         tiny_mwh=_PRECISION * store.ceiling_mwh,
         tiny_profit=_PRECISION * store.ceiling_mwh * dearest_per_mwh,
     )
     plant = kernel.Plant(*map(float, scalars))
-    series = [_one_type(values) for values in (sell, buy, problem.generation_mw, problem.must_run_mw)]
+    series = [one_type(values) for values in (sell, buy, bonus, problem.generation_mw, problem.must_run_mw)]
     change_mwh, stored_mwh = np.empty(problem.steps), np.empty(problem.steps)
     for room in ROOMS:
         status = kernel.optimise(plant, *series, room, change_mwh, stored_mwh)
@@ -42,10 +49,10 @@ def solve_single_store(problem: DispatchProblem) -> Schedule | None:
             raise InfeasibleError
         if status == kernel.SOLVED:
             return settle(problem, (StoreFlows.from_change(store, problem.step_h, change_mwh, stored_mwh),))
-    return None
+    raise TooIntricateError
 
 
-def _one_type(values: Array) -> Array:
+def one_type(values: Array) -> Array:
     """A contiguous read-only view. numba would compile the kernel anew for each other kind of array."""
     view = np.ascontiguousarray(values, dtype=np.float64).view()
     view.flags.writeable = False

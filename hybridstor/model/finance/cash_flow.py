@@ -1,51 +1,37 @@
-"""The yearly cash flow. Year 0 pays for the assets, which run from year 1 for their lives."""
+"""The yearly accounts, from year 0, in the money of each year. Costs are positive."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridstor.model.arrays import Array
+from hybridstor.model.errors import SolverError
+from hybridstor.model.finance.assets import Lines, asset_lines
+from hybridstor.model.finance.debt import debt_lines
 from hybridstor.model.finance.returns import recovery_years, wacc
-from hybridstor.model.project.inputs import KW_PER_MW
+from hybridstor.model.finance.revenue import revenue_lines
+from hybridstor.model.finance.tax import depreciation_lines, tax_lines
+from hybridstor.model.operation.life import Year
+from hybridstor.model.operation.outcome import Totals
+from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.project import Project
 
-
-class Trade(NamedTuple):
-    """What crossed the grid connection over some span, at year-0 prices."""
-
-    export_mwh: float = 0.0
-    import_mwh: float = 0.0
-    sales: float = 0.0
-    tolls: float = 0.0
-    purchases: float = 0.0
-
-    @property
-    def revenue(self) -> float:
-        return self.sales - self.tolls - self.purchases
+_MONEY = (
+    "sales",
+    "tolls",
+    "purchases",
+    "generation_tax",
+    "bonus",
+    "renewable_value",
+    "discharge_value",
+    "baseload_value",
+)
+_MOST_ROUNDS = 500
 
 
-class AssetCosts(NamedTuple):
-    capex: float
-    opex_per_year: float
-    life_years: int
-
-
-def asset_costs(project: Project) -> dict[str, AssetCosts]:
-    """The costs of each asset, by the prefix of its keys. An absent asset costs nothing and has no life."""
-    pv, battery = project.pv, project.battery
-    pv_kw, power_kw, energy_kwh = (
-        size * KW_PER_MW for size in (pv.capacity_mw, battery.power_mw, battery.nameplate_mwh)
-    )
-    costs = {
-        "pv": AssetCosts(pv_kw * pv.capex_per_kw, pv_kw * pv.opex_per_kw_year, pv.life_years),
-        "battery": AssetCosts(
-            power_kw * battery.capex_per_kw + energy_kwh * battery.capex_per_kwh,
-            power_kw * battery.opex_per_kw_year + energy_kwh * battery.opex_per_kwh_year,
-            battery.life_years,
-        ),
-    }
-    return {name: cost if getattr(project, name).is_present else AssetCosts(0, 0, 0) for name, cost in costs.items()}
+class Accounts(NamedTuple):
+    lines: Lines
+    singles: dict[str, float]
 
 
 def project_wacc(project: Project) -> float | None:
@@ -60,31 +46,106 @@ def discount_rate(project: Project) -> float | None:
     return project_wacc(project) if stated is None else stated
 
 
-def cash_flow(project: Project, trades: Sequence[Trade], trades_without_storage: Sequence[Trade]) -> dict[str, Array]:
-    """Every line of the cash flow, from year 0, given the trade of each year from year 1. Costs are positive."""
-    year = np.arange(len(trades) + 1.0)
-    index = (1 + project.finance.inflation) ** year
-    lines = {"year": year, "price_index": index}
-    costs = asset_costs(project)
-    for name, cost in costs.items():
-        lines[f"{name}_running"] = running = ((year >= 1) & (year <= cost.life_years)).astype(float)
-        lines[f"{name}_capex"] = cost.capex * (year == 0)
-        lines[f"{name}_opex"] = cost.opex_per_year * running * index
+def later_assets(project: Project) -> tuple[str, ...]:
+    """The addition: whatever is built after the first assets."""
+    return tuple(name for name, asset in project.assets.items() if asset.build_year > project.first_build_year)
 
-    lines["export_mwh"], lines["import_mwh"], *money = np.array([Trade(), *trades]).T
-    for name, amounts in zip(("sales", "tolls", "purchases"), money, strict=True):
-        lines[f"real_{name}"], lines[name] = amounts, amounts * index
-    lines["revenue"] = lines["sales"] - lines["tolls"] - lines["purchases"]
-    for total in ("capex", "opex"):
-        lines[total] = np.sum([lines[f"{name}_{total}"] for name in costs], axis=0)
-    lines["project_cash_flow"] = lines["revenue"] - lines["opex"] - lines["capex"]
+
+def accounts(
+    project: Project,
+    years: Sequence[Year],
+    without_storage: Sequence[Totals],
+    without_addition: Sequence[Totals],
+    signed: Accounts | None = None,
+) -> Accounts:
+    """Each sequence has a member for each year from 1. With `signed`, that case's loan is kept and not sized anew."""
+    year = np.arange(len(years) + 1.0)
+    index = (1 + project.finance.inflation) ** year
+    columns = np.array([Totals(), *(one.totals for one in years)]).T
+    lines = {
+        f"real_{name}" if name in _MONEY else name: column for name, column in zip(Totals._fields, columns, strict=True)
+    }
+    lines |= {"year": year, "price_index": index, "calendar_year": year + project.first_calendar_year - 1}
+    lines["health"] = np.array([0.0, *(one.conditions.health for one in years)])
+    lines["cells_renewed"] = np.array([*(one.renewed for one in years), 0.0])  # paid for in the year before
+    # Differences are taken before indexing, so that years without the asset are exactly zero and add no IRR root.
+    for name, others in (("storage", without_storage), ("addition", without_addition)):
+        pairs = [(one.totals, other) for one, other in zip(years, others, strict=True)]
+        lines[f"real_{name}_margin"] = np.array([0.0, *(ours.margin - other.margin for ours, other in pairs)])
+        lines[f"real_{name}_bonus"] = np.array([0.0, *(ours.bonus - other.bonus for ours, other in pairs)])
+    lines |= asset_lines(project, year, index, lines["cells_renewed"])
+    lines |= revenue_lines(project, lines)
+    _before_tax(project, lines)
+    singles = _tax_and_debt(project, lines, signed)
+
+    lines["project_cash_flow"] = lines["pre_tax_cash_flow"] - lines["unlevered_tax"]
     lines["cumulative_cash_flow"] = np.cumsum(lines["project_cash_flow"])
     lines["recovery_years"] = recovery_years(lines["project_cash_flow"])
-    lines["total_cost"] = lines["capex"] + lines["opex"] + lines["tolls"] + lines["purchases"]
+    lines["net_income"] = lines["ebit"] - lines["finance_costs"] - lines["tax"]
+    financing = lines["debt_drawn"] - lines["debt_fee"] - lines["construction_interest"] - lines["reserve_funding"]
+    lines["equity_cash_flow"] = lines["pre_tax_cash_flow"] - lines["tax"] + financing - lines["debt_service"]
+    due = lines["debt_service"] > 0
+    lines["dscr"] = np.divide(lines["cfads"], lines["debt_service"], out=np.full(len(year), np.nan), where=due)
+    return Accounts(lines, singles)
 
-    lines["real_revenue_without_storage"] = np.array([0.0, *(trade.revenue for trade in trades_without_storage)])
-    # Subtracting before indexing keeps the years without storage at exactly zero, so they add no false IRR root.
-    real_revenue = lines["real_sales"] - lines["real_tolls"] - lines["real_purchases"]
-    lines["storage_revenue"] = (real_revenue - lines["real_revenue_without_storage"]) * index
-    lines["storage_cash_flow"] = lines["storage_revenue"] - lines["battery_opex"] - lines["battery_capex"]
-    return lines
+
+def _before_tax(project: Project, lines: Lines) -> None:
+    index, later = lines["price_index"], later_assets(project)
+    lines["ebitda"] = lines["revenue"] + lines["contract_revenue"] - lines["generation_tax"] - lines["opex"]
+    lines["spending"] = lines["capex"] - lines["grant"] + lines["renewals"]
+    lines["pre_tax_cash_flow"] = lines["ebitda"] - lines["spending"] + lines["closing"]
+    for name in ASSETS:
+        capex, grant, opex, renewals, closing = (
+            lines[f"{name}_{line}"] for line in ("capex", "grant", "opex", "renewals", "closing")
+        )
+        lines[f"{name}_net_cost"] = capex - grant + opex + renewals - closing
+    running_costs = lines["opex"] + lines["tolls"] + lines["purchases"] + lines["generation_tax"]
+    lines["total_cost"] = lines["spending"] - lines["closing"] + running_costs
+
+    gains = {
+        name: (lines[f"real_{name}_margin"] + lines[f"real_{name}_bonus"]) * index for name in ("storage", "addition")
+    }
+    lines["storage_cash_flow"] = gains["storage"] + lines["battery_contracts"] - lines["battery_net_cost"]
+    later_costs = sum(lines[f"{name}_net_cost"] for name in later)
+    lines["addition_cash_flow"] = gains["addition"] + lines["battery_contracts"] * ("battery" in later) - later_costs
+    # What its discharge is worth, less what it adds, is what its charging cost or gave up.
+    lines["storage_cost"] = lines["battery_net_cost"] + lines["real_discharge_value"] * index - lines["storage_margin"]
+
+
+def _tax_and_debt(project: Project, lines: Lines, signed: Accounts | None) -> dict[str, float]:
+    """Tax depends on interest, and debt on the cash left after tax, so they are taken in turn until they agree."""
+    tax, debt, nothing = project.tax, project.debt, lines["year"] * 0
+    scheduled = (
+        [tax.scheduled(tax.rate_by_year, year) for year in lines["calendar_year"].tolist()]
+        if tax.rate_by_year
+        else np.nan
+    )
+    lines["scheduled_tax_rate"] = nothing + np.array(scheduled, dtype=float)
+    lines["tax_rate"] = np.where(np.isnan(lines["scheduled_tax_rate"]), tax.rate, lines["scheduled_tax_rate"])
+    lines |= depreciation_lines(lines["spending"], tax.depreciation_years or project.horizon_years)
+    lines["ebit"] = lines["ebitda"] - lines["depreciation"] + lines["closing"]
+    taxed = tax_lines(tax, lines["tax_rate"], lines["ebitda"], lines["ebit"], nothing)
+    lines |= {f"unlevered_{name}": values for name, values in taxed.items()}
+
+    drawn_in, before_tax = project.drawdown_year, lines["ebitda"] - lines["renewals"]
+    net_capex = float((lines["capex"] - lines["grant"])[drawn_in]) if signed is None else signed.singles["net_capex"]
+    sizing = before_tax - taxed["tax"] if signed is None else signed.lines["sizing_cfads"]
+    for _ in range(_MOST_ROUNDS):
+        loan, singles = debt_lines(debt, drawn_in, net_capex, sizing)
+        finance_costs = loan["interest"] + loan["debt_costs_spread"]
+        if debt.tenor_years:
+            taxed = tax_lines(tax, lines["tax_rate"], lines["ebitda"], lines["ebit"], finance_costs)
+        cfads = before_tax - taxed["tax"]
+        if signed or not debt.is_sculpted or np.abs(cfads - sizing).max() <= 1e-12 * np.abs(cfads).max():
+            lines |= (
+                loan
+                | taxed
+                | {
+                    "finance_costs": finance_costs,
+                    "cfads": cfads,
+                    "sizing_cfads": sizing if debt.is_sculpted else cfads,
+                }
+            )
+            return singles
+        sizing = cfads
+    raise SolverError("The debt and the tax do not settle on one answer. Try an annuity sized on gearing.")

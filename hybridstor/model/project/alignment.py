@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,10 @@ class Profiles:
     values: Mapping[str, Array]
     notes: tuple[str, ...] = ()
 
+    def day_starts(self, timezone: str) -> IntArray:
+        """The first step of each day by the local clock."""
+        return _day_starts(self.timeline, timezone)
+
     def between(self, start: int, stop: int) -> "Profiles":
         axis = self.timeline
         if (start, stop) == (0, axis.steps):
@@ -29,11 +34,17 @@ class Profiles:
         return Profiles(part, {name: values[start:stop] for name, values in self.values.items()}, self.notes)
 
 
+@lru_cache(64)
+def _day_starts(timeline: Timeline, timezone: str) -> IntArray:
+    days = timeline.index.tz_convert(timezone).day.to_numpy()
+    return np.flatnonzero(np.diff(days, prepend=0))
+
+
 def align(series: Mapping[str, Series], timezone: str) -> Profiles:
-    """Lay every series over the span of the prices, at the shortest step that any of them has."""
-    prices = series["price"].timeline
+    """Lay every series over the span of the first, at the shortest step that any of them has."""
+    lead, span = next((name, one.timeline) for name, one in series.items())
     step_s = math.gcd(*(one.timeline.step_s for one in series.values()))
-    timeline = Timeline(prices.start_s, step_s, (prices.end_s - prices.start_s) // step_s)
+    timeline = Timeline(span.start_s, step_s, (span.end_s - span.start_s) // step_s)
     values, notes, problems = {}, [], Problems()
     for name, one in series.items():
         if one.timeline.step_s != step_s:
@@ -42,13 +53,15 @@ def align(series: Mapping[str, Series], timezone: str) -> Profiles:
                 f"each value is held over the {step_s // 60}-minute steps of the dispatch."
             )
         with problems.gathering():
-            values[name], borrowing = _lay(name, one, timeline, timezone)
+            values[name], borrowing = _lay(
+                name, one, timeline, timezone, "prices" if lead == "price" else f"{lead} series"
+            )
             notes += borrowing
     problems.raise_any()
     return Profiles(timeline, values, tuple(notes))
 
 
-def _lay(name: str, series: Series, timeline: Timeline, timezone: str) -> tuple[Array, list[str]]:
+def _lay(name: str, series: Series, timeline: Timeline, timezone: str, lead: str) -> tuple[Array, list[str]]:
     own = series.timeline
     if own == timeline:
         return series.values, []
@@ -59,12 +72,12 @@ def _lay(name: str, series: Series, timeline: Timeline, timezone: str) -> tuple[
         count, first = int(outside.sum()), clock(wanted_s[outside][0], timezone)
         if own.end_s - own.start_s < 365 * DAY_S:
             raise InputError(
-                f"{series.place}: no {name} value for {first}; {counted(count, 'step')} of the prices lack one. "
-                f"The series runs from {own.span(timezone)}. Cover the prices' dates, or give a whole year."
+                f"{series.place}: no {name} value for {first}; {counted(count, 'step')} of the {lead} lack one. "
+                f"The series runs from {own.span(timezone)}. Cover those dates, or give a whole year."
             )
         wanted_s[outside] = _same_date_within(wanted_s[outside], own)
         notes.append(
-            f"The {name} series runs from {own.span(timezone)} and the prices from {timeline.span(timezone)}. "
+            f"The {name} series runs from {own.span(timezone)} and the {lead} from {timeline.span(timezone)}. "
             f"For the {counted(count, 'step')} outside it, the same date and UTC time of its nearest year is used."
         )
     return series.values[(wanted_s - own.start_s) // own.step_s], notes

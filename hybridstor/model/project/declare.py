@@ -1,7 +1,7 @@
 """How one input is declared, and the check of a value against its declaration."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -16,6 +16,7 @@ class Kind(Enum):
     FRACTION = auto()  # shown as a percentage
     WHOLE = auto()
     NUMBERS = auto()  # several, in one cell
+    COLUMN = auto()  # several, in order, down a column under the key
     FLAG = auto()
     CHOICE = auto()
     TEXT = auto()
@@ -47,12 +48,21 @@ class Input:
         return self.kind in (Kind.NUMBER, Kind.FRACTION, Kind.WHOLE)
 
     @property
+    def is_list(self) -> bool:
+        return self.kind in (Kind.NUMBERS, Kind.COLUMN)
+
+    @property
+    def item(self) -> "Input":
+        """The declaration of one of a list's values."""
+        return replace(self, kind=Kind.FRACTION if self.unit == "%" else Kind.NUMBER, default=None)
+
+    @property
     def allowed(self) -> str:
         """What may be entered, in words."""
-        if self.kind is Kind.FRACTION:
-            return f"{self.low:.0%} to {self.high:.0%}"
-        if self.is_number or self.kind is Kind.NUMBERS:
-            return f"{self.low:,.0f} to {self.high:,.0f}"
+        if self.unit == "%":
+            return f"{self.low * 100:g}% to {self.high * 100:g}%"
+        if self.is_number or self.is_list:
+            return f"{self.low:,.10g} to {self.high:,.10g}"
         return {Kind.FLAG: "yes, no", Kind.TEXT: "text", Kind.TIMEZONE: "an IANA name"}.get(
             self.kind, ", ".join(self.choices)
         )
@@ -122,3 +132,20 @@ def declare(label: str, label_es: str, unit: str, help: str, default: Value = No
 
 def declare_fraction(label: str, label_es: str, help: str, default: Value = None, **details: Any) -> Any:
     return declare(label, label_es, "%", help, default, **{"kind": Kind.FRACTION, "high": 1.0} | details)
+
+
+def declare_flag(label: str, label_es: str, help: str, default: bool, **details: Any) -> Any:
+    return declare(label, label_es, "yes/no", help, default, kind=Kind.FLAG, **details)
+
+
+def declare_choice(label: str, label_es: str, help: str, *choices: str) -> Any:
+    """The first choice is the default."""
+    return declare(label, label_es, "", help, choices[0], kind=Kind.CHOICE, choices=choices)
+
+
+def declare_years(label: str, label_es: str, help: str, default: Value = None, **details: Any) -> Any:
+    return declare(label, label_es, "years", help, default, **{"kind": Kind.WHOLE, "low": 1, "high": 100} | details)
+
+
+def declare_money(label: str, label_es: str, unit: str, help: str, **details: Any) -> Any:
+    return declare(label, label_es, unit, help, 0.0, **{"high": 1e5, "money_only": True} | details)

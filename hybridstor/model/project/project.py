@@ -1,49 +1,85 @@
 """A project: every input checked and typed, with its series and the place that each came from."""
 
-import math
-from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass, field, replace
+import threading
+from collections.abc import Callable, Hashable, Mapping, Set
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from operator import attrgetter
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
 
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.alignment import Profiles, align
+from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import Value
-from hybridstor.model.project.inputs import (
-    ALTERNATIVES,
-    Battery,
-    Data,
-    Dispatch,
-    Finance,
-    IrrTable,
-    Market,
-    Pv,
-    Site,
-    Wacc,
-    Workbook,
-)
+from hybridstor.model.project.inputs import ALTERNATIVES, ASSETS, INPUTS, generators, money, revenues, storage, studies
+from hybridstor.model.project.inputs import site as site_inputs
+from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.series import SERIES, Series
+from hybridstor.model.project.timeline import clock
+from hybridstor.model.resource.outputs import pv_output, pv_series, wind_output, wind_series
+
+Derived = TypeVar("Derived")
+_SIZES = {one.name for one in fields(generators.Generator)} | {"turbines"}
+_IN_PLACE_OF = {"pv": ("irradiance", "ghi"), "wind": ("wind_speed", "wind.weibull_k")}
+_resource_inputs = attrgetter(
+    *(key for key in INPUTS if key.startswith(("pv.", "wind.")) and key.partition(".")[2] not in _SIZES),
+    *(f"site.{name}" for name in ("timezone", "latitude", "longitude")),
+    "dispatch.foresight",
+    "pv.is_present",
+    "wind.is_present",
+)
+
+
+class _Shared:
+    """What is derived from the series, kept for all the cases of a project, which have the same ones."""
+
+    def __init__(self) -> None:
+        self._known: LRUCache[Hashable, Any] = LRUCache(64)
+        self._lock = threading.RLock()
+
+    def get(self, key: Hashable, work: Callable[[], Derived]) -> Derived:
+        with self._lock:
+            if key not in self._known:
+                self._known[key] = work()
+            derived: Derived = self._known[key]
+        return derived
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Shared, ()
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
     """What `hybridstor.load` returns, to be passed to `run` or `dispatch`. Its attributes are internal."""
 
-    site: Site = field(default_factory=Site)
-    market: Market = field(default_factory=Market)
-    data: Data = field(default_factory=Data)
-    dispatch: Dispatch = field(default_factory=Dispatch)
-    workbook: Workbook = field(default_factory=Workbook)
-    pv: Pv = field(default_factory=Pv)
-    battery: Battery = field(default_factory=Battery)
-    finance: Finance = field(default_factory=Finance)
-    wacc: Wacc = field(default_factory=Wacc)
-    irr_table: IrrTable = field(default_factory=IrrTable)
+    site: site_inputs.Site = field(default_factory=site_inputs.Site)
+    market: site_inputs.Market = field(default_factory=site_inputs.Market)
+    prices: revenues.Prices = field(default_factory=revenues.Prices)
+    data: site_inputs.Data = field(default_factory=site_inputs.Data)
+    dispatch: site_inputs.Dispatch = field(default_factory=site_inputs.Dispatch)
+    workbook: site_inputs.Workbook = field(default_factory=site_inputs.Workbook)
+    pv: generators.Pv = field(default_factory=generators.Pv)
+    battery: storage.Battery = field(default_factory=storage.Battery)
+    wind: generators.Wind = field(default_factory=generators.Wind)
+    finance: money.Finance = field(default_factory=money.Finance)
+    wacc: money.Wacc = field(default_factory=money.Wacc)
+    ppa: revenues.Ppa = field(default_factory=revenues.Ppa)
+    guarantees: revenues.Guarantees = field(default_factory=revenues.Guarantees)
+    tolling: revenues.Tolling = field(default_factory=revenues.Tolling)
+    floor: revenues.Floor = field(default_factory=revenues.Floor)
+    capacity: revenues.Capacity = field(default_factory=revenues.Capacity)
+    tax: money.Tax = field(default_factory=money.Tax)
+    debt: money.Debt = field(default_factory=money.Debt)
+    irr_table: studies.IrrTable = field(default_factory=studies.IrrTable)
+    size: studies.Size = field(default_factory=studies.Size)
+    sensitivity: studies.Sensitivity = field(default_factory=studies.Sensitivity)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, str] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
-    # Shared by all the cases of one project, which have the same series.
-    _aligned: dict[tuple[str, ...], Profiles] = field(default_factory=dict, repr=False)
+    _shared: _Shared = field(default_factory=_Shared, repr=False)
 
     def value(self, key: str) -> Value:
         group, name = key.split(".")
@@ -56,11 +92,9 @@ class Project:
 
     def with_values(self, values: Mapping[str, Value], place: str | None = None) -> "Project":
         """Another case of this project. Each value has been checked against its own row of the input table."""
-        replaced = {
-            ALTERNATIVES[key]: None for key, value in values.items() if key in ALTERNATIVES and value is not None
-        }
+        others = (ALTERNATIVES[key] for key, value in values.items() if key in ALTERNATIVES and value is not None)
         by_group: dict[str, dict[str, Value]] = {}
-        for key, value in {**replaced, **values}.items():
+        for key, value in {**{other: INPUTS[other].default for other in others}, **values}.items():
             group, name = key.split(".")
             by_group.setdefault(group, {})[name] = value
         changes: dict[str, Any] = {group: replace(getattr(self, group), **new) for group, new in by_group.items()}
@@ -68,69 +102,98 @@ class Project:
             changes["places"] = {**self.places, **dict.fromkeys(values, place)}
         return replace(self, **changes)
 
-    def without(self, *assets: str) -> "Project":
-        """The same site with some assets left out, each named by the prefix of its keys."""
-        return replace(self, **{asset: type(getattr(self, asset))() for asset in assets})
+    def is_money_only(self, key: str) -> bool:
+        """Whether an input leaves this project's dispatch alone. Inflation does not if some price is fixed in money."""
+        has_fixed_price = self.prices.terms == "nominal" or (self.ppa.share > 0 and not self.ppa.indexed)
+        return INPUTS[key].money_only and not (key == "finance.inflation" and has_fixed_price)
+
+    def with_series(self, **series: Series) -> "Project":
+        return replace(self, series={**self.series, **series}, _shared=_Shared())
+
+    @cached_property
+    def assets(self) -> dict[str, Asset]:
+        """Those that are present, by the prefix of their keys."""
+        return {name: asset for name in ASSETS if (asset := getattr(self, name)).is_present}
+
+    @cached_property
+    def horizon_years(self) -> int:
+        ends = (asset.build_year + asset.life_years for asset in self.assets.values())
+        return self.finance.project_years or max(ends, default=1)
+
+    @cached_property
+    def first_build_year(self) -> int:
+        return min((asset.build_year for asset in self.assets.values()), default=0)
+
+    @property
+    def drawdown_year(self) -> int:
+        return self.first_build_year if self.debt.drawdown_year is None else self.debt.drawdown_year
+
+    @cached_property
+    def price_calendar_year(self) -> int:
+        """That in which most of the first year of prices lies."""
+        prices = self.series["price"].timeline
+        return int(
+            clock(prices.start_s + min(prices.end_s - prices.start_s, 365 * 86_400) // 2, self.site.timezone)[:4]
+        )
+
+    @property
+    def first_calendar_year(self) -> int:
+        return self.finance.first_year or self.price_calendar_year
 
     @property
     def series_needed(self) -> tuple[str, ...]:
-        return ("price", "pv") if self.pv.is_present else ("price",)
+        forecast = ("price_forecast",) * (self.dispatch.foresight == "forecast" and "price_forecast" in self.series)
+        pv = pv_series(self.pv, self.series) if self.pv.is_present else ()
+        wind = wind_series(self.wind, self.series) if self.wind.capacity_mw or self.wind.turbines else ()
+        return ("price", *forecast, *pv, *wind)
 
     def profiles(self) -> Profiles:
-        """The series that this project uses, on one time axis."""
-        key = (self.site.timezone, *self.series_needed)
-        if key not in self._aligned:
-            if missing := [name for name in self.series_needed if name not in self.series]:
-                raise InputError(*map(self._no_series, missing))
-            self._aligned[key] = align({name: self.series[name] for name in self.series_needed}, self.site.timezone)
-        return self._aligned[key]
+        """The prices and each generator's output per unit, on one time axis."""
+        return self._shared.get(_resource_inputs(self), self._profiles)
+
+    def _profiles(self) -> Profiles:
+        if missing := [name for name in self.series_needed if name not in self.series]:
+            raise InputError(*map(self._no_series, missing))
+        series, notes = (
+            {name: self.series[name] for name in self.series_needed if name.startswith("price")},
+            list[str](),
+        )
+        if self.pv.is_present:
+            series["pv"] = pv_output(self.pv, self.site, self.series, notes)
+        if self.wind.is_present:
+            series["wind"] = wind_output(self.wind, self.series, notes)
+        profiles = align(series, self.site.timezone)
+        return replace(profiles, notes=(*notes, *profiles.notes))
 
     def years(self) -> list[Profiles]:
         """The profiles, a year at a time."""
-        profiles = self.profiles()
-        self._check_whole_years()
-        return [profiles.between(*bounds) for bounds in pairwise(profiles.timeline.whole_years(self.site.timezone))]
+
+        def split() -> list[Profiles]:
+            self._check_whole_years()
+            return [profiles.between(*bounds) for bounds in pairwise(profiles.timeline.whole_years(self.site.timezone))]
+
+        return self._shared.get(profiles := self.profiles(), split)
 
     def check(self, *, whole_years: bool = False, unusable: Set[str] = frozenset()) -> None:
         """Raise `InputError` with every way in which inputs or series fail to fit together.
 
         `unusable` names the inputs and series already refused, so that their absence is not reported too.
         """
-        problems = Problems()
-        for keys, conflict in self.conflicts():
-            if unusable.isdisjoint(keys):
-                problems.add(conflict)
+        problems, found = Problems(), list(conflicts(self))
+        for key, message, rests_on in found:
+            if unusable.isdisjoint((key, *rests_on)):
+                problems.add(f"{self.where(key)}: {message}")
         for name in self.series_needed:
-            if name not in self.series and name not in unusable:
+            if name not in self.series and unusable.isdisjoint((name, *_IN_PLACE_OF.get(name, ()))):
                 problems.add(self._no_series(name))
-        if self.series.keys() >= set(self.series_needed):
+        can_derive = not any(conflict.key.startswith(("wind.", "site.")) for conflict in found)
+        if can_derive and self.series.keys() >= set(self.series_needed):
             with problems.gathering():
                 self.profiles()
         if whole_years and "price" in self.series:
             with problems.gathering():
-                self._check_whole_years()
+                self._shared.get(("whole years", self.site.timezone), self._check_whole_years)
         problems.raise_any()
-
-    def conflicts(self) -> Iterator[tuple[tuple[str, ...], str]]:
-        """Each contradiction between inputs, with the keys that it rests on."""
-        battery, wacc = self.battery, self.wacc
-        if battery.duration_h is not None and battery.energy_mwh is not None:
-            implied_mwh = battery.power_mw * battery.duration_h
-            if not math.isclose(implied_mwh, battery.energy_mwh):
-                message = (
-                    f"{self.where('battery.energy_mwh')}: {battery.energy_mwh:g} MWh is not the {implied_mwh:g} MWh "
-                    f"that the power and {self.where('battery.duration_h')} give. Empty one of the two."
-                )
-                yield ("battery.power_mw",), message
-        if battery.initial_fraction is not None and battery.initial_fraction < battery.floor_fraction:
-            message = (
-                f"{self.where('battery.initial_fraction')}: {battery.initial_fraction:.1%} is below the floor of "
-                f"{battery.floor_fraction:.1%}. Raise it, or leave it empty to start at the floor."
-            )
-            yield (), message
-        if wacc.cost_of_equity is not None and wacc.debt_share > 0 and wacc.cost_of_debt is None:
-            message = f"{self.where('wacc.cost_of_debt')}: empty, but the WACC has a share of debt. State its cost."
-            yield ("wacc.cost_of_debt",), message
 
     def _check_whole_years(self) -> None:
         prices = self.series["price"]
@@ -142,7 +205,8 @@ class Project:
             )
 
     def _no_series(self, name: str) -> str:
+        others = f" Or give {' or '.join(_IN_PLACE_OF[name])}." if name in _IN_PLACE_OF else ""
         return (
-            f"{self.places.get(name, SERIES[name].sheet)}: there is no {name} series. Fill in the columns headed "
-            f'"time" and "{name}" on the {SERIES[name].sheet} sheet, or pass --series {name}=FILE.'
+            f"{self.places.get(name, SERIES[name].sheet)}: there is no {name} series. Fill in columns headed "
+            f'"time" and "{name}" on the {SERIES[name].sheet} sheet, or pass --series {name}=FILE.{others}'
         )

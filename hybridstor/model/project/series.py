@@ -37,6 +37,16 @@ SERIES = {
         1e5,
         "Check the unit and the decimal mark.",
     ),
+    "price_forecast": SeriesKind(
+        "Forecast price",
+        "Precio previsto",
+        "EUR/MWh",
+        "What dispatch plans on, if its foresight is forecast.",
+        "Prices",
+        -1e4,
+        1e5,
+        "Check the unit and the decimal mark.",
+    ),
     "pv": _resource(
         "PV output", "Producción fotovoltaica", PER_UNIT, "AC output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
     ),

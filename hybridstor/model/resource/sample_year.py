@@ -44,7 +44,7 @@ def sample_year() -> dict[str, Array]:
         return np.asarray(np.exp(-0.5 * (((solar_h - centre_h + 12) % 24 - 12) / width_h) ** 2))
 
     def weather(persistence: float) -> Array:
-        return np.asarray(np.interp(day, np.arange(_DAYS) + 0.5, _autoregressive(random, _DAYS, persistence)))
+        return np.asarray(np.interp(day, np.arange(_DAYS) + 0.5, autoregressive(random, _DAYS, persistence)))
 
     height = cosine_of_sun(_LATITUDE)
     clearness = np.clip(1.08 - np.exp(0.9 * weather(0.4) - 1.9 - 0.4 * summer), 0.15, 1)
@@ -56,7 +56,7 @@ def sample_year() -> dict[str, Array]:
     price += (1 + 0.3 * weather(0.3)) * (45 * peak(half_day_h + 1.3, 1.7) + 24 * peak(0.3 - half_day_h, 1.1))
     price -= 9 * peak(np.full_like(day, -9.5), 1.8)
     price -= by_month(_MIDDAY_DIP_PER_MWH) * clearness * np.tanh(2.6 * height) ** 2 * (1.1 + 0.2 * weekend)
-    price += 5 * _autoregressive(random, len(price), 0.7)
+    price += 5 * autoregressive(random, len(price), 0.7)
     # Renewables bid near zero, so a surplus takes the price only a little below it.
     price = np.where(price > 0, price, np.minimum(0.1 * price + 1.0, 0))
     return {"price": np.round(price, 2) + 0.0, "pv": np.round(pv, 4)}
@@ -68,7 +68,9 @@ def is_sample(name: str, values: Array) -> bool:
     return sample is not None and bool(np.mean(np.abs(values - sample) < 1e-9) > 0.9)
 
 
-def _autoregressive(random: np.random.RandomState, length: int, persistence: float) -> Array:
+def autoregressive(random: np.random.RandomState, length: int, persistence: float, memory: int = 40) -> Array:
     """Noise of unit variance in which each value keeps `persistence` of the one before."""
-    memory = persistence ** np.arange(40)
-    return np.asarray(np.convolve(random.standard_normal(length + 39), memory / np.linalg.norm(memory), "valid"))
+    weights = persistence ** np.arange(memory)
+    return np.asarray(
+        np.convolve(random.standard_normal(length + memory - 1), weights / np.linalg.norm(weights), "valid")
+    )

@@ -79,6 +79,8 @@ def choose(candidates: Sequence[Candidate], name: str | None, options: Options) 
         fitting = [one for one in candidates if one.name == name and name]
         # A publisher's columns are all known, so one without a name is not what was asked for.
         fitting = fitting or [one for one in candidates if not one.name and (not one.publisher or len(candidates) == 1)]
+        if name == "price_forecast":  # a forecast's file is headed as a price's is
+            fitting = fitting or [one for one in candidates if one.name == "price"]
         if not fitting:
             has = ", ".join(dict.fromkeys(one.name for one in candidates if one.name))
             raise InputError(f"{candidates[0].place}: there is no {name} here, but there is: {has}.")

@@ -38,6 +38,7 @@ _OTHERS = {
 }
 # The first that matches, so "wind speed" comes before "wind".
 _NAMES = {
+    "price_forecast": r"(forecast\w* price|price.forecast|prec[io]+ previsto)",
     "price": r"prices?|precios?|precos?|spot|pmd|pool|omie|marginal|day.ahead",
     "wind_speed": r"wind.?speed|speed|velocidade?|ws\d*m?",
     "temperature": r"temp|temperatur[ae]|t2m|tamb",
@@ -74,7 +75,12 @@ def unit_of(text: str) -> Unit | None:
     if found := _IRRADIANCE.search(text):
         return Unit(f"{found[1]}W{found[2]}/m2", "W/m2", 1000 if found[1] else 1, bool(found[2]))
     if found := _PER_UNIT.search(text):
-        return Unit(found[0], PER_UNIT, _PREFIXES[found[1]] / _PREFIXES[found[3]], bool(found[2]))
+        return Unit(
+            "per unit" if found[1] == found[3] else found[0].replace("w", "W"),
+            PER_UNIT,
+            _PREFIXES[found[1]] / _PREFIXES[found[3]],
+            bool(found[2]),
+        )
     if found := _POWER.search(text):
         prefix = found[1] if found[1] == "k" else found[1].upper()
         return Unit(f"{prefix}W{found[2]}", "MW", _PREFIXES[found[1]], bool(found[2]))
@@ -87,7 +93,11 @@ def name_of(text: str, unit: Unit | None) -> str | None:
     if text in SERIES:
         return text
     names = [name for name, pattern in _NAMES.items() if has_word(pattern, text)]
-    by_unit = {"EUR/MWh": ["price"], "m/s": ["wind_speed"], "W/m2": ["ghi", "dni", "dhi", "irradiance"]}
+    by_unit = {
+        "EUR/MWh": ["price_forecast", "price"],
+        "m/s": ["wind_speed"],
+        "W/m2": ["ghi", "dni", "dhi", "irradiance"],
+    }
     if unit and (possible := by_unit.get(unit.base)):
         return next((name for name in names if name in possible), possible[-1])
     return next(iter(names), None)

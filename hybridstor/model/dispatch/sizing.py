@@ -1,0 +1,79 @@
+"""Sizes and dispatch together, in one linear programme."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, sparse
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.dispatch.general import TIME_LIMIT_S, costs_and_bounds, energy_balances, optimum
+from hybridstor.model.dispatch.problem import DispatchProblem
+
+
+class SizedYear(NamedTuple):
+    """A kind of year, whose money counts `weight` times. The rest are linear in the sizes: a column for each size.
+
+    `problem` has everything at its largest. The store's floor and starting level keep their share of its ceiling.
+    """
+
+    problem: DispatchProblem
+    weight: float
+    generation_mw: Array  # by step and size
+    power_mw: Array
+    ceiling_mwh: Array
+
+
+def best_sizes(years: Sequence[SizedYear], costs: Array, bounds: Array, tie: Array) -> tuple[Array, float]:
+    """The sizes that make weighted profit less `costs` highest, and that amount. `tie @ sizes` is held at zero.
+
+    Charging while discharging is not forbidden, so at negative prices the amount is an upper bound.
+    """
+    cost, lower, upper, equal, within = (list(parts) for parts in zip(*map(_blocks, years), strict=True))
+
+    def joined(parts: list[tuple[sparse.csr_array, Array]]) -> sparse.csr_array:
+        return sparse.hstack([sparse.block_diag([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts])])
+
+    bonus = sum(year.weight * year.problem.step_h * year.problem.bonus @ year.generation_mw for year in years)
+    flows = sum(map(len, cost))
+    equalities = sparse.vstack([joined(equal), sparse.csr_array(np.pad(tie, (flows, 0))[None])])
+    limits = joined(within)
+    result = optimize.linprog(
+        np.concatenate([*cost, costs - bonus]),
+        A_ub=limits,
+        b_ub=np.zeros(limits.shape[0]),
+        A_eq=equalities,
+        b_eq=np.zeros(equalities.shape[0]),
+        bounds=np.vstack([np.column_stack([np.concatenate(lower), np.concatenate(upper)]), bounds]),
+        options={"time_limit": TIME_LIMIT_S},
+    )
+    return np.clip(optimum(result)[flows:], *bounds.T), -float(result.fun)
+
+
+def _blocks(
+    year: SizedYear,
+) -> tuple[Array, Array, Array, tuple[sparse.csr_array, Array], tuple[sparse.csr_array, Array]]:
+    """The general solver's own rows, with what they take as given moved to the sizes' columns."""
+    problem, steps = year.problem, year.problem.steps
+    unbounded = tuple(replace(store, floor_mwh=0.0, initial_mwh=0.0) for store in problem.stores)
+    cost, lower, upper = costs_and_bounds(replace(problem, stores=unbounded))
+    balances, _ = energy_balances(problem)
+
+    def block(number: int) -> sparse.csr_array:
+        return sparse.eye_array(steps, len(cost), k=number * steps, format="csr")
+
+    equal, within = [(balances, -year.generation_mw)], [(block(2), -year.generation_mw)]
+    for store in problem.stores:
+        upper[-1] = store.ceiling_mwh
+        start = year.ceiling_mwh * store.initial_mwh / store.ceiling_mwh
+        carried = np.outer(np.arange(steps) == 0, -store.retention_per_step * start)
+        equal = [(balances, np.vstack([-year.generation_mw, carried])), (block(5)[[-1]], -start[None])]
+        limits = (block(3), -year.power_mw), (block(4), -year.power_mw), (block(5), -year.ceiling_mwh)
+        floor = [(-block(5), year.ceiling_mwh * store.floor_mwh / store.ceiling_mwh)] * (store.floor_mwh > 0)
+        within += [(rows, np.tile(sizes, (steps, 1))) for rows, sizes in (*limits, *floor)]
+    first, second = (
+        (sparse.vstack([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts]))
+        for parts in (equal, within)
+    )
+    return year.weight * cost, lower, upper, first, second

@@ -1,0 +1,52 @@
+"""What each asset costs, year by year."""
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset
+from hybridstor.model.project.project import Project
+
+Lines = dict[str, Array]
+ASSET_LINES = ("capex", "grant", "opex", "renewals", "closing")
+
+
+def asset_lines(project: Project, year: Array, index: Array, cells_renewed: Array) -> Lines:
+    """`renewals` are replacements and new cells. `closing` is salvage and unused life, less decommissioning."""
+    lines: Lines = {}
+    for name in ASSETS:
+        own = _own_lines(getattr(project, name), project, year, index) if name in project.assets else {}
+        for line in (*ASSET_LINES, "running", "replaced", "retired", "unused"):
+            lines[f"{name}_{line}"] = own.get(line, year * 0)
+    battery = project.battery
+    cell_cost = battery.energy_kwh * battery.capex_per_kwh * battery.renewal_cost_fraction
+    lines["battery_renewals"] = lines["battery_renewals"] + cell_cost * cells_renewed * index
+    for line in ASSET_LINES:
+        lines[line] = sum((lines[f"{name}_{line}"] for name in project.assets), year * 0)
+    return lines
+
+
+def _own_lines(asset: Asset, project: Project, year: Array, index: Array) -> Lines:
+    horizon, start, life, cost_share = (
+        project.horizon_years,
+        asset.build_year,
+        asset.life_years,
+        asset.replacement_fraction,
+    )
+    end = horizon if cost_share is not None else min(start + life, horizon)
+    running, retired = ((year > start) & (year <= end)).astype(float), (year == end).astype(float)
+    replaced = (cost_share or 0.0) * ((year > start) & (year < end) & ((year - start) % life == 0))
+    unused_share = -(end - start) % life / life * (1.0 if end - start <= life else cost_share or 0.0)
+    unused = retired * unused_share * project.finance.credit_unused_life
+    cost = asset.capex * index
+    capex = cost * (year == start)
+    dismantling = asset.size_mw * KW_PER_MW * asset.decommissioning_per_kw * index
+    return {
+        "running": running,
+        "replaced": replaced,
+        "retired": retired,
+        "unused": unused,
+        "capex": capex,
+        "grant": capex * asset.grant_fraction,
+        "opex": asset.opex_per_year * running * index,
+        "renewals": cost * replaced,
+        "closing": cost * (unused + retired * asset.salvage_fraction) - dismantling * retired,
+    }

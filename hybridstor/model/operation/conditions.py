@@ -1,0 +1,139 @@
+"""What sets one project year's dispatch apart from another's, and the dispatch problem that follows."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.dispatch.problem import DispatchProblem, Store
+from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.project.project import Project
+
+HOURS_PER_MONTH = 730.0
+
+
+class Conditions(NamedTuple):
+    """Money is at year-0 prices. `health` is the share of nameplate energy left, or 0 if no battery runs."""
+
+    profiles: Profiles
+    level: float
+    spread: float
+    pv_mw: float
+    wind_mw: float
+    health: float
+    generation_tax: float
+    ppa_share: float
+    ppa_per_mwh: float
+    guarantee_per_mwh: float
+
+    def without(self, *assets: str) -> "Conditions":
+        fields = {"pv": "pv_mw", "wind": "wind_mw", "battery": "health"}
+        return self._replace(**{fields[name]: 0.0 for name in assets})  # type: ignore[arg-type]
+
+
+def price_year(project: Project, year: int, count: int) -> int:
+    """Which of `count` years of prices serves a project year. The first and the last stand in for those beyond."""
+    return min(max(project.first_calendar_year - project.price_calendar_year + year - 1, 0), count - 1)
+
+
+def in_term(start: int, years: int | None, year: Array | int) -> Array:
+    """Whether a contract for assets built in year `start` is in force."""
+    return (year > start) & (year <= start + (years or np.inf))  # type: ignore[return-value]
+
+
+def ppa_start(project: Project) -> int:
+    built = (asset.build_year for asset in (project.pv, project.wind) if asset.is_present)
+    return min(built, default=project.first_build_year)
+
+
+def conditions_in(project: Project, year: int, profiles: Profiles, health: float) -> Conditions:
+    prices, ppa, tax = project.prices, project.ppa, project.tax
+    index = (1 + project.finance.inflation) ** year
+
+    def of_year(values: tuple[float, ...] | None) -> float:
+        return values[min(year, len(values)) - 1] if values else 1.0
+
+    scale = prices.level / (index if prices.terms == "nominal" else 1)
+    scheduled = (
+        tax.scheduled(tax.generation_rate_by_year, project.first_calendar_year + year - 1) if tax.from_year else None
+    )
+    share = ppa.share if ppa.share and in_term(ppa_start(project), ppa.years, year) else 0.0
+    return Conditions(
+        profiles,
+        scale * of_year(prices.level_by_year),
+        scale * of_year(prices.spread_by_year or prices.level_by_year),
+        project.pv.working_mw(year),
+        project.wind.working_mw(year),
+        health,
+        tax.generation_rate if scheduled is None else scheduled,
+        share,
+        ppa.price_per_mwh / (1 if ppa.indexed else index) if share else 0.0,
+        project.guarantees.price_per_mwh,
+    )
+
+
+def market_prices(project: Project, conditions: Conditions, base: Array) -> Array:
+    """The level scales each day's mean, and the spread each price's distance from it."""
+    if conditions.level == conditions.spread:
+        return base if conditions.level == 1 else base * conditions.level
+    starts = conditions.profiles.day_starts(project.site.timezone)
+    lengths = np.diff(starts, append=len(base))
+    means = np.repeat(np.add.reduceat(base, starts) / lengths, lengths)
+    return np.asarray(conditions.level * means + conditions.spread * (base - means))
+
+
+def dispatch_problem(project: Project, conditions: Conditions, price: Array) -> DispatchProblem:
+    """Powers and prices are on the plant's side of the transformer, and prices are those that the accounts will use."""
+    site, battery, profiles = project.site, project.battery, conditions.profiles
+    step_h, generation_mw, kept = profiles.timeline.step_h, np.zeros(len(price)), site.transformer_efficiency
+    for name, working_mw in (("pv", conditions.pv_mw), ("wind", conditions.wind_mw)):
+        if working_mw:
+            generation_mw += working_mw * profiles.values[name]
+    stores = (_store(project, conditions),) if conditions.health else ()
+    export_limit_mw = np.inf if site.export_limit_mw is None else site.export_limit_mw / kept
+    import_limit_mw = np.inf if site.import_limit_mw is None else site.import_limit_mw * kept
+    if not battery.grid_charging:
+        # The grid may still make up for self-discharge at the floor, or no schedule could get through a night.
+        import_limit_mw = min(import_limit_mw, sum(store.upkeep_mw(step_h) for store in stores))
+    sell, buy = price - project.market.injection_toll_per_mwh, price
+    if conditions.generation_tax:
+        sell -= conditions.generation_tax * np.maximum(price, 0)
+    if kept < 1:
+        # At a negative price the loss would make importing while exporting pay, so imports are valued as exports.
+        sell, buy = sell * kept, np.maximum(price / kept, sell * kept)
+    bonus = None
+    if conditions.ppa_share or conditions.guarantee_per_mwh:
+        bonus = conditions.ppa_share * (conditions.ppa_per_mwh - price) + conditions.guarantee_per_mwh
+    by_day = stores and (battery.max_cycles_per_day or project.dispatch.foresight != "perfect")
+    return DispatchProblem(
+        step_h=step_h,
+        sell_per_mwh=sell,
+        buy_per_mwh=buy,
+        generation_mw=generation_mw,
+        must_run_mw=np.zeros(len(price)) if site.curtail_on_price else np.minimum(generation_mw, export_limit_mw),
+        stores=stores,
+        export_limit_mw=export_limit_mw,
+        import_limit_mw=import_limit_mw,
+        bonus_per_mwh=bonus,
+        day_starts=profiles.day_starts(site.timezone) if by_day else None,
+    )
+
+
+def _store(project: Project, conditions: Conditions) -> Store:
+    battery, timeline = project.battery, conditions.profiles.timeline
+    ceiling_mwh = battery.nameplate_mwh * conditions.health * battery.availability
+    initial_fraction = battery.floor_fraction if battery.initial_fraction is None else battery.initial_fraction
+    days = timeline.steps * timeline.step_h / 24
+    return Store(
+        max_charge_mw=battery.size_mw * battery.availability,
+        max_discharge_mw=battery.size_mw * battery.availability,
+        ceiling_mwh=ceiling_mwh,
+        floor_mwh=ceiling_mwh * battery.floor_fraction,
+        initial_mwh=ceiling_mwh * initial_fraction,
+        charge_efficiency=battery.charge_efficiency * battery.converter_efficiency,
+        discharge_efficiency=battery.discharge_efficiency * battery.converter_efficiency,
+        retention_per_step=(1 - battery.self_discharge_per_month) ** (timeline.step_h / HOURS_PER_MONTH),
+        wear_cost_per_mwh=battery.wear_cost_per_mwh,
+        most_cycles=(battery.max_cycles_per_year or np.inf) * (1 if 365 <= days <= 366 else days / 365),
+        most_cycles_a_day=battery.max_cycles_per_day or np.inf,
+    )

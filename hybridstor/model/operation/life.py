@@ -1,0 +1,81 @@
+"""Dispatches every year of the project's life, ageing the battery as it goes."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hybridstor.model.operation.conditions import Conditions, conditions_in, price_year
+from hybridstor.model.operation.operate import Dispatcher
+from hybridstor.model.operation.outcome import Totals
+from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.project.inputs.storage import Battery
+from hybridstor.model.project.project import Project
+
+_WORN_OUT = 0.01
+
+
+class Year(NamedTuple):
+    """`renewed` is the share of nameplate energy bought as new cells just before this year."""
+
+    conditions: Conditions
+    totals: Totals
+    renewed: float
+
+
+@dataclass
+class _Cells:
+    """A battery's health at the start of each year, which holds for that year."""
+
+    battery: Battery
+    health: float = 0.0
+    age: int = 0
+    added: float = 0.0  # by augmenting, where a table gives the health of the first cells
+
+    def start_year(self, battery_age: int | None) -> float:
+        """Returns the share of nameplate energy that is bought."""
+        battery, first = self.battery, self.battery.state_of_health * (self.battery.health_by_year or (1,))[0]
+        if not battery_age:
+            self.health, self.age, self.added = 0.0 if battery_age is None else first, 0, 0.0
+        if not battery_age or battery.renewal == "none" or self.health >= battery.renew_below:
+            return 0.0
+        bought = 1.0 if battery.renewal == "replace" else max(first - self.health, 0) / battery.state_of_health
+        self.age, self.added = (
+            (0, 0.0) if battery.renewal == "replace" else (self.age, self.added + first - self.health)
+        )
+        self.health = first
+        return bought
+
+    def end_year(self, cycles: float) -> None:
+        battery = self.battery
+        self.age += 1
+        if table := battery.health_by_year:
+            self.health = battery.state_of_health * table[min(self.age, len(table) - 1)] + self.added
+            return
+        full_cycles = cycles * self.health * (1 - battery.floor_fraction) * battery.availability
+        lost = battery.calendar_fade_per_year + battery.fade_per_1000_cycles * full_cycles / 1000
+        self.health = self.health - lost if self.health - lost > _WORN_OUT else 0.0
+
+
+def life(project: Project, dispatcher: Dispatcher, profiles: Sequence[Profiles] | None = None) -> Iterator[Year]:
+    """From year 1. `profiles` has one for each project year, in place of the project's own."""
+    own, cells, last = project.years() if profiles is None else (), _Cells(project.battery), None
+    for year in range(1, project.horizon_years + 1):
+        renewed = cells.start_year(project.battery.age(year))
+        these = own[price_year(project, year, len(own))] if profiles is None else profiles[year - 1]
+        conditions = conditions_in(project, year, these, cells.health)
+        totals = last.totals if last and last.conditions == conditions else dispatcher.totals(project, conditions)
+        yield (last := Year(conditions, totals, renewed))
+        cells.end_year(totals.cycles)
+
+
+def shown_conditions(project: Project, dispatcher: Dispatcher, *, whole_span: bool = False) -> Conditions:
+    """Those of `dispatch.year`. For year 1, the prices may cover any span: its first year is taken, or all of it."""
+    if (year := project.dispatch.year) > 1:
+        return next(one for number, one in enumerate(life(project, dispatcher), 1) if number == year).conditions
+    profiles, cells = project.profiles(), _Cells(project.battery)
+    cells.start_year(project.battery.age(1))
+    if not whole_span and project.finance.first_year and profiles.timeline.whole_years(project.site.timezone):
+        profiles = (years := project.years())[price_year(project, 1, len(years))]
+    elif not whole_span:
+        profiles = profiles.between(0, profiles.timeline.steps_in_first_year(project.site.timezone))
+    return conditions_in(project, 1, profiles, cells.health)

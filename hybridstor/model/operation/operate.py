@@ -1,0 +1,108 @@
+"""Dispatches one year under the project's strategy and foresight."""
+
+from dataclasses import replace
+from operator import attrgetter
+
+import numpy as np
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.dispatch import optimise
+from hybridstor.model.dispatch.checks import check_schedule
+from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule
+from hybridstor.model.dispatch.rolling import day_by_day
+from hybridstor.model.errors import InputError
+from hybridstor.model.operation.conditions import Conditions, conditions_in, dispatch_problem, market_prices, price_year
+from hybridstor.model.operation.outcome import Operation, Totals
+from hybridstor.model.project.inputs import INPUTS
+from hybridstor.model.project.project import Project
+
+
+def _inputs_of(*prefixes: str) -> "attrgetter[tuple[object, ...]]":
+    return attrgetter(*(key for key, one in INPUTS.items() if key.startswith(prefixes) and not one.money_only))
+
+
+_site_inputs, _battery_inputs = _inputs_of("site.", "market."), _inputs_of("battery.", "dispatch.")
+
+
+class Dispatcher:
+    """Remembers totals while one study runs, so that cases and years with the same plant and prices are solved once."""
+
+    def __init__(self) -> None:
+        self._known: dict[object, Totals] = {}
+        self._hours: dict[object, tuple[float, ...]] = {}
+
+    def operate(self, project: Project, conditions: Conditions) -> Operation:
+        # A rule's best hours are found once, in the battery's first year, and kept for its life.
+        case = _site_inputs(project), _battery_inputs(project), project.pv, project.wind, project.profiles()
+        operation = operate(project, conditions, self._hours.get(case) if conditions.health else None)
+        if operation.hours:
+            self._hours[case] = operation.hours
+        self._known[_key(project, conditions)] = operation.totals()
+        return operation
+
+    def rule_hours(self, project: Project) -> tuple[float, ...]:
+        """Those of the time-of-use rule, in the battery's first year."""
+        year, years = project.battery.build_year + 1, project.years()
+        profiles = years[price_year(project, year, len(years))]
+        return self.operate(project, conditions_in(project, year, profiles, project.battery.state_of_health)).hours
+
+    def totals(self, project: Project, conditions: Conditions) -> Totals:
+        if (key := _key(project, conditions)) not in self._known:
+            self.operate(project, conditions)
+        return self._known[key]
+
+
+def _key(project: Project, conditions: Conditions) -> object:
+    return _site_inputs(project), _battery_inputs(project) if conditions.health else None, conditions
+
+
+def operate(project: Project, conditions: Conditions, hours: tuple[float, ...] | None = None) -> Operation:
+    price = market_prices(project, conditions, conditions.profiles.values["price"])
+    problem, battery = dispatch_problem(project, conditions, price), project.battery
+    try:
+        if problem.stores and battery.strategy == "time_of_use":
+            problem, schedule, hours = _by_rule(project, conditions, problem, battery.time_of_use_hours or hours)
+        else:
+            schedule, hours = _optimal(project, conditions, problem), ()
+    except InfeasibleError:
+        raise InputError(
+            f"{project.where('battery.self_discharge_per_month')}: the battery cannot get the energy to make up for "
+            "this loss, hold its floor and end where it started. Allow it to import or to cycle more, lower its floor "
+            "or its starting state of charge, or set the self-discharge to 0."
+        ) from None
+    check_schedule(problem, schedule)
+    toll_per_mwh, delivered = project.market.injection_toll_per_mwh, project.site.transformer_efficiency
+    return Operation(conditions, problem, schedule, price, toll_per_mwh, delivered, hours)
+
+
+def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem) -> Schedule:
+    general, foresight = project.dispatch.solver == "linprog", project.dispatch.foresight
+    if foresight == "perfect" or not problem.stores:
+        return optimise(problem, general=general)
+    expected = problem
+    if foresight == "forecast":
+        expected = dispatch_problem(project, conditions, market_prices(project, conditions, _forecast(conditions)))
+    return day_by_day(problem, expected, general=general)
+
+
+def _forecast(conditions: Conditions) -> Array:
+    """The user's, or else the prices of 24 hours before. The first day has none, and expects a flat price."""
+    values, day = conditions.profiles.values, round(24 / conditions.profiles.timeline.step_h)
+    if "price_forecast" in values:
+        return values["price_forecast"]
+    return np.concatenate([np.full(day, values["price"][0]), values["price"]])[: len(values["price"])]
+
+
+def _by_rule(
+    project: Project, conditions: Conditions, problem: DispatchProblem, hours: tuple[float, ...] | None
+) -> tuple[DispatchProblem, Schedule, tuple[float, ...]]:
+    """Also returns the problem that the rule in fact solved: it heeds no warranty, and ends where it ends."""
+    from hybridstor.model.dispatch import rules  # numba is slow to load
+
+    clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
+    hours = hours or rules.best_hours(problem, clock_hours)
+    schedule = rules.time_of_use(problem, clock_hours, hours)
+    free = {"most_cycles": np.inf, "most_cycles_a_day": np.inf}
+    stores = zip(problem.stores, schedule.stores, strict=True)
+    ended = tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **free) for store, flows in stores)
+    return replace(problem, stores=ended), schedule, hours

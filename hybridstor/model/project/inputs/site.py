@@ -1,0 +1,129 @@
+"""The inputs of the Site sheet."""
+
+from dataclasses import dataclass
+
+from hybridstor.model.project.declare import (
+    Kind,
+    declare,
+    declare_choice,
+    declare_fraction,
+    declare_years,
+)
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Site:
+    name: str = declare("Project name", "Nombre del proyecto", "", "The title of the results.", "", kind=Kind.TEXT)
+    timezone: str = declare(
+        "Time zone",
+        "Zona horaria",
+        "",
+        "The clock of the results, and of any time column that does not name its own.",
+        "Europe/Madrid",
+        kind=Kind.TIMEZONE,
+    )
+    latitude: float | None = declare(
+        "Latitude", "Latitud", "degrees", "North is positive. For weather.", low=-90, high=90
+    )
+    longitude: float | None = declare(
+        "Longitude", "Longitud", "degrees", "West is negative: Madrid is at -3.7.", low=-180, high=180
+    )
+    export_limit_mw: float | None = declare(
+        "Export limit", "Límite de inyección", "MW", "The most that the site may deliver.", when_empty="no limit"
+    )
+    import_limit_mw: float | None = declare(
+        "Import limit", "Límite de consumo", "MW", "The most that the site may draw.", when_empty="no limit"
+    )
+    transformer_efficiency: float = declare_fraction(
+        "Transformer efficiency",
+        "Rendimiento del transformador",
+        "On everything exported or imported. The limits are on the grid's side.",
+        1.0,
+        low=0.5,
+    )
+    permit_share: float = declare_fraction(
+        "Share kept by the first technology",
+        "Cuota de la tecnología original",
+        "A hybrid gets a warning if its first generator is below this share of the export limit (RD "
+        "1183/2020, art. 27).",
+        0.4,
+        money_only=True,
+    )
+    curtail_on_price: bool = declare(
+        "Curtail when selling loses money",
+        "Verter si vender da pérdidas",
+        "yes/no",
+        "Yes: generation may be curtailed when the price is below the toll. "
+        "No: only what exceeds the export limit may be.",
+        True,
+        kind=Kind.FLAG,
+    )
+
+
+@dataclass(frozen=True)
+class Market:
+    zone: str = declare(
+        "Price zone",
+        "Zona de precio",
+        "",
+        "Whose price to take from a file or table that has both.",
+        "spain",
+        kind=Kind.CHOICE,
+        choices=("spain", "portugal"),
+    )
+    injection_toll_per_mwh: float = declare(
+        "Injection toll", "Peaje de inyección", "EUR/MWh", "Paid on every MWh exported.", 0.0, high=1e4
+    )
+
+
+@dataclass(frozen=True)
+class Data:
+    fill_gaps_h: float = declare(
+        "Fill gaps of up to",
+        "Rellenar huecos de hasta",
+        "h",
+        "A gap in a series is an error unless it is this short. The results list what was filled.",
+        0.0,
+        high=744,
+    )
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    foresight: str = declare_choice(
+        "Foresight",
+        "Previsión",
+        "perfect: the whole year's prices are known. day_ahead: one day's at a time. forecast: each day is "
+        "planned on the price_forecast series, or else on the day before, and settled at actual prices.",
+        "perfect",
+        "day_ahead",
+        "forecast",
+    )
+    year: int = declare_years(
+        "Year shown", "Año mostrado", "The project year of the dispatch profile and its figures.", 1
+    )
+    solver: str = declare(
+        "Solver",
+        "Método de resolución",
+        "",
+        "Both find the optimum. auto takes the fastest. linprog is scipy's general solver, for a cross-check; "
+        "it can take minutes.",
+        "auto",
+        kind=Kind.CHOICE,
+        choices=("auto", "linprog"),
+    )
+
+
+@dataclass(frozen=True)
+class Workbook:
+    format_version: int = declare(
+        "Format version",
+        "Versión del formato",
+        "",
+        "Tells hybridstor how to read this workbook. Do not change it.",
+        FORMAT_VERSION,
+        kind=Kind.WHOLE,
+        low=1,
+    )

@@ -1,0 +1,101 @@
+"""The inputs that say what a study is to explore."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hybridstor.model.project.declare import (
+    Kind,
+    declare,
+    declare_choice,
+    declare_fraction,
+)
+
+
+@dataclass(frozen=True)
+class IrrTable:
+    powers_mw: tuple[float, ...] | None = declare(
+        "Powers",
+        "Potencias",
+        "MW",
+        "The rows of the IRR table, such as 10; 20; 40 or 10:50:10 (from, to, step).",
+        kind=Kind.NUMBERS,
+        when_empty="half, one, two and four times the battery's",
+    )
+    durations_h: tuple[float, ...] = declare(
+        "Durations", "Duraciones", "h", "Its columns.", (1.0, 2.0, 4.0, 8.0), kind=Kind.NUMBERS, high=1e4
+    )
+
+
+def _key(ordinal: str, ordinal_es: str) -> Any:
+    return declare(
+        f"{ordinal} input",
+        f"{ordinal_es} dato",
+        "",
+        "The key of an input to size, such as pv.capacity_mw.",
+        "",
+        kind=Kind.TEXT,
+    )
+
+
+def _values() -> Any:
+    return declare(
+        "Its values",
+        "Sus valores",
+        "",
+        "As in 10; 20; 40 or 0:50:2 (from, to, step).",
+        kind=Kind.NUMBERS,
+        low=-1e9,
+        high=1e9,
+    )
+
+
+@dataclass(frozen=True)
+class Size:
+    objective: str = declare_choice(
+        "Objective",
+        "Objetivo",
+        "The figure to make best. The LCOE is made lowest.",
+        "npv",
+        "irr",
+        "lcoe",
+        "storage_npv",
+        "storage_irr",
+        "equity_irr",
+    )
+    method: str = declare_choice(
+        "Method",
+        "Método",
+        "grid values every case. lp finds the best NPV between each input's lowest and highest value, with "
+        "the dispatch, in one linear programme.",
+        "grid",
+        "lp",
+    )
+    first_key: str = _key("First", "Primer")
+    first_values: tuple[float, ...] | None = _values()
+    second_key: str = _key("Second", "Segundo")
+    second_values: tuple[float, ...] | None = _values()
+    third_key: str = _key("Third", "Tercer")
+    third_values: tuple[float, ...] | None = _values()
+
+
+@dataclass(frozen=True)
+class Sensitivity:
+    change: float = declare_fraction(
+        "Change in the tornado",
+        "Variación del tornado",
+        "Each input is moved down and up by this share of itself.",
+        0.1,
+        low=0.001,
+        high=0.9,
+    )
+    discount_rates: tuple[float, ...] = declare(
+        "Discount rates",
+        "Tasas de descuento",
+        "%",
+        "As in 4%; 6%; 8% or 1%:10%:1%.",
+        tuple(percent / 100 for percent in range(1, 11)),
+        kind=Kind.NUMBERS,
+        low=-0.5,
+        high=1.0,
+        when_empty="1% to 10%",
+    )

@@ -1,0 +1,105 @@
+"""The `sensitivity` study: how the NPV and the best size move with the discount rate, the price year and the inputs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from hybridstor.model.arrays import Array
+from hybridstor.model.errors import InputError
+from hybridstor.model.finance.cash_flow import discount_rate
+from hybridstor.model.finance.returns import chosen_irr, irr_roots, npv
+from hybridstor.model.operation.operate import Dispatcher
+from hybridstor.model.project.inputs import ASSETS, keys_of
+from hybridstor.model.project.project import Project
+from hybridstor.model.project.timeline import Timeline
+from hybridstor.studies.results import Results
+from hybridstor.studies.sweep import Axes, grid_cases
+from hybridstor.studies.value import break_even, case_accounts, scaled, value_study
+from hybridstor.studies.workers import Progress, map_cases
+
+
+def sensitivity_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
+    """With `axes`, each row also has the sizes whose NPV is highest."""
+    if (rate := discount_rate(project)) is None:
+        raise InputError(f"{project.where('finance.discount_rate')}: empty, and sensitivities of the NPV need it.")
+    dispatcher = Dispatcher()
+    base, flows_of = value_study(project, dispatcher), partial(_flows, dispatcher=dispatcher)
+
+    def best_at(case: Project, rates: tuple[float, ...]) -> list[dict[str, object]]:
+        if not axes:
+            return [{} for _ in rates]
+        settings, cases = grid_cases(case, axes)
+        flows = map_cases(flows_of, cases, progress)
+        npvs = np.array([[npv(one, each) for each in flows] for one in rates])
+        return [{**settings[row.argmax()], "best_npv": row.max()} for row in npvs]
+
+    rates, flows = project.sensitivity.discount_rates, base.workings["project_cash_flow"]
+    by_rate = [
+        {"discount_rate": one, "npv": npv(one, flows), **best}
+        for one, best in zip(rates, best_at(project, rates), strict=True)
+    ]
+    by_year = []
+    for case in _price_years(project):
+        flows = flows_of(case)
+        row = {"price_year": case.price_calendar_year, "npv": npv(rate, flows), "irr": chosen_irr(irr_roots(flows))}
+        by_year.append(row | best_at(case, (rate,))[0])
+
+    figures, warnings = dict(base.figures), list(base.warnings)
+    assets = ["battery"] if project.finance.target_of == "storage_irr" else list(project.assets)
+    factor = break_even(project, _stated(project, assets, ".capex_"), dispatcher)
+    figures["breakeven_capex"] = factor and factor * float(sum(base.workings[f"{name}_capex"].sum() for name in assets))
+    warnings += ["breakeven_capex is undefined: no CAPEX just meets the target IRR."] * (factor is None)
+    warnings += ["There is one year of prices. Give several, one after another, to compare them."] * (len(by_year) == 1)
+    tables = {
+        "discount_rates": pd.DataFrame(by_rate),
+        "price_years": pd.DataFrame(by_year),
+        "tornado": _tornado(project, dispatcher),
+    }
+    return Results(figures, tables, warnings, remarks=base.remarks, varied=tuple(axes), case=project)
+
+
+def _flows(case: Project, dispatcher: Dispatcher) -> Array:
+    return case_accounts(case, dispatcher, increments=False).lines["project_cash_flow"]
+
+
+def _price_years(project: Project) -> Iterator[Project]:
+    """The project on each year of its prices alone. Its own calendar, and so its tax, stays as it was."""
+    prices, fixed = project.series["price"], project.with_values({"finance.first_year": project.first_calendar_year})
+    axis = prices.timeline
+    for start, stop in pairwise(axis.whole_years(project.site.timezone)):
+        year = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
+        yield fixed.with_series(price=replace(prices, timeline=year, values=prices.values[start:stop]))
+
+
+def _stated(project: Project, prefixes: list[str], part: str) -> dict[str, float]:
+    values = ((key, project.value(key)) for prefix in prefixes for key in keys_of(prefix) if part in key)
+    return {key: value for key, value in values if isinstance(value, float) and value}
+
+
+def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
+    drivers = {
+        "Prices": {"prices.level": project.prices.level},
+        "Discount rate": {"finance.discount_rate": discount_rate(project) or 0.0},
+    }
+    for name in project.assets:
+        drivers[f"{ASSETS[name]} CAPEX"] = _stated(project, [name], ".capex_")
+        drivers[f"{ASSETS[name]} O&M"] = _stated(project, [name], ".opex_")
+        drivers[f"{ASSETS[name]} output"] = _stated(project, [name] * (name in ("pv", "wind")), ".availability")
+    drivers["Inflation"] = _stated(project, ["finance"], ".inflation")
+    drivers["Corporate tax"] = _stated(project, ["tax"], "tax.rate")
+    drivers["PPA price"] = _stated(project, ["ppa"], ".price_")
+    drivers["Battery contracts"] = _stated(project, ["tolling", "floor", "capacity"], ".price_")
+    rows = []
+    for label, values in ((label, values) for label, values in drivers.items() if values):
+        row: dict[str, object] = {"input": label}
+        for side, sign in (("low", -1), ("high", 1)):
+            case = scaled(project, values, 1 + sign * project.sensitivity.change)
+            flows = _flows(case, dispatcher)
+            row |= {f"npv_{side}": npv(discount_rate(case) or 0.0, flows), f"irr_{side}": chosen_irr(irr_roots(flows))}
+        rows.append(row)
+    table = pd.DataFrame(rows, columns=["input", "npv_low", "npv_high", "irr_low", "irr_high"])
+    return table.iloc[np.argsort(-(table["npv_high"] - table["npv_low"]).abs(), kind="stable")].reset_index(drop=True)

@@ -1,0 +1,237 @@
+"""What each template and tax preset states. Nothing here is a constant of the model: it all goes into visible cells."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from hybridstor.model.project.declare import Value
+
+_COMMON: dict[str, Value] = {
+    "site.timezone": "Europe/Madrid",
+    "site.curtail_on_price": True,
+    "market.injection_toll_per_mwh": 0.0,
+    "battery.duration_h": 2.0,
+    "battery.charge_efficiency": 0.94,
+    "battery.discharge_efficiency": 0.94,
+    "battery.state_of_health": 0.9,
+    "battery.self_discharge_per_month": 0.01,
+    "battery.wear_cost_per_mwh": 3.0,
+    "battery.capex_per_kw": 50.0,
+    "battery.capex_per_kwh": 210.0,
+    "battery.opex_per_kwh_year": 3.0,
+    "battery.life_years": 15,
+    "finance.discount_rate": 0.07,
+    "finance.inflation": 0.02,
+    "wacc.cost_of_equity": 0.1,
+    "wacc.cost_of_debt": 0.055,
+    "wacc.debt_share": 0.5,
+    "wacc.tax_rate": 0.25,
+    "irr_table.durations_h": (1.0, 2.0, 4.0, 8.0),
+}
+
+
+class Template(NamedTuple):
+    title: str
+    title_es: str
+    values: dict[str, Value]
+    sources: Mapping[str, str] = MappingProxyType({})  # by key, shown after an input's own help
+
+
+TEMPLATES = {
+    "blank": Template("Blank", "En blanco", {}),
+    "standalone_battery": Template(
+        "Stand-alone battery",
+        "Batería independiente",
+        _COMMON | {"battery.power_mw": 50.0, "battery.grid_charging": True},
+    ),
+    "pv_battery": Template(
+        "PV plant with a battery",
+        "Fotovoltaica con batería",
+        _COMMON
+        | {
+            "site.export_limit_mw": 110.0,
+            "pv.capacity_mw": 130.0,
+            "pv.capex_per_kw": 550.0,
+            "pv.opex_per_kw_year": 10.0,
+            "pv.life_years": 25,
+            "battery.power_mw": 20.0,
+            "battery.grid_charging": False,
+        },
+    ),
+}
+
+_SPANISH_LAW = "Ley 27/2014."
+_NO_TABLE: dict[str, Value] = dict.fromkeys(("tax.from_year", "tax.generation_rate_by_year", "tax.rate_by_year"))
+PRESETS = {
+    "spain": Template(
+        "Spain",
+        "España",
+        _NO_TABLE
+        | {
+            "tax.rate": 0.25,
+            "tax.depreciation_years": 15,
+            "tax.loss_cap_fraction": 0.7,
+            "tax.loss_allowance": 1e6,
+            "tax.interest_cap_fraction": 0.3,
+            "tax.interest_allowance": 1e6,
+            "tax.generation_rate": 0.07,
+            "tax.from_year": (2025.0, 2026.0, 2027.0, 2028.0),
+            "tax.generation_rate_by_year": (0.07, 0.0385, 0.035, 0.0),
+        },
+        {
+            "tax.rate": _SPANISH_LAW,
+            "tax.depreciation_years": (
+                f"{_SPANISH_LAW} At most 7% a year for renewable plants; no class for batteries was found."
+            ),
+            "tax.loss_cap_fraction": f"{_SPANISH_LAW} It is 50% above 20 M of turnover, and 25% above 60 M.",
+            "tax.loss_allowance": _SPANISH_LAW,
+            "tax.interest_cap_fraction": _SPANISH_LAW,
+            "tax.interest_allowance": _SPANISH_LAW,
+            "tax.generation_rate": (
+                "Ley 15/2012, and RDL 18/2026 in the table, where 2026 is the mean of its quarters. As of "
+                "December 2026."
+            ),
+        },
+    ),
+    "portugal": Template(
+        "Portugal",
+        "Portugal",
+        _NO_TABLE
+        | dict.fromkeys(("tax.loss_allowance", "tax.interest_allowance", "tax.generation_rate"), 0.0)
+        | {
+            "tax.rate": 0.19,
+            "tax.loss_cap_fraction": 0.65,
+            "tax.interest_cap_fraction": None,
+            "tax.from_year": (2026.0, 2027.0, 2028.0),
+            "tax.rate_by_year": (0.19, 0.18, 0.17),
+        },
+        {
+            "tax.rate": "Portugal's IRC, from secondary sources, as of December 2026. Add the surcharges that apply.",
+            "tax.loss_cap_fraction": "From secondary sources.",
+            "tax.interest_cap_fraction": "Portugal's limit was not verified, and is not filled in.",
+        },
+    ),
+}
+
+_ROBLES, _RIO, _OURS = "Robles (2023).", "Del Río (2024).", "An illustrative assumption."
+_ROBLES_COSTS: dict[str, Value] = {
+    "pv.capex_per_kw": 704.7273,
+    "pv.opex_per_kw_year": 9.0909,
+    "wind.capex_per_kw": 1144.3182,
+    "wind.opex_per_kw_year": 23.6364,
+}
+_ROBLES_WIND: dict[str, Value] = {
+    "wind.turbine": "V90/2000",
+    "wind.weibull_k": 1.7391,
+    "wind.weibull_c_m_s": 7.755,
+    "wind.losses": 0.19,
+}
+_GONZALEZ: dict[str, Value] = {
+    "site.transformer_efficiency": 0.98,
+    "wind.turbine": "G114/2500",
+    "wind.turbines": 4,
+    "wind.hub_height_m": 110.0,
+    "wind.roughness_m": 0.1,
+    "wind.capex_per_kw": 850.5,
+    "wind.opex_per_kw_year": 42.525,
+    "wind.life_years": 20,
+    "battery.modules": 1,
+    "battery.power_mw": 1.2,
+    "battery.energy_mwh": 2.5,
+    "battery.charge_efficiency": 0.98,
+    "battery.discharge_efficiency": 0.98,
+    "battery.converter_efficiency": 0.95,
+    "battery.floor_fraction": 0.04,
+    "battery.self_discharge_per_month": 0.06,
+    "battery.grid_charging": False,
+    "battery.strategy": "time_of_use",
+    "battery.time_of_use_hours": (0.0, 10.0, 14.0, 20.0),
+    "battery.capex_per_kw": 250.0,
+    "battery.capex_per_kwh": 260.0,
+    "battery.opex_per_kwh_year": 3.0,
+    "battery.life_years": 20,
+    "finance.discount_rate": 0.05,
+    "finance.inflation": 0.02,
+}
+_HYBRID: dict[str, Value] = {
+    "site.export_limit_mw": 50.0,
+    "site.transformer_efficiency": 0.99,
+    "pv.capacity_mw": 40.0,
+    "pv.degradation_per_year": 0.004,
+    "pv.availability": 0.99,
+    "pv.decommissioning_per_kw": 20.0,
+    "wind.capacity_mw": 44.0,
+    "wind.degradation_per_year": 0.002,
+    "wind.decommissioning_per_kw": 40.0,
+    "battery.power_mw": 15.0,
+    "battery.duration_h": 4.0,
+    "battery.charge_efficiency": 0.94,
+    "battery.discharge_efficiency": 0.94,
+    "battery.floor_fraction": 0.05,
+    "battery.wear_cost_per_mwh": 3.0,
+    "battery.availability": 0.98,
+    "battery.opex_per_kwh_year": 3.0,
+    "battery.life_years": 20,
+    "battery.calendar_fade_per_year": 0.008,
+    "battery.fade_per_1000_cycles": 0.025,
+    "battery.max_cycles_per_year": 730.0,
+    "finance.discount_rate": 0.07,
+    "finance.inflation": 0.02,
+    "finance.first_year": 2027,
+    "ppa.share": 0.4,
+    "ppa.price_per_mwh": 50.0,
+    "ppa.years": 10,
+    "guarantees.price_per_mwh": 0.5,
+    "debt.tenor_years": 15,
+    "debt.interest_rate": 0.05,
+    "debt.target_dscr": 1.5,
+    "debt.max_gearing": 0.7,
+    "debt.fee_fraction": 0.015,
+    "debt.reserve_months": 6.0,
+    "debt.construction_months": 12.0,
+}
+
+
+def _sizing(**axes: tuple[float, ...]) -> dict[str, Value]:
+    values: dict[str, Value] = {}
+    for ordinal, (name, tried) in zip(("first", "second"), axes.items(), strict=False):
+        values |= {f"size.{ordinal}_key": name.replace("_", ".", 1), f"size.{ordinal}_values": tuple(map(float, tried))}
+    return values
+
+
+TEMPLATES |= {
+    "wind_battery": Template(
+        "Wind farm with a battery",
+        "Eólica con batería",
+        _GONZALEZ
+        | {"wind.weibull_k": 2.0, "wind.weibull_c_m_s": 5.5, "wind.measured_height_m": 10.0}
+        | dict[str, Value]({"wind.compare_turbines": "V90/2000; E-82/3000", "wind.compare_heights_m": (80.0, 110.0)})
+        | _sizing(battery_modules=(0, 1, 2, 3, 4)),
+        dict.fromkeys(_GONZALEZ, "González (2019).") | dict.fromkeys(("wind.weibull_k", "wind.weibull_c_m_s"), _OURS),
+    ),
+    "wind_pv": Template(
+        "Wind and PV on one connection",
+        "Eólica y fotovoltaica en un punto de conexión",
+        {"site.export_limit_mw": 50.0, "pv.capacity_mw": 46.0, "wind.capacity_mw": 50.0, "finance.discount_rate": 0.05}
+        | _ROBLES_COSTS
+        | _ROBLES_WIND
+        | {"wind.compare_turbines": "E-82/3000"}
+        | _sizing(pv_capacity_mw=tuple(range(0, 101, 10)), wind_capacity_mw=tuple(range(0, 101, 10))),
+        dict.fromkeys([*_ROBLES_COSTS, *_ROBLES_WIND, "site.export_limit_mw", "finance.discount_rate"], _ROBLES),
+    ),
+    "hybrid_plant": Template(
+        "PV, wind and a battery in Spain",
+        "Fotovoltaica, eólica y batería en España",
+        _HYBRID
+        | _ROBLES_COSTS
+        | _ROBLES_WIND
+        | {"battery.capex_per_kw": 50.0, "battery.capex_per_kwh": 210.0}
+        | PRESETS["spain"].values
+        | _sizing(battery_power_mw=(0, 10, 20, 30), battery_duration_h=(2, 4, 6)),
+        dict.fromkeys(_HYBRID, _OURS)
+        | dict.fromkeys([*_ROBLES_COSTS, *_ROBLES_WIND], _ROBLES)
+        | dict.fromkeys(("battery.capex_per_kw", "battery.capex_per_kwh"), _RIO)
+        | {"battery.opex_per_kwh_year": "González (2019)."}
+        | dict(PRESETS["spain"].sources),
+    ),
+}

@@ -1,0 +1,110 @@
+"""Against NREL SAM's single-owner model."""
+
+import numpy as np
+import pytest
+from PySAM import Singleowner
+
+import hybridstor
+from hybridstor.model.finance.debt import debt_lines
+from hybridstor.model.project.inputs.money import Debt
+
+CFADS = """6670038.05 6677642.55 6684532.82 6690686.53 6696080.75 6700691.99 6704496.13 6707468.42 6709583.48 6710815.26
+    6711137.06 6710521.46 6708940.35 6706364.88 6702765.48 7640094.35 7634355.25 7627498.80"""
+INFLATION, OUTPUT = 0.02, np.tile(np.clip(np.sin((np.arange(24) - 6) / 12 * np.pi), 0, 1).round(4) * 0.7, 365)
+OURS = {
+    "pv.capacity_mw": 100,
+    "pv.capex_per_kw": 700,
+    "pv.opex_per_kw_year": 12,
+    "pv.degradation_per_year": 0.005,
+    "finance.inflation": INFLATION,
+    "finance.discount_rate": 0.07,
+    "tax.rate": 0.25,
+    "tax.depreciation_years": 15,
+    "tax.carry_losses": False,
+    "debt.tenor_years": 18,
+    "debt.interest_rate": 0.05,
+}
+
+
+def test_sams_own_test_of_sculpted_debt():
+    lines, singles = debt_lines(Debt(18, 0.07, 1.3), 0, 1e9, np.array([0, *map(float, CFADS.split())]))
+    assert (singles["debt"], lines["interest"][1]) == pytest.approx((52_499_952.30, 3_674_996.66), abs=0.02)
+
+
+def sam(**changes):
+    """Our inputs in SAM's terms: its prices are those of year 1, and its American credits and reserves are off."""
+    model = Singleowner.default("CustomGenerationProfileSingleOwner")
+    off = (
+        "itc_",
+        "ptc_",
+        "depr_alloc_",
+        "depr_bonus",
+        "reserves_interest",
+        "months_",
+        "dscr_reserve",
+        "cost_debt",
+        "cost_other",
+    )
+    off += ("equip", "prop_tax", "property_tax", "insurance", "salvage", "state_tax", "construction_fin", "om_")
+    for group in model.export().values():
+        for name, value in group.items():
+            if name.startswith(off) and not name.endswith(("_freq", "_term")):
+                model.value(name, (0,) if isinstance(value, tuple) else 0)
+    values = {
+        "gen": tuple(OUTPUT * 1e5),
+        "system_capacity": 1e5,
+        "system_use_lifetime_output": 0,
+        "degradation": (0.5,),
+        "analysis_period": 25,
+        "total_installed_cost": 7e7,
+        "om_capacity": (12 * (1 + INFLATION),),
+        "inflation_rate": 100 * INFLATION,
+        "real_discount_rate": 100 * (1.07 / (1 + INFLATION) - 1),
+        "ppa_soln_mode": 1,
+        "ppa_price_input": (0.05 * (1 + INFLATION),),
+        "ppa_escalation": 100 * INFLATION,
+        "ppa_multiplier_model": 0,
+        "dispatch_tod_factors": (1,) * 9,
+        "federal_tax_rate": (25,),
+        "depr_alloc_custom_percent": 100,
+        "depr_custom_schedule": (100 / 15,) * 15,
+        "term_tenor": 18,
+        "term_int_rate": 5,
+        "payment_option": 0,
+        "cp_capacity_payment_amount": (0,),
+        "cp_system_nameplate": 100,
+        "cp_battery_nameplate": 0,
+    }
+    for name, value in (values | changes).items():
+        model.value(name, value)
+    model.execute()
+    return model.Outputs.export()
+
+
+@pytest.fixture
+def ours(project_of):
+    return lambda inputs: hybridstor.run(project_of(OURS | inputs, price=np.full(8760, 50), pv=OUTPUT))
+
+
+def test_a_whole_project_with_an_annuity_is_the_same_year_by_year(ours):
+    results, theirs = ours({"debt.max_gearing": 0.6}), sam(debt_option=0, debt_percent=60)
+    pairs = {
+        "ebitda": "cf_ebitda",
+        "interest": "cf_debt_payment_interest",
+        "debt_service": "cf_debt_payment_total",
+        "equity_cash_flow": "cf_project_return_aftertax",
+    }
+    for column, name in pairs.items():
+        np.testing.assert_allclose(
+            results.tables["cash_flow"][column], theirs[name], rtol=1e-9, atol=1e-3, err_msg=name
+        )
+    assert 100 * results.figures["equity_irr"] == pytest.approx(theirs["project_return_aftertax_irr"], abs=1e-4)
+
+
+def test_sculpted_debt_differs_only_because_sams_cfads_is_before_tax(ours):
+    sculpted, theirs = {"debt.target_dscr": 1.8}, sam(debt_option=1, dscr=1.8, dscr_limit_debt_fraction=0)
+    assert ours(sculpted | {"tax.rate": 0}).figures["debt"] == pytest.approx(theirs["size_of_debt"], rel=1e-9)
+    results = ours(sculpted)
+    tax = results.tables["cash_flow"]["tax"][1:19] / 1.05 ** np.arange(1, 19)
+    assert results.figures["debt"] == pytest.approx(theirs["size_of_debt"] - tax.sum() / 1.8, rel=1e-9)
+    print(results.figures, theirs["size_of_debt"], theirs["project_return_aftertax_irr"])
