@@ -17,6 +17,7 @@ from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.project import Changes, read_book
 from hybridstor.studies import run_study
 from hybridstor.studies.results import Results
+from hybridstor.studies.workers import Workers
 
 __all__ = ["InputError", "Project", "Results", "dispatch", "irr", "load", "run"]
 
@@ -36,9 +37,20 @@ def dispatch(project: Project) -> pd.DataFrame:
     return operate(project, shown_conditions(project, Dispatcher())).table()
 
 
-def run(project: Project, study: str = "value", *, vary: Mapping[str, object] | None = None) -> Results:
-    """Run a study. For `sweep`, `size` and `sensitivity`, `vary` maps keys to their values."""
-    return run_study(project, study, read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items()))
+def run(
+    project: Project,
+    study: str = "value",
+    *,
+    vary: Mapping[str, object] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Results:
+    """Run a study. For `sweep`, `size` and `sensitivity`, `vary` maps keys to their values.
+
+    Long work uses up to `workers` processes, by default one for each core, or else the Dask cluster at `scheduler`.
+    """
+    axes = read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items())
+    return run_study(project, study, axes, Workers(None, scheduler, workers))
 
 
 def irr(flows: Iterable[float]) -> float | None:

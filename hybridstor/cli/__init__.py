@@ -11,7 +11,7 @@ import typer
 
 from hybridstor.cli.addin import addin
 from hybridstor.cli.data import download, show_series
-from hybridstor.cli.feedback import progress_bar, reporting, warn
+from hybridstor.cli.feedback import reporting, warn, working
 from hybridstor.model.errors import Problems
 from hybridstor.version import __version__
 
@@ -98,6 +98,9 @@ def run(
         Path | None, typer.Option(metavar="FILE", help="The results workbook. By default, BOOK_results.xlsx.")
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print JSON, and write a workbook only with --out.")] = False,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster, not on local cores.")
+    ] = None,
 ) -> None:
     """Run a study on a workbook and write its results."""
     from hybridstor import studies
@@ -126,9 +129,9 @@ def run(
                 check_target(target, may_replace_results=True, inputs=chain([book], *changes.series.values()))
         problems.raise_any()
 
-        with progress_bar() as progress:
-            results = studies.run_study(project, study, axes, progress)
-            companions = studies.companions(results, progress) if target else {}
+        with working(scheduler) as workers:
+            results = studies.run_study(project, study, axes, workers)
+            companions = studies.companions(results, workers) if target else {}
         if target:
             save(target, results_workbook(project, study, results, book.name, companions))
     if json:

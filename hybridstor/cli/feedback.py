@@ -3,12 +3,16 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import typer
 
 from hybridstor.model.errors import DownloadError, InputError, SolverError
 
-BAD_INPUT, FAILED = 2, 1
+if TYPE_CHECKING:
+    from hybridstor.studies.workers import Workers
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
 def warn(warnings: list[str]) -> None:
@@ -23,6 +27,9 @@ def reporting() -> Iterator[None]:
     except (InputError, SolverError, DownloadError) as error:
         typer.echo(str(error), err=True)
         raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+    except KeyboardInterrupt:
+        typer.echo("Cancelled. No file was changed.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
 
 
 @contextmanager
@@ -33,3 +40,14 @@ def progress_bar(doing: str = "Solving") -> Iterator[Callable[[int, int], None]]
     with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(doing, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def working(scheduler: str | None) -> Iterator["Workers"]:
+    from hybridstor.studies.workers import Workers, stop_helpers
+
+    with progress_bar() as progress:
+        try:
+            yield Workers(progress, scheduler)
+        finally:
+            stop_helpers()

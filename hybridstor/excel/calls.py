@@ -18,7 +18,7 @@ from hybridstor.reading.project import Changes, read_project, require_sheets
 from hybridstor.studies import run_study
 from hybridstor.studies.results import Results
 
-CACHE_BYTES = 64 * 2**20
+CACHE_BYTES = 64 * 2**20  # for answers, and as much again for ranges
 _OVERHEAD_BYTES = 20_000  # figures, warnings and pandas' own objects
 
 
@@ -27,7 +27,22 @@ def _bytes_of(results: Results) -> int:
 
 
 _answers: LRUCache[bytes, Results] = LRUCache(CACHE_BYTES, _bytes_of)
+_ranges: LRUCache[bytes, Grid] = LRUCache(CACHE_BYTES, lambda grid: len(grid.rows) * (80 + 50 * len(grid.rows[0])))
 _lock = threading.Lock()
+
+
+def _digest(content: object) -> bytes:
+    pickled = io.BytesIO()
+    pickler = pickle.Pickler(pickled)
+    pickler.fast = True  # equal content then gives equal bytes, whichever objects are shared
+    pickler.dump(content)
+    return hashlib.sha256(pickled.getbuffer()).digest()
+
+
+def _seen_before(digest: bytes, grid: Grid) -> Grid:
+    """The same range from an earlier call, if there was one, since a grid keeps what has been found in it."""
+    with _lock:
+        return _ranges.setdefault(digest, grid) if _ranges.getsizeof(grid) <= _ranges.maxsize else grid
 
 
 class UndefinedError(InputError):
@@ -59,7 +74,9 @@ class Call:
             raise InputError(self.host.refusal)
         given = [argument for argument in arguments if not isinstance(argument, Host)]
         grids, self.overrides = split_arguments(given, first_number)
-        self.grids = [replace(grid, dates_from_1904=self.host.dates_from_1904) for grid in grids]
+        grids = [replace(grid, dates_from_1904=self.host.dates_from_1904) for grid in grids]
+        self._digests = [_digest((grid.name, grid.origin, grid.dates_from_1904, grid.rows)) for grid in grids]
+        self.grids = list(map(_seen_before, self._digests, grids))
         if self.host.own_sheets:
             require_sheets("This workbook", self.grids)
         elif not grids:
@@ -88,11 +105,7 @@ class Call:
         return self.remembered((name, varied), work)
 
     def remembered(self, question: object, work: Callable[[], Results]) -> Results:
-        content = io.BytesIO()
-        pickler = pickle.Pickler(content)
-        pickler.fast = True  # equal content then gives equal bytes, whichever objects are shared
-        pickler.dump((question, self.overrides, [(g.name, g.origin, g.dates_from_1904, g.rows) for g in self.grids]))
-        key = hashlib.blake2b(content.getbuffer()).digest()
+        key = _digest((question, self.overrides, self._digests))
         with _lock:
             results = _answers.get(key)
         if results is None:

@@ -12,10 +12,11 @@ from hybridstor import studies
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
 from hybridstor.excel.help_page import show_help
 from hybridstor.excel.importing import download_into, import_into, preset_into
-from hybridstor.excel.press import Press
+from hybridstor.excel.press import SOLVING, Press
 from hybridstor.excel.registry import Words
 from hybridstor.model.errors import DownloadError, InputError, SolverError
 from hybridstor.reading.open_book import watched_cells
+from hybridstor.studies.workers import stop_helpers
 from hybridstor.writing import summary_sheet, sweep_sheets
 from hybridstor.writing.files import save
 from hybridstor.writing.open_book import write_sheets
@@ -24,7 +25,6 @@ from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.templates import input_workbook, template_project
 
 _MOST_CHARACTERS = 1500  # what a message box can show on a small screen
-_SOLVING = Words("Solving", "Calculando")
 _WRITING = Words("Writing the results", "Escribiendo los resultados")
 _FAILED = Words("It could not be done:", "No se ha podido hacer:")
 _FAULT = Words(
@@ -73,6 +73,7 @@ def press(control: str, language: str, dates_from_1904: int, book: Any = None) -
     except Exception:
         message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
     finally:
+        stop_helpers()
         book.app.status_bar = False
     if message:
         book.app.alert(_shortened(message, pressed), "hybridstor", mode=mode)
@@ -166,9 +167,9 @@ def irr_table(pressed: Press) -> None:
 
 def _value(pressed: Press, shown: str) -> None:
     project, grids = pressed.read()
-    pressed.status(_SOLVING)
+    pressed.status(SOLVING)
     results = studies.run_study(project, "value")
-    companions = studies.companions(results, pressed.progress(_SOLVING))
+    companions = studies.companions(results, pressed.workers)
     sheets = operation_sheets(project, results, pressed.book.name, companions, watched_cells(project, grids))
     write_sheets(pressed.book, sheets, shown, pressed.progress(_WRITING))
 
@@ -199,8 +200,8 @@ def sensitivity(pressed: Press) -> None:
 
 def _study(pressed: Press, name: str) -> None:
     project, grids = pressed.read()
-    pressed.status(_SOLVING)
-    results = studies.run_study(project, name, None, pressed.progress(_SOLVING))
+    pressed.status(SOLVING)
+    results = studies.run_study(project, name, None, pressed.workers)
     sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))
     write_sheets(pressed.book, sheets, sheets[0].name, pressed.progress(_WRITING))
 

@@ -9,7 +9,9 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
 from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.studies.workers import Workers
 
+SOLVING = Words("Solving", "Calculando")
 _READING = Words("Reading the inputs", "Leyendo los datos")
 
 
@@ -34,6 +36,10 @@ class Press:
                 self.status(words, f"{done / total:.0%}")
 
         return show
+
+    @property
+    def workers(self) -> Workers:
+        return Workers(self.progress(SOLVING))
 
     def sheets(self, names: Collection[str] = PROJECT_SHEETS) -> list[Grid]:
         self.status(_READING)

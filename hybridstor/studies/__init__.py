@@ -13,7 +13,7 @@ from hybridstor.studies.size import size_study, stated_axes
 from hybridstor.studies.sweep import Axes, irr_table_axes, sweep_study
 from hybridstor.studies.value import value_study
 from hybridstor.studies.wind import has_wind_speeds, wind_study
-from hybridstor.studies.workers import Progress
+from hybridstor.studies.workers import Workers
 
 
 class Study(NamedTuple):
@@ -42,16 +42,16 @@ def check_study(name: str, varies: bool) -> None:
         raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
 
 
-def run_study(project: Project, name: str, axes: Axes | None = None, progress: Progress | None = None) -> Results:
+def run_study(project: Project, name: str, axes: Axes | None = None, workers: Workers | None = None) -> Results:
     check_study(name, bool(axes))
     study = STUDIES[name]
-    return study.run(project, axes or study.axes(project), progress) if study.axes else study.run(project)
+    return study.run(project, axes or study.axes(project), workers or Workers()) if study.axes else study.run(project)
 
 
-def companions(results: Results, progress: Progress | None = None) -> dict[str, Results]:
+def companions(results: Results, workers: Workers | None = None) -> dict[str, Results]:
     """The other studies that a workbook shows with a valuation, where they apply."""
     if "cash_flow" not in results.tables or (project := results.case) is None:
         return {}
     has_rule = project.battery.strategy != "optimal" and project.battery.is_present and len(project.assets) > 1
     applies = {"sweep": bool(irr_table_axes(project)), "wind": has_wind_speeds(project), "compare": has_rule}
-    return {name: run_study(project, name, None, progress) for name in applies if applies[name]}
+    return {name: run_study(project, name, None, workers) for name in applies if applies[name]}

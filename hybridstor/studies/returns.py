@@ -16,6 +16,8 @@ FLOWS = {
     "storage_irr": "storage_cash_flow",
     "addition_irr": "addition_cash_flow",
 }
+_VALUES = {"npv": "project_cash_flow", "storage_npv": "storage_cash_flow", "addition_npv": "addition_cash_flow"}
+_COSTS = {"lcoe": ("total_cost", "export_mwh", "exported"), "lcos": ("storage_cost", "discharge_mwh", "discharged")}
 
 
 def returns(project: Project, accounts: Accounts) -> tuple[Figures, dict[str, str]]:
@@ -33,6 +35,19 @@ def returns(project: Project, accounts: Accounts) -> tuple[Figures, dict[str, st
     return figures, remarks
 
 
+def one_figure(project: Project, accounts: Accounts, name: str) -> float | None:
+    """A rate of return, a present value or the LCOE, without the work of the rest."""
+    lines, rate = accounts.lines, discount_rate(project)
+    if name in FLOWS:
+        return chosen_irr(irr_roots(lines[FLOWS[name]]))
+    if rate is None:
+        return None
+    if name in _VALUES:
+        return npv(rate, lines[_VALUES[name]])
+    cost, energy, _ = _COSTS[name]
+    return npv(rate, lines[cost]) / energy_mwh if (energy_mwh := npv(rate, lines[energy])) else None
+
+
 def _rates_of_return(project: Project, accounts: Accounts, figures: Figures, remarks: dict[str, str]) -> None:
     names_by_flows: dict[bytes, list[str]] = {}  # with no tax or debt, three of them are one
     for name, line in FLOWS.items():
@@ -41,14 +56,10 @@ def _rates_of_return(project: Project, accounts: Accounts, figures: Figures, rem
     for names in names_by_flows.values():
         roots = irr_roots(flows := accounts.lines[FLOWS[names[0]]])
         figures |= dict.fromkeys(names, chosen_irr(roots))
-        subject = f"{names[0]} is" if len(names) == 1 else f"{names[0]}, like {' and '.join(names[1:])}, is"
         if len(roots) != 1:
-            remark = (
-                f"{subject} not unique. {several_roots(roots)}"
-                if roots
-                else f"{subject} undefined: {_why_no_irr(flows)}."
-            )
-            remarks |= dict.fromkeys(names, remark)
+            remark = f"not unique. {several_roots(roots)}" if roots else f"undefined: {_why_no_irr(flows)}."
+            same = f" The same holds for {' and '.join(names[1:])}." * (len(names) > 1)
+            remarks |= dict.fromkeys(names, f"{names[0]} is {remark}{same}")
     if not project.battery.is_present:
         remarks["storage_irr"] = NO_BATTERY
 
@@ -60,22 +71,16 @@ def _why_no_irr(flows: Array) -> str:
 
 
 def _present_values(project: Project, accounts: Accounts, figures: Figures, remarks: dict[str, str]) -> None:
-    lines, rate = accounts.lines, discount_rate(project)
-    values = {"npv": "project_cash_flow", "storage_npv": "storage_cash_flow"}
-    values |= {"addition_npv": "addition_cash_flow"} if later_assets(project) else {}
-    costs = {"lcoe": ("total_cost", "export_mwh", "exported")}
-    costs |= {"lcos": ("storage_cost", "discharge_mwh", "discharged")} if project.battery.is_present else {}
-    if rate is None:
-        *most, last = names = [*values, *costs]
-        figures |= dict.fromkeys(names)
+    absent = ("addition_npv",) * (not later_assets(project)) + ("lcos",) * (not project.battery.is_present)
+    names = [name for name in (*_VALUES, *_COSTS) if name not in absent]
+    figures |= {name: one_figure(project, accounts, name) for name in names}
+    if discount_rate(project) is None:
         cause = f"{project.where('finance.discount_rate')} is empty, and there is no WACC"
-        remarks |= dict.fromkeys(names, f"{', '.join(most)} and {last} are undefined: {cause}.")
-        return
-    figures |= {name: npv(rate, lines[line]) for name, line in values.items()}
-    for name, (cost, energy, verb) in costs.items():
-        figures[name] = npv(rate, lines[cost]) / energy_mwh if (energy_mwh := npv(rate, lines[energy])) else None
-        if not energy_mwh:
-            remarks[name] = f"{name} is undefined: no energy is {verb}."
+        remarks |= dict.fromkeys(names, f"{', '.join(names[:-1])} and {names[-1]} are undefined: {cause}.")
+    else:
+        remarks |= {
+            name: f"{name} is undefined: no energy is {_COSTS[name][2]}." for name in names if figures[name] is None
+        }
 
 
 def _cover(project: Project, accounts: Accounts, figures: Figures, remarks: dict[str, str]) -> None:

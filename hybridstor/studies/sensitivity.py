@@ -17,12 +17,12 @@ from hybridstor.model.project.inputs import ASSETS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import Timeline
 from hybridstor.studies.results import Results
-from hybridstor.studies.sweep import Axes, grid_cases
+from hybridstor.studies.sweep import Axes, Cases, grid_settings
 from hybridstor.studies.value import break_even, case_accounts, scaled, value_study
-from hybridstor.studies.workers import Progress, map_cases
+from hybridstor.studies.workers import Workers
 
 
-def sensitivity_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
+def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results:
     """With `axes`, each row also has the sizes whose NPV is highest."""
     if (rate := discount_rate(project)) is None:
         raise InputError(f"{project.where('finance.discount_rate')}: empty, and sensitivities of the NPV need it.")
@@ -32,8 +32,8 @@ def sensitivity_study(project: Project, axes: Axes, progress: Progress | None = 
     def best_at(case: Project, rates: tuple[float, ...]) -> list[dict[str, object]]:
         if not axes:
             return [{} for _ in rates]
-        settings, cases = grid_cases(case, axes)
-        flows = map_cases(flows_of, cases, progress)
+        settings, _ = grid_settings(case, axes)
+        flows = workers.map(Cases(case, _flows), settings)
         npvs = np.array([[npv(one, each) for each in flows] for one in rates])
         return [{**settings[row.argmax()], "best_npv": row.max()} for row in npvs]
 
@@ -63,7 +63,7 @@ def sensitivity_study(project: Project, axes: Axes, progress: Progress | None = 
 
 
 def _flows(case: Project, dispatcher: Dispatcher) -> Array:
-    return case_accounts(case, dispatcher, increments=False).lines["project_cash_flow"]
+    return case_accounts(case, dispatcher, increments=False, levered=False).lines["project_cash_flow"]
 
 
 def _price_years(project: Project) -> Iterator[Project]:

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,12 +15,10 @@ from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.linear_size import linear_size
 from hybridstor.studies.results import Results
-from hybridstor.studies.returns import returns
-from hybridstor.studies.sweep import Axes, check_axes, grid_cases
+from hybridstor.studies.returns import one_figure
+from hybridstor.studies.sweep import Axes, Cases, Setting, check_axes, grid_settings
 from hybridstor.studies.value import case_accounts, value_study
-from hybridstor.studies.workers import Progress, map_cases
-
-Setting = dict[str, Value]
+from hybridstor.studies.workers import Workers
 
 
 def stated_axes(project: Project) -> Axes:
@@ -47,7 +44,7 @@ def stated_axes(project: Project) -> Axes:
     return axes
 
 
-def size_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
+def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
     objective, dispatcher = project.size.objective, Dispatcher()
     if not axes:
         raise InputError(
@@ -60,8 +57,8 @@ def size_study(project: Project, axes: Axes, progress: Progress | None = None) -
         best, bound = linear_size(project, axes)
         table, notes = pd.DataFrame([best | {objective: np.nan}]), list[str]()
     else:
-        settings, cases = grid_cases(project, axes)
-        scores = np.array(map_cases(partial(score, dispatcher=dispatcher), cases, progress), dtype=float)
+        settings, _ = grid_settings(project, axes)
+        scores = np.array(workers.map(Cases(project, score, dispatcher), settings), dtype=float)
         table = pd.DataFrame(settings).assign(**{objective: scores})
         best, notes = settings[best_of(project, scores)], _left_out(objective, scores)
 
@@ -86,7 +83,10 @@ def size_study(project: Project, axes: Axes, progress: Progress | None = None) -
 
 def score(case: Project, dispatcher: Dispatcher) -> float | None:
     objective = case.size.objective
-    return returns(case, case_accounts(case, dispatcher, increments=objective.startswith("storage")))[0][objective]
+    books = case_accounts(
+        case, dispatcher, increments=objective.startswith("storage"), levered=objective == "equity_irr"
+    )
+    return one_figure(case, books, objective)
 
 
 def best_of(project: Project, scores: np.ndarray) -> int:

@@ -1,8 +1,10 @@
 """The `sweep` study: the `value` figures for every combination of one or two inputs."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import product
+from typing import Generic, TypeVar
 
 import pandas as pd
 
@@ -15,11 +17,25 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import series_advice
 from hybridstor.studies.results import Results
 from hybridstor.studies.value import value_case
-from hybridstor.studies.workers import Progress, map_cases
+from hybridstor.studies.workers import Workers
 
 Axes = Mapping[str, Sequence[Value]]
+Setting = dict[str, Value]
+Answer = TypeVar("Answer")
 MOST_CASES = 100_000
 _POWER_MULTIPLES = (0.5, 1, 2, 4)
+
+
+@dataclass(frozen=True)
+class Cases(Generic[Answer]):
+    """Work for `Workers.map`: asks one question of the project under each setting."""
+
+    project: Project
+    question: Callable[[Project, Dispatcher], Answer]
+    dispatcher: Dispatcher = field(default_factory=Dispatcher)
+
+    def __call__(self, setting: Setting) -> Answer:
+        return self.question(self.project.with_values(setting), self.dispatcher)
 
 
 def irr_table_axes(project: Project) -> Axes:
@@ -30,22 +46,15 @@ def irr_table_axes(project: Project) -> Axes:
     return {"battery.power_mw": powers_mw, "battery.duration_h": project.irr_table.durations_h} if powers_mw else {}
 
 
-def sweep_study(project: Project, axes: Axes, progress: Progress | None = None) -> Results:
+def sweep_study(project: Project, axes: Axes, workers: Workers) -> Results:
     if not 1 <= len(axes) <= 2:
         raise InputError(f"A sweep varies one or two inputs, not {len(axes)}. Name them with --vary KEY=VALUES.")
-    settings, cases = grid_cases(project, axes)
-    dispatcher = Dispatcher()
-
-    def answer(case: Project) -> tuple[dict[str, float | None], dict[str, str], list[str]]:
-        valuation = value_case(case, dispatcher)
-        return valuation.figures, valuation.remarks, valuation.advice
-
-    figures, remarks, advice = zip(*map_cases(answer, cases, progress), strict=True)
+    settings, shared = grid_settings(project, axes)
+    figures, remarks, advice = zip(*workers.map(Cases(project, _answer), settings), strict=True)
     by_figure = {
         name: " ".join(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
         for name in dict.fromkeys(name for case in remarks for name in case)
     }
-    shared = [note for case in _by_series(cases) for note in series_advice(case)]
     return Results(
         figures={},
         tables={"sweep": pd.concat([pd.DataFrame(settings), pd.DataFrame(list(figures), dtype=float)], axis=1)},
@@ -56,27 +65,28 @@ def sweep_study(project: Project, axes: Axes, progress: Progress | None = None) 
     )
 
 
-def grid_cases(project: Project, axes: Axes) -> tuple[list[dict[str, Value]], list[Project]]:
-    """Every combination of the values, and its project. All are checked before any is valued."""
+def _answer(case: Project, dispatcher: Dispatcher) -> tuple[dict[str, float | None], dict[str, str], list[str]]:
+    valuation = value_case(case, dispatcher)
+    return valuation.figures, valuation.remarks, valuation.advice
+
+
+def grid_settings(project: Project, axes: Axes) -> tuple[list[Setting], list[str]]:
+    """Every combination of the values, all checked before any is valued, and the advice on their series."""
     check_axes(axes, MOST_CASES)
-    settings = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
-    cases, problems = [project.with_values(setting, "varied") for setting in settings], Problems()
-    for case in cases:
+    settings, problems = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())], Problems()
+    by_series = {}  # cases that use the same series get the same checks and advice on them
+    for case in map(project.with_values, settings):
         for key, message, _ in conflicts(case):
-            problems.add(f"{case.where(key)}: {message}")
+            problems.add(f"{f'varied ({key})' if key in axes else project.where(key)}: {message}")
         if len(problems.found) > 10:
             break
+        by_series[case.site.timezone, case.series_needed, bool(case.wind.capacity_mw)] = case
     problems.raise_any()
-    for case in _by_series(cases):
+    for case in by_series.values():
         with problems.gathering():
             case.check(whole_years=True)
     problems.raise_any()
-    return settings, cases
-
-
-def _by_series(cases: Iterable[Project]) -> Iterable[Project]:
-    """Cases that use the same series get the same checks and advice on them."""
-    return {(case.site.timezone, case.series_needed, case.wind.is_present): case for case in cases}.values()
+    return settings, [note for case in by_series.values() for note in series_advice(case)]
 
 
 def check_axes(axes: Axes, most_cases: float) -> None:

@@ -73,6 +73,7 @@ def case_accounts(
     years: Sequence[Year] | None = None,
     *,
     increments: bool = True,
+    levered: bool = True,
     signed: Accounts | None = None,
 ) -> Accounts:
     """Without `increments`, what storage and later assets add is not worked out, unless a contract turns on it."""
@@ -85,7 +86,7 @@ def case_accounts(
 
     on_margin = bool(increments or project.tolling.price_per_kw_year or project.floor.price_per_kw_year)
     bare, first = without(*["battery"] * on_margin), without(*later_assets(project) * increments)
-    return accounts(project, years, bare, first, signed)
+    return accounts(project, years, bare, first, signed, levered=levered)
 
 
 def target_rate(project: Project) -> float | None:

@@ -11,10 +11,10 @@ import xlwings
 import hybridstor
 from hybridstor.excel import macros
 from hybridstor.excel.addin import for_excel
-from hybridstor.excel.addin.known_case import known_project
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
 from hybridstor.reading.open_book import read_range
+from hybridstor.studies.known_case import known_project
 from hybridstor.writing.template_values import TEMPLATES as NAMES
 from hybridstor.writing.templates import input_workbook
 from tests.support.books import TEMPLATES, address_of, cell_of

@@ -107,7 +107,7 @@ def test_pv_from_horizontal_weather_equals_pvlibs_model_chain(project_of, tracki
         ({"wind.hub_height_m": 100}, "state wind.measured_height_m"),
         ({"wind.turbine": "V90-2000"}, "Did you mean V90/2000?"),
         ({"wind.source": "weibull", "wind.weibull_k": 2}, "needs both k and c"),
-        ({"pv.capacity_mw": 1, "pv.source": "ghi"}, "site.latitude: empty"),
+        ({"pv.capacity_mw": 1, "pv.source": "ghi"}, "(site.latitude): empty"),
     ],
 )
 def test_what_is_refused(project_of, inputs, words):

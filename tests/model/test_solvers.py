@@ -181,7 +181,8 @@ def test_running_out_of_room_still_gives_the_optimum(monkeypatch, rooms):
     prices = np.random.default_rng(3).uniform(-50, 50, 30)
     problem = problem_of(prices, Store(1, 1, 7.3, charge_efficiency=0.8))
     monkeypatch.setattr(single_store, "ROOMS", rooms[:1])
-    assert single_store.solve_single_store(problem) is None
+    with pytest.raises(single_store.TooIntricateError):
+        single_store.solve_single_store(problem)
     monkeypatch.setattr(single_store, "ROOMS", rooms)
     assert best_profit(problem) == pytest.approx(textbook_profit(problem))
 

@@ -1,7 +1,6 @@
 import pytest
 
 import hybridstor
-from hybridstor.studies import workers
 from tests.support.books import SIMPLE_BATTERY, problems_of
 
 
@@ -9,10 +8,12 @@ def sweep(project, **vary):
     return hybridstor.run(project, "sweep", vary={key.replace("__", "."): values for key, values in vary.items()})
 
 
-@pytest.mark.parametrize("cores", [1, 4])
-def test_each_row_is_what_a_single_run_gives(project_of, monkeypatch, cores):
-    monkeypatch.setattr(workers, "core_count", lambda: cores)
-    table = sweep(project_of(SIMPLE_BATTERY), battery__energy_mwh="1:3:1", finance__inflation="0%,5%").tables["sweep"]
+def test_each_row_is_what_a_single_run_gives(project_of):
+    table = (
+        sweep(project_of(SIMPLE_BATTERY), battery__energy_mwh="1:3:1", finance__inflation="0%,5%")
+        .tables["sweep"]
+        .replace(float("nan"), None)
+    )
     assert len(table) == 6
     for row in table.to_dict("records"):
         inputs = {key: row.pop(key) for key in ("battery.energy_mwh", "finance.inflation")}

@@ -19,7 +19,7 @@ def test_the_figures_of_a_simple_battery(project_of):
     assert figures["payback_years"] == pytest.approx(100 / 35)
     assert figures["lcoe"] == pytest.approx((100_000 / ANNUITY + 1_500 + 3_650) / 365)
     assert (figures["capex"], figures["cycles"]) == pytest.approx((100_000, 365))
-    assert results.warnings == []
+    assert results.warnings == ["min_dscr is undefined: there is no debt."]
 
 
 @pytest.mark.parametrize(

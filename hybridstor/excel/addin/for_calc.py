@@ -14,13 +14,13 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
-from hybridstor.excel.addin.known_case import FORMULA, expect_known, known_project
 from hybridstor.excel.addin.places import calc_profile, source
 from hybridstor.excel.addin.vba import constant, literal, wrappers
 from hybridstor.excel.calc.client import stop_worker
 from hybridstor.excel.calc.messages import NO_ANSWER
 from hybridstor.model.errors import InputError
 from hybridstor.reading.workbook import read_sheets
+from hybridstor.studies.known_case import FORMULA, expect_known, known_project
 from hybridstor.writing import styles
 from hybridstor.writing.files import remove, save
 from hybridstor.writing.layout import Formula, Sheet

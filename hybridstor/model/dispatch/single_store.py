@@ -20,7 +20,10 @@ def solve_single_store(problem: DispatchProblem) -> Schedule:
     (store,) = problem.stores
     sell, buy, bonus = problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus
     dearest_per_mwh = (
-        max(buy.max(), -sell.min(), np.abs(bonus).max(), store.wear_cost_per_mwh) / store.charge_efficiency
+        max(
+            buy.max(), -sell.min(), 0 if problem.bonus_per_mwh is None else np.abs(bonus).max(), store.wear_cost_per_mwh
+        )
+        / store.charge_efficiency
     )
     scalars = kernel.Plant(
         step_h=problem.step_h,

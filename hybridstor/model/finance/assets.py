@@ -1,5 +1,7 @@
 """What each asset costs, year by year."""
 
+import numpy as np
+
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset
@@ -12,15 +14,16 @@ ASSET_LINES = ("capex", "grant", "opex", "renewals", "closing")
 def asset_lines(project: Project, year: Array, index: Array, cells_renewed: Array) -> Lines:
     """`renewals` are replacements and new cells. `closing` is salvage and unused life, less decommissioning."""
     lines: Lines = {}
+    nothing = np.zeros(len(year))
     for name in ASSETS:
         own = _own_lines(getattr(project, name), project, year, index) if name in project.assets else {}
         for line in (*ASSET_LINES, "running", "replaced", "retired", "unused"):
-            lines[f"{name}_{line}"] = own.get(line, year * 0)
+            lines[f"{name}_{line}"] = own.get(line, nothing)
     battery = project.battery
     cell_cost = battery.energy_kwh * battery.capex_per_kwh * battery.renewal_cost_fraction
     lines["battery_renewals"] = lines["battery_renewals"] + cell_cost * cells_renewed * index
     for line in ASSET_LINES:
-        lines[line] = sum((lines[f"{name}_{line}"] for name in project.assets), year * 0)
+        lines[line] = sum((lines[f"{name}_{line}"] for name in project.assets), nothing)
     return lines
 
 

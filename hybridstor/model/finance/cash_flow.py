@@ -57,8 +57,13 @@ def accounts(
     without_storage: Sequence[Totals],
     without_addition: Sequence[Totals],
     signed: Accounts | None = None,
+    *,
+    levered: bool = True,
 ) -> Accounts:
-    """Each sequence has a member for each year from 1. With `signed`, that case's loan is kept and not sized anew."""
+    """Each sequence has a member for each year from 1. With `signed`, that case's loan is kept and not sized anew.
+
+    Unless `levered`, the accounts stop at the project's own cash flow.
+    """
     year = np.arange(len(years) + 1.0)
     index = (1 + project.finance.inflation) ** year
     columns = np.array([Totals(), *(one.totals for one in years)]).T
@@ -76,9 +81,12 @@ def accounts(
     lines |= asset_lines(project, year, index, lines["cells_renewed"])
     lines |= revenue_lines(project, lines)
     _before_tax(project, lines)
-    singles = _tax_and_debt(project, lines, signed)
-
+    taxed = _tax_with_no_debt(project, lines)
     lines["project_cash_flow"] = lines["pre_tax_cash_flow"] - lines["unlevered_tax"]
+    if not levered:
+        return Accounts(lines, {})
+
+    singles = _debt_and_tax(project, lines, taxed, signed)
     lines["cumulative_cash_flow"] = np.cumsum(lines["project_cash_flow"])
     lines["recovery_years"] = recovery_years(lines["project_cash_flow"])
     lines["net_income"] = lines["ebit"] - lines["finance_costs"] - lines["tax"]
@@ -112,9 +120,8 @@ def _before_tax(project: Project, lines: Lines) -> None:
     lines["storage_cost"] = lines["battery_net_cost"] + lines["real_discharge_value"] * index - lines["storage_margin"]
 
 
-def _tax_and_debt(project: Project, lines: Lines, signed: Accounts | None) -> dict[str, float]:
-    """Tax depends on interest, and debt on the cash left after tax, so they are taken in turn until they agree."""
-    tax, debt, nothing = project.tax, project.debt, lines["year"] * 0
+def _tax_with_no_debt(project: Project, lines: Lines) -> Lines:
+    tax, nothing = project.tax, np.zeros(len(lines["year"]))
     scheduled = (
         [tax.scheduled(tax.rate_by_year, year) for year in lines["calendar_year"].tolist()]
         if tax.rate_by_year
@@ -126,7 +133,12 @@ def _tax_and_debt(project: Project, lines: Lines, signed: Accounts | None) -> di
     lines["ebit"] = lines["ebitda"] - lines["depreciation"] + lines["closing"]
     taxed = tax_lines(tax, lines["tax_rate"], lines["ebitda"], lines["ebit"], nothing)
     lines |= {f"unlevered_{name}": values for name, values in taxed.items()}
+    return taxed
 
+
+def _debt_and_tax(project: Project, lines: Lines, taxed: Lines, signed: Accounts | None) -> dict[str, float]:
+    """Tax depends on interest, and debt on the cash left after tax, so they are taken in turn until they agree."""
+    tax, debt = project.tax, project.debt
     drawn_in, before_tax = project.drawdown_year, lines["ebitda"] - lines["renewals"]
     net_capex = float((lines["capex"] - lines["grant"])[drawn_in]) if signed is None else signed.singles["net_capex"]
     sizing = before_tax - taxed["tax"] if signed is None else signed.lines["sizing_cfads"]

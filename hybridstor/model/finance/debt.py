@@ -10,7 +10,7 @@ MONTHS = 12
 
 
 def debt_lines(debt: Debt, drawn_in: int, net_capex: float, sizing_cfads: Array) -> tuple[Lines, dict[str, float]]:
-    """Yearly lines and single amounts. Service follows a shape: level, or that of `sizing_cfads` where it is positive."""
+    """Yearly lines and single amounts. Service is level, or has the shape of `sizing_cfads` where that is positive."""
     year, rate = np.arange(len(sizing_cfads)), debt.interest_rate
     drawn, repaying = (year == drawn_in) * 1.0, ((year > drawn_in) & (year <= drawn_in + (debt.tenor_years or 0))) * 1.0
     discount, available = repaying / (1 + rate) ** (year - drawn_in), np.maximum(sizing_cfads, 0)

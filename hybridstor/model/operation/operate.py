@@ -23,6 +23,8 @@ def _inputs_of(*prefixes: str) -> "attrgetter[tuple[object, ...]]":
 
 _site_inputs, _battery_inputs = _inputs_of("site.", "market."), _inputs_of("battery.", "dispatch.")
 
+_MOST_KNOWN = 20_000
+
 
 class Dispatcher:
     """Remembers totals while one study runs, so that cases and years with the same plant and prices are solved once."""
@@ -31,20 +33,27 @@ class Dispatcher:
         self._known: dict[object, Totals] = {}
         self._hours: dict[object, tuple[float, ...]] = {}
 
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return Dispatcher, ()  # what it knows is tied to this process's profiles
+
     def operate(self, project: Project, conditions: Conditions) -> Operation:
-        # A rule's best hours are found once, in the battery's first year, and kept for its life.
-        case = _site_inputs(project), _battery_inputs(project), project.pv, project.wind, project.profiles()
-        operation = operate(project, conditions, self._hours.get(case) if conditions.health else None)
-        if operation.hours:
-            self._hours[case] = operation.hours
+        battery = project.battery
+        searches = conditions.health and battery.strategy == "time_of_use" and not battery.time_of_use_hours
+        operation = operate(project, conditions, self.rule_hours(project) if searches else None)
+        if len(self._known) > _MOST_KNOWN:
+            self._known.clear()
         self._known[_key(project, conditions)] = operation.totals()
         return operation
 
     def rule_hours(self, project: Project) -> tuple[float, ...]:
-        """Those of the time-of-use rule, in the battery's first year."""
-        year, years = project.battery.build_year + 1, project.years()
-        profiles = years[price_year(project, year, len(years))]
-        return self.operate(project, conditions_in(project, year, profiles, project.battery.state_of_health)).hours
+        """The time-of-use rule's best, found in the battery's first year and kept for its life."""
+        profiles, year = project.profiles(), project.battery.build_year + 1
+        if profiles.timeline.whole_years(project.site.timezone):
+            profiles = (years := project.years())[price_year(project, year, len(years))]
+        first = conditions_in(project, year, profiles, project.battery.state_of_health)
+        if (key := _key(project, first)) not in self._hours:
+            self._hours[key] = operate(project, first).hours
+        return self._hours[key]
 
     def totals(self, project: Project, conditions: Conditions) -> Totals:
         if (key := _key(project, conditions)) not in self._known:

@@ -1,6 +1,7 @@
 """A checked schedule, as a table and as totals at the grid's meter."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +81,8 @@ class Operation:
         return Totals(*map(float, totals))
 
     def metered_mw(self) -> tuple[Array, Array]:
+        if self.delivered == 1:
+            return self.schedule.export_mw, self.schedule.import_mw
         return self.schedule.export_mw * self.delivered, self.schedule.import_mw / self.delivered
 
     def revenue_per_step(self) -> Array:
@@ -100,10 +103,16 @@ class Operation:
             "curtailed_mw": schedule.curtailed_mw,
             "revenue": self.revenue_per_step(),
         }
-        block = np.array(list(columns.values()))
-        block += 0.0  # turns -0.0 into 0.0
+        block = np.empty((len(columns), problem.steps))
+        for row, values in zip(block, columns.values(), strict=True):
+            np.add(values, 0.0, out=row)  # turns -0.0 into 0.0
         index = self.conditions.profiles.timeline.index.copy()
-        return pd.DataFrame(block.T, index=index, columns=list(columns), copy=False)
+        return pd.DataFrame(block.T, index=index, columns=_labels(*columns).copy(), copy=False)
+
+
+@cache
+def _labels(*names: str) -> pd.Index:
+    return pd.Index(names)  # which takes a tenth as long as the dispatch
 
 
 def _sum_of(first: Array, second: Array) -> float:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from functools import cached_property
+from functools import cached_property, lru_cache
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -38,6 +38,7 @@ class Timeline:
         first = pd.Timestamp(self.start_s, unit="s", tz="UTC")
         return pd.date_range(first, periods=self.steps, freq=pd.Timedelta(seconds=self.step_s), name="time_utc")
 
+    @lru_cache(256)  # noqa: B019 (a timeline is three numbers)
     def whole_years(self, timezone: str) -> tuple[int, ...]:
         """The steps at which years begin and the last one ends, or nothing if a part of a year is left over.
 

@@ -19,9 +19,9 @@ PV_SOURCES, WIND_SOURCES = ("pv", "irradiance", "ghi"), ("wind", "wind_speed")
 
 def pv_series(pv: Pv, series: Mapping[str, Series]) -> tuple[str, ...]:
     """The series that the output comes from, the main one first."""
-    given = sorted(
-        (name for name in PV_SOURCES if name in series), key=lambda name: is_sample(name, series[name].values)
-    )
+    given = [name for name in PV_SOURCES if name in series]
+    if len(given) > 1 and is_sample(given[0], series[given[0]].values):
+        given.pop(0)
     source = pv.source if pv.source != "auto" else next(iter(given), "pv")
     parts = [name for name in ("dni", "dhi") if name in series and source == "ghi"]
     return (source, *parts, *["temperature"] * (source != "pv" and pv.temperature_coefficient > 0))

@@ -1,6 +1,7 @@
 """What every asset has: a life, and costs at its start and end."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from hybridstor.model.project.declare import (
@@ -55,7 +56,7 @@ class Asset:
     def opex_per_year(self) -> float:
         raise NotImplementedError
 
-    @property
+    @cached_property
     def is_present(self) -> bool:
         return self.size_mw > 0
 

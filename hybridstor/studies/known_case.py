@@ -1,4 +1,4 @@
-"""A case whose answer is known by hand, with which installing compiles the solver and the doctor tests each link."""
+"""A case whose answer is known by hand, for loading the solver ahead of need and for testing an installation."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import Series
 from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE
-from hybridstor.studies import run_study
+from hybridstor.studies.value import value_study
 
 # It buys 1 MWh at 10 and sells it at 110 every day of its one year: 36,500 for a CAPEX of 29,200.
 IRR = 0.25
@@ -27,4 +27,4 @@ def expect_known(irr: object) -> None:
 
 
 def solve_known_case() -> None:
-    expect_known(run_study(known_project(), "value").figures["irr"])
+    expect_known(value_study(known_project()).figures["irr"])
