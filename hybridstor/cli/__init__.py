@@ -11,7 +11,7 @@ import typer
 
 from hybridstor.cli.addin import addin
 from hybridstor.cli.data import download, show_series
-from hybridstor.cli.feedback import reporting, warn, working
+from hybridstor.cli.feedback import BAD_INPUT, reporting, warn, working
 from hybridstor.model.errors import Problems
 from hybridstor.version import __version__
 
@@ -50,7 +50,10 @@ def _options(
 @app.command()
 def new(
     template: Annotated[
-        str, typer.Argument(help="blank, standalone_battery, pv_battery, wind_battery, wind_pv or hybrid_plant.")
+        str,
+        typer.Argument(
+            help="blank, standalone_battery, pv_battery, wind_battery, wind_pv, hybrid_plant or ev_station."
+        ),
     ],
     book: Annotated[Path, typer.Argument(help="The .xlsx file to make. It must not exist.")],
     settings: Settings = None,
@@ -81,12 +84,12 @@ def new(
 
 @app.command()
 def run(
-    book: Annotated[Path, typer.Argument(help="The input workbook. It is never changed.")],
+    book: Annotated[Path, typer.Argument(help="The input workbook, or a folder of them. None is ever changed.")],
     study: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help="value (the default), dispatch, sweep (implied by --vary), size, sensitivity, compare or wind.",
+            help="value (the default), dispatch, sweep (implied by --vary), size, sensitivity, compare, wind or risk.",
         ),
     ] = None,
     settings: Settings = None,
@@ -110,9 +113,13 @@ def run(
     from hybridstor.writing.json_text import results_json
     from hybridstor.writing.results_book import results_workbook
     from hybridstor.writing.terminal import results_text
+    from hybridstor.writing.units import units_of
 
     study = study or ("sweep" if vary else "value")
-    target = out or (None if json else book.parent / f"{book.stem}_results.xlsx")
+    if book.is_dir():
+        _run_folder(book, study, _target(book.resolve(), out, json), settings, series, json, scheduler)
+        return
+    target = _target(book, out, json)
     with reporting():
         problems = Problems()
         with problems.gathering():
@@ -139,9 +146,46 @@ def run(
     else:
         for name in project.series_needed:
             typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
-        typer.echo(results_text(results))
+        typer.echo(results_text(results, units_of(project)))
         warn(results.cautions)
         typer.echo(f"Wrote {target}")
+
+
+def _target(book: Path, out: Path | None, json: bool) -> Path | None:
+    return out or (None if json else book.parent / f"{book.stem}_results.xlsx")
+
+
+def _run_folder(
+    folder: Path,
+    study: str,
+    target: Path | None,
+    settings: list[str] | None,
+    series: list[str] | None,
+    json: bool,
+    scheduler: str | None,
+) -> None:
+    from hybridstor.portfolio import portfolio
+    from hybridstor.writing.files import check_target, save
+    from hybridstor.writing.json_text import results_json
+    from hybridstor.writing.results_book import portfolio_workbook
+    from hybridstor.writing.terminal import results_text
+
+    with reporting():
+        problems = Problems()
+        changes = _changes(settings, series, problems)
+        if study != "value":
+            problems.add(f"{folder}: a folder's workbooks are valued. Run another study on each by itself.")
+        problems.raise_any()
+        if target:
+            check_target(target, may_replace_results=True)
+        with working(scheduler) as workers:
+            results = portfolio(folder, changes, workers)
+        if target:
+            save(target, portfolio_workbook(results))
+    typer.echo(results_json(results) if json else f"{results_text(results)}\nWrote {target}")
+    warn([] if json else results.warnings)
+    if results.tables["portfolio"]["problems"].notna().any():
+        raise typer.Exit(BAD_INPUT)
 
 
 def _changes(settings: list[str] | None, series: list[str] | None, problems: Problems) -> "Changes":

@@ -89,7 +89,7 @@ class Call:
         return read_project(self.grids, Changes(overrides), whole_years=whole_years)
 
     def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
-        """A study's results, without the dispatch table, which would crowd other answers out of memory."""
+        """A study's results, without its longest tables, which would crowd other answers out of memory."""
 
         def work() -> Results:
             problems = Problems()
@@ -99,7 +99,7 @@ class Call:
                 axes = read_axes(varied)
             problems.raise_any()
             results = run_study(project, name, axes)
-            tables = {title: table for title, table in results.tables.items() if title != "dispatch"}
+            tables = {title: table for title, table in results.tables.items() if title not in ("dispatch", "paths")}
             return replace(results, tables=tables, workings={}, case=None)
 
         return self.remembered((name, varied), work)

@@ -12,14 +12,16 @@ from hybridstor.api import dispatch
 from hybridstor.excel.calls import Call, UndefinedError, without_host
 from hybridstor.excel.registry import REGISTRY, Argument, Rows, Words, worksheet_function
 from hybridstor.model.errors import InputError, unknown_name
+from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
+from hybridstor.model.resource.charging import station
 from hybridstor.model.resource.wind import Weibull, fit_justus, fit_likelihood, yearly_mwh
 from hybridstor.reading.arguments import numbers_of, single_value, varies
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
 from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 from hybridstor.studies.advice import require_assets
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.results import FIGURES, MEASURES, STATISTICS, Results
 from hybridstor.writing.styles import input_cell
 from hybridstor.writing.times import serials
 
@@ -62,10 +64,7 @@ def HYBRID_DISPATCH(*arguments: object) -> Rows:
     def work() -> Results:
         project = call.project(call.overrides, whole_years=False)
         require_assets(project)
-        table, zone = dispatch(project), project.site.timezone
-        table.insert(0, f"time ({zone})", serials(table.index, zone))
-        table.iloc[:, 0] -= call.host.dates_from_1904 * DAYS_FROM_1900_TO_1904
-        return Results({}, {"dispatch": table}, [])
+        return Results({}, {"dispatch": _timed(dispatch(project), project.site.timezone, call)}, [])
 
     return _rows(call.remembered("dispatch", work).tables["dispatch"])
 
@@ -110,6 +109,63 @@ def HYBRID_PV_YIELD(*arguments: object) -> float:
         raise InputError(f"{project.where('pv.capacity_mw')}: there is no PV plant.")
     year = project.years()[0]
     return float(year.values["pv"].sum()) * year.timeline.step_h * project.pv.working_mw(project.pv.build_year + 1)
+
+
+@worksheet_function(
+    "A statistic of a figure over the risk study's paths. P90 is the value exceeded 90% of the time.",
+    "Un estadístico de un resultado en el análisis de riesgo. P90 es el valor que se supera el 90% de las veces.",
+    [
+        Argument(
+            "measure",
+            Words(
+                "revenue, irr, npv, equity_irr, storage_irr or min_dscr.",
+                "revenue, irr, npv, equity_irr, storage_irr o min_dscr.",
+            ),
+        ),
+        Argument(
+            "statistic",
+            Words(
+                'Such as "p90", "mean", "cvar" or "miss_probability".',
+                'Como "p90", "mean", "cvar" o "miss_probability".',
+            ),
+        ),
+    ],
+)
+def HYBRID_RISK(measure: object, statistic: object, *arguments: object) -> float:
+    name, results = _risk_name(measure, statistic), Call(arguments, 3).study("risk")
+    if (value := results.figures[name]) is None:
+        raise UndefinedError(f"{name} is undefined. HYBRID_CHECK says why.")
+    return value
+
+
+def _risk_name(measure: object, statistic: object) -> str:
+    name, word = _figure_name(measure), plain(str(single_value(statistic) or ""))
+    if name not in MEASURES:
+        raise InputError(f"argument 1: {unknown_name('measure of risk', name, MEASURES)}")
+    if word not in (known := [*STATISTICS, "miss_probability"]):
+        raise InputError(f"argument 2: {unknown_name('statistic', word, known)}")
+    return f"{name}_{word}" if word in STATISTICS else word
+
+
+@worksheet_function(
+    "Spills the first year's demand at the chargers, in kW, under headers.",
+    "Devuelve la demanda de los cargadores en el primer año, en kW, con encabezados.",
+)
+def HYBRID_EV_DEMAND(*arguments: object) -> Rows:
+    call = Call(arguments)
+    project = call.project(call.overrides, whole_years=False)
+    if not project.ev.chargers:
+        raise InputError(f"{project.where('ev.chargers')}: there is no charging station.")
+    zone, axis = project.site.timezone, project.profiles().timeline
+    demand_kw = station(project.ev, axis, zone).demand_mw * KW_PER_MW
+    return _rows(
+        _timed(pd.DataFrame({"demand_kw": demand_kw}, axis.index)[: axis.steps_in_first_year(zone)], zone, call)
+    )
+
+
+def _timed(table: pd.DataFrame, zone: str, call: Call) -> pd.DataFrame:
+    times = np.array(serials(table.index, zone)) - call.host.dates_from_1904 * DAYS_FROM_1900_TO_1904
+    return pd.concat([pd.DataFrame({f"time ({zone})": times}, table.index), table], axis=1)
 
 
 @worksheet_function(
@@ -198,11 +254,15 @@ def HYBRID_CHECK(*arguments: object) -> Rows:
             function.work(*without_host(arguments)[1 : 1 + len(function.arguments)])
             return [["OK", "No problems found."]]
         name = _figure_name(first) if names_figure else None
-        call = Call(arguments[names_figure:], 1 + names_figure)
-        varied = _varied(call) if name else []
-        results = call.study("sweep" if varied else "value", varied)
-        if name and name not in (results.tables["sweep"] if varied else results.figures):
-            raise _not_given(name)
+        if name and len(arguments) > 1 and isinstance(second := single_value(arguments[1]), str) and "." not in second:
+            _risk_name(first, second)
+            results = Call(arguments[2:], 3).study("risk")
+        else:
+            call = Call(arguments[names_figure:], 1 + names_figure)
+            varied = _varied(call) if name else []
+            results = call.study("sweep" if varied else "value", varied)
+            if name and name not in (results.tables["sweep"] if varied else results.figures):
+                raise _not_given(name)
     except InputError as error:
         return [["Error", problem] for problem in error.problems]
     return [["Warning", warning] for warning in results.cautions] or [["OK", "No problems found."]]

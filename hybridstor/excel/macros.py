@@ -70,6 +70,11 @@ def press(control: str, language: str, dates_from_1904: int, book: Any = None) -
         message, mode = BUTTONS[name].macro(pressed), "info"
     except (InputError, SolverError, DownloadError) as error:
         message = f"{pressed.say(_FAILED)}\n{error}"
+    except KeyboardInterrupt:
+        message, mode = (
+            pressed.say(Words("Cancelled. Nothing was changed.", "Cancelado. No se ha cambiado nada.")),
+            "info",
+        )
     except Exception:
         message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
     finally:
@@ -196,6 +201,30 @@ def size(pressed: Press) -> None:
 )
 def sensitivity(pressed: Press) -> None:
     _study(pressed, "sensitivity")
+
+
+@_button(
+    Words("Compare", "Comparar"),
+    Words(
+        "Strategies side by side or, for a site with a load, kinds of storage.",
+        "Compara estrategias o, si hay demanda, tipos de almacenamiento.",
+    ),
+    "ViewSideBySide",
+)
+def compare(pressed: Press) -> None:
+    _study(pressed, "compare")
+
+
+@_button(
+    Words("Risk", "Riesgo"),
+    Words(
+        "Value the project on many paths of price and weather. Hold Esc to cancel.",
+        "Valora el proyecto con muchas trayectorias de precio y recurso. Mantenga Esc para cancelar.",
+    ),
+    "ChartTypeAreaInsertGallery",
+)
+def risk(pressed: Press) -> None:
+    _study(pressed, "risk")
 
 
 def _study(pressed: Press, name: str) -> None:

@@ -1,5 +1,7 @@
 """One press of a ribbon button: its workbook, its language, and ways to speak to the user."""
 
+import ctypes
+import sys
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +15,16 @@ from hybridstor.studies.workers import Workers
 
 SOLVING = Words("Solving", "Calculando")
 _READING = Words("Reading the inputs", "Leyendo los datos")
+
+
+def is_escape_held() -> bool:
+    """Excel cannot interrupt another program, so this one asks the keyboard."""
+    if sys.platform == "win32":
+        return bool(ctypes.windll.user32.GetAsyncKeyState(0x1B) & 0x8000)
+    if sys.platform == "darwin":
+        key_state = ctypes.CDLL("/System/Library/Frameworks/CoreGraphics.framework/CoreGraphics").CGEventSourceKeyState
+        return bool(key_state(0, 0x35) & 0xFF)
+    return False
 
 
 @dataclass(frozen=True)
@@ -39,7 +51,14 @@ class Press:
 
     @property
     def workers(self) -> Workers:
-        return Workers(self.progress(SOLVING))
+        show = self.progress(SOLVING)
+
+        def progress(done: int, total: int) -> None:
+            if is_escape_held():
+                raise KeyboardInterrupt
+            show(done, total)
+
+        return Workers(progress)
 
     def sheets(self, names: Collection[str] = PROJECT_SHEETS) -> list[Grid]:
         self.status(_READING)

@@ -29,7 +29,7 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
     if declared.kind is Kind.NUMBERS:
         return tuple(cast(list[float], coerce_many(declared.item, raw, in_cell=in_cell)))
     if declared.kind is Kind.COLUMN:
-        return _column(declared, _items(raw), in_cell)
+        return _column(declared, _items(raw), in_cell) or declared.default
     if declared.is_number:
         return declared.checked(_number(declared, raw, in_cell))
     if _is_many(raw):

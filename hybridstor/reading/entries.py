@@ -9,14 +9,15 @@ from numbers import Real
 
 from hybridstor.model.errors import InputError, Problems, nearest
 from hybridstor.model.project.declare import Kind, Value, as_text
-from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS
+from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, KILO_KEYS, KiloKey, times
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.reading.coerce import coerce, coerce_many
 from hybridstor.reading.grid import Grid, fault_of, is_blank, plain, shown
 
 _KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
 _KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
-_COLUMN_KEYS = [key for key, declared in INPUTS.items() if declared.kind is Kind.COLUMN]
+_KEYS = INPUTS | {key: kilo.declared for key, kilo in KILO_KEYS.items()}
+COLUMN_KEYS = [key for key, declared in _KEYS.items() if declared.kind is Kind.COLUMN]
 _LABELS = {plain(label) for declared in INPUTS.values() for label in (declared.label, declared.label_es)}
 
 
@@ -29,28 +30,32 @@ class Entry:
     in_cell: bool = False
 
     def value(self) -> Value:
-        declared = INPUTS[self.known_key()]
+        _, declared, factor = self._spelling()
         try:
-            return coerce(declared, self.raw, in_cell=self.in_cell)
+            return times(coerce(declared, self.raw, in_cell=self.in_cell), factor)
         except ValueError as error:
             raise self._refusal(error) from None
 
     def values(self) -> list[Value]:
-        declared = INPUTS[self.known_key()]
+        _, declared, factor = self._spelling()
         try:
-            return coerce_many(declared, self.raw, in_cell=self.in_cell)
+            return [times(value, factor) for value in coerce_many(declared, self.raw, in_cell=self.in_cell)]
         except ValueError as error:
             raise self._refusal(error) from None
 
+    def _spelling(self) -> KiloKey:
+        return KILO_KEYS.get(plain(self.key)) or KiloKey(key := self.known_key(), INPUTS[key], 1)
+
     def known_key(self) -> str:
-        if (key := plain(self.key)) in INPUTS:
-            return key
-        match = nearest(key, INPUTS, 0.5)
+        """In MW, if it was spelt in kW."""
+        if (key := plain(self.key)) in _KEYS:
+            return KILO_KEYS[key].key if key in KILO_KEYS else key
+        match = nearest(key, _KEYS, 0.5)
         cure = f"Did you mean {match}?" if match else "The blank template lists them all."
         raise InputError(f'{self.key_place or self.place}: there is no input "{self.key.strip()}". {cure}')
 
     def _refusal(self, error: ValueError) -> InputError:
-        return InputError(f"{self.place} ({self.known_key()}): {error}")
+        return InputError(f"{self.place} ({plain(self.key)}): {error}")
 
 
 @dataclass
@@ -76,15 +81,8 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
     columns, listed = _table_columns(grid), set()
     for (row, column), word in grid.words.items():
         if column not in columns and _is_column(word):
-            # Its values run down to the next row that has a key.
-            below = range(row + 1, len(grid.rows))
             stop = next(
-                (
-                    other
-                    for other in below
-                    if any(_KEY_SHAPE.fullmatch(grid.words.get((other, one), "")) for one in (*columns, column))
-                ),
-                len(grid.rows),
+                (other for other in range(row + 1, len(grid.rows)) if _ends_column(grid, other)), len(grid.rows)
             )
             listed |= {(other, column) for other in range(row, stop)}
             cells = [grid.cell(other, column) for other in range(row + 1, stop)]
@@ -93,7 +91,7 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
         for row in (row for row in range(len(grid.rows)) if (row, value_column) not in listed):
             key, raw = grid.cell(row, key_column), grid.cell(row, value_column)
             word, place = grid.words.get((row, key_column), ""), grid.place(row, key_column)
-            if word in INPUTS or _KEY_SHAPE.fullmatch(word):
+            if word in _KEYS or _KEY_SHAPE.fullmatch(word):
                 yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
             elif is_blank(raw) or word in _KEY_HEADERS:
                 continue
@@ -107,10 +105,16 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
                 notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
 
 
+def _ends_column(grid: Grid, row: int) -> bool:
+    """A column of values runs down to the next row that has a key, or the heading of more tables."""
+    words = (grid.words.get((row, column), "") for column in range(grid.width))
+    return any(_KEY_SHAPE.fullmatch(word) or word.startswith(("tables:", "tablas:")) for word in words)
+
+
 def _is_column(word: str) -> bool:
     """Whether a word is, or is a misspelling of, the key of an input whose values run down a column."""
-    return word in _COLUMN_KEYS or (
-        word not in INPUTS and bool(_KEY_SHAPE.fullmatch(word) and nearest(word, _COLUMN_KEYS, 0.85))
+    return word in COLUMN_KEYS or (
+        word not in _KEYS and bool(_KEY_SHAPE.fullmatch(word) and nearest(word, COLUMN_KEYS, 0.85))
     )
 
 
@@ -130,7 +134,7 @@ def _table_columns(grid: Grid) -> dict[int, int]:
         for (_, column), word in grid.words.items()
         if _KEY_SHAPE.fullmatch(word) and not _is_column(word)
     ]
-    return {column: column + 1 for column, word in keys if word in INPUTS or nearest(word, INPUTS, 0.75)}
+    return {column: column + 1 for column, word in keys if word in _KEYS or nearest(word, INPUTS, 0.75)}
 
 
 def resolve(tables: Iterable[Entry], overrides: Iterable[Entry], problems: Problems) -> Stated:

@@ -7,10 +7,9 @@ from decimal import Decimal
 from itertools import chain, product
 from typing import Any
 
-from hybridstor.model.project.declare import Kind
-from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES_SHEETS
+from hybridstor.reading.entries import COLUMN_KEYS
 from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of, plain
 from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 
@@ -68,7 +67,7 @@ def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
             cells = ((grid.place(*at), grid.cell(*at)) for at in product(range(len(grid.rows)), range(grid.width)))
             watched |= {place: cell for place, cell in cells if place in places}
             for (row, column), word in grid.words.items():
-                if word in INPUTS and INPUTS[word].kind is Kind.COLUMN:
+                if word in COLUMN_KEYS:
                     end = grid.place(row + _LONGEST_COLUMN, column).rpartition("!")[2]
                     numbers = [one for one in grid.column(column, row + 1)[:_LONGEST_COLUMN] if type(one) is float]
                     watched[f"{grid.place(row + 1, column)}:{end}"] = math.fsum(numbers)

@@ -29,9 +29,13 @@ class Changes:
 
 
 def read_book(path: Path, changes: Changes, *, whole_years: bool = False) -> Project:
+    return read_content(path.name, read_file(path), changes, whole_years=whole_years)
+
+
+def read_content(name: str, content: bytes, changes: Changes, *, whole_years: bool = False) -> Project:
     """Only the sheets named in `PROJECT_SHEETS` are read, so copies, notes and results do no harm."""
-    sheets = read_sheets(path.name, read_file(path), PROJECT_SHEETS)
-    require_sheets(path.name, sheets.grids)
+    sheets = read_sheets(name, content, PROJECT_SHEETS)
+    require_sheets(name, sheets.grids)
     return read_project(sheets.grids, changes, whole_years=whole_years, notes=sheets.notes)
 
 
@@ -133,7 +137,7 @@ def _options(project: Project, tables: Sequence[Entry]) -> Options:
         plant = getattr(project, name)
         own_mw = plant.capacity_mw
         # An override resizes the plant, but not the one whose output the sheet holds.
-        for entry in (entry for entry in tables if plain(entry.key) == f"{name}.capacity_mw"):
+        for entry in (entry for entry in tables if plain(entry.key) in (f"{name}.capacity_mw", f"{name}.capacity_kw")):
             with suppress(InputError):
                 own_mw = entry.value() or own_mw
         capacities_mw[name] = plant.series_capacity_mw, own_mw

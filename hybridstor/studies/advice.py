@@ -1,6 +1,7 @@
 """Warnings about projects that can be run, but are probably not what the user meant."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import Series
-from hybridstor.model.project.timeline import DAY_S, HOUR_S
+from hybridstor.model.project.series import HISTORIES, Series
+from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.model.resource.sample_year import is_sample
 
 # From the east of each zone to its west, with a margin for modules that do not face south.
@@ -22,7 +23,7 @@ _SOLAR_NOON_UTC_H = {"Europe/Madrid": (11.55, 13.1), "Europe/Lisbon": (11.9, 13.
 
 
 def require_assets(project: Project) -> None:
-    if not project.assets:
+    if not (project.assets or (project.has_load and project.finance.project_years)):
         raise InputError(
             f"{project.where('battery.power_mw')}: the project has no assets. Give the battery a power and a duration, "
             f"or fill in {project.where('pv.capacity_mw')} or {project.where('wind.capacity_mw')}."
@@ -41,7 +42,7 @@ def series_advice(project: Project) -> Iterator[str]:
     unused = (
         name
         for name, one in project.series.items()
-        if name not in project.series_needed and not is_sample(name, one.values)
+        if name not in (*project.series_needed, *HISTORIES) and not is_sample(name, one.values)
     )
     if names := ", ".join(unused):
         yield f"These series are there, but nothing in the project uses them: {names}."
@@ -76,11 +77,17 @@ def input_advice(project: Project) -> Iterator[str]:
     if not battery.is_present and (battery.power_mw or battery.energy_mwh):
         lacking = "duration or energy" if battery.power_mw else "power"
         yield f"The battery has no {lacking}, so it is left out."
+    if "tank" not in project.assets and (project.electrolyser.is_present or project.fuel_cell.is_present):
+        yield "Hydrogen needs an electrolyser, a tank and a fuel cell. One is missing, so all are left out."
+    if battery.strategy == "self_consumption" and not project.has_load:
+        yield "The strategy is self_consumption and there is no load, so the storage never discharges."
     generators = [name for name in ("pv", "wind") if name in project.assets]
     if battery.is_present and not generators and (not battery.grid_charging or battery.strategy != "optimal"):
         yield "The battery may not charge from the grid and the site has no generation, so it never charges."
     if (site := project.site).export_limit_mw and generators and len(project.assets) > 1:
-        first = min((project.assets[name] for name in generators), key=lambda asset: (asset.build_year, -asset.size_mw))
+        first = min(
+            (getattr(project, name) for name in generators), key=lambda asset: (asset.build_year, -asset.size_mw)
+        )
         if first.size_mw < site.permit_share * site.export_limit_mw:
             yield (
                 f"The first generator has {first.size_mw:g} MW, less than {site.permit_share:.0%} of the export limit. "
@@ -94,21 +101,57 @@ def input_advice(project: Project) -> Iterator[str]:
 
 
 def operation_advice(project: Project, operation: Operation) -> Iterator[str]:
-    battery = project.battery
+    battery, problem, schedule = project.battery, operation.problem, operation.schedule
+    if len(short := np.flatnonzero(schedule.unmet_mw > 1e-9)):
+        first = clock(operation.conditions.profiles.timeline.starts_s()[short[0]], project.site.timezone)
+        yield (
+            f"{schedule.unmet_mw.sum() * problem.step_h * 1000:,.0f} kWh of the load goes unmet, in "
+            f"{counted(len(short), 'step')}, the first at {first}, "
+            "because of the limit on imports. It is costed as if it were bought."
+        )
+    if problem.export_limit_mw and not project.tariff.add_market_price and (operation.price > operation.buy).any():
+        yield "In some steps the market pays more than the tariff charges. Dispatch values exports there at the tariff."
+    if operation.conditions.hydrogen and battery.strategy == "optimal":
+        yield from _minimum_load_advice(operation)
     if operation.hours and not battery.time_of_use_hours:
         yield f"The best hours for the time-of-use rule are {as_text(operation.hours)}, and were used."
-    if operation.hours:
+    if battery.strategy != "optimal" and problem.stores:
         problem = dispatch_problem(project, operation.conditions, operation.price)
         if limit := broken_warranty(problem, problem.stores[0], operation.schedule.stores[0]):
-            yield f"The time-of-use rule breaks {limit}. Only optimal dispatch keeps to a warranty."
+            yield f"The rule breaks {limit}. Only optimal dispatch keeps to a warranty."
+
+
+def _minimum_load_advice(operation: Operation) -> Iterator[str]:
+    """The optimum with no minimum load is a bound. The same schedule cut back to respect it is one that can be run."""
+    from hybridstor.model.dispatch.rules import follow  # numba is slow to load
+
+    store, flows = operation.problem.stores[-1], operation.schedule.stores[-1]
+    pairs = (flows.charge_mw, store.min_charge_mw), (flows.discharge_mw, store.min_discharge_mw)
+    if steps := sum(
+        np.count_nonzero((power_mw > 1e-9) & (power_mw < least_mw * (1 - 1e-6))) for power_mw, least_mw in pairs
+    ):
+        kept = follow(operation.problem, [one.discharge_mw - one.charge_mw for one in operation.schedule.stores])
+        gap = operation.totals().margin - replace(operation, schedule=kept).totals().margin
+        yield (
+            f"Optimal dispatch relaxes the minimum load of the electrolyser and fuel cell, and is below it in "
+            f"{counted(int(steps), 'step')}. Switching them off there would cost {max(gap, 0):,.0f} EUR more; "
+            f"the true optimum lies between."
+        )
 
 
 def value_advice(project: Project, accounts: Accounts) -> Iterator[str]:
     lines, debt = accounts.lines, project.debt
     for name, asset in project.assets.items():
         if not asset.capex:
-            yield f"{project.where(f'{name}.capex_per_kw')}: this asset has no CAPEX, so it is valued as if free."
+            yield (
+                f"{project.where(f'{name}.capex_per_{asset.size_unit}')}: this asset has no CAPEX, so it is "
+                f"valued as if free."
+            )
     yield from _price_advice(project)
+    if len(short := np.flatnonzero(lines["unmet_mwh"] > 1e-9)):
+        yield (
+            f"Some load goes unmet in {counted(len(short), 'year')}: {lines['unmet_mwh'].sum() * 1000:,.0f} kWh in all."
+        )
     if len(worn := np.flatnonzero((lines["battery_running"] > 0) & (lines["health"] == 0))):
         yield f"The battery is worn out from year {worn[0]}, before the end of its life."
     for key in ("tolling.price_per_kw_year", "floor.price_per_kw_year", "capacity.price_per_kw_year"):

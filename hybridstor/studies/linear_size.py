@@ -21,7 +21,13 @@ _NOT_LINEAR = (
     *("size.objective", "site.curtail_on_price", "dispatch.foresight", "tax.rate", "tax.rate_by_year"),
     *("wind.turbines", "wind.whole_turbines", "tolling.price_per_kw_year", "floor.price_per_kw_year"),
     *("battery.strategy", "battery.wear_cost_per_mwh", "battery.fade_per_1000_cycles"),
-    *("battery.max_cycles_per_year", "battery.max_cycles_per_day"),
+    *(
+        "battery.max_cycles_per_year",
+        "battery.max_cycles_per_day",
+        "battery.charge_power_mw",
+        "electrolyser.capacity_mw",
+        "tariff.power_price_per_kw_year",
+    ),
 )
 
 
@@ -74,7 +80,13 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
 
     # All that is not trading is linear in the sizes, so the accounts of an idle plant give its slope.
     idle = [
-        year._replace(totals=Totals(hours=year.totals.hours, baseload_value=year.totals.baseload_value))
+        year._replace(
+            totals=Totals(
+                hours=year.totals.hours,
+                baseload_value=year.totals.baseload_value,
+                grid_only_cost=year.totals.grid_only_cost,
+            )
+        )
         for year in years
     ]
 

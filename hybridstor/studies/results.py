@@ -24,7 +24,11 @@ FIGURES = {
     "npv": Quantity("NPV (VAN)", "EUR", "Of the same flows, at the discount rate. Year 0 is not discounted."),
     "pre_tax_irr": Quantity("IRR before tax", "%", "Before corporate tax, after generation tax."),
     "payback_years": Quantity("Payback", "years", "Until undiscounted cumulative cash stops being negative."),
-    "lcoe": Quantity("LCOE", "EUR/MWh", "All costs but corporate tax and debt, over exported energy, both discounted."),
+    "lcoe": Quantity("LCOE", "EUR/MWh", "Discounted costs over discounted exports or, with a load, the NPC over it."),
+    "lcoe_with_penalty": Quantity(
+        "LCOE with the penalty", "EUR/MWh", "Also counting what is curtailed. Only if asked for."
+    ),
+    "npc": Quantity("Net present cost", "EUR", "Of serving the load, less any sales. Only with a load."),
     "capex": Quantity("CAPEX", "EUR", "Of building every asset once, before grants."),
     "wacc": Quantity("WACC", "%", "Only where a cost of equity is stated."),
     "equity_irr": Quantity("Equity IRR", "%", "After tax and debt."),
@@ -64,6 +68,36 @@ FIGURES = {
     ),
     "pv_capture_price": Quantity("PV capture price", "EUR/MWh", "The mean price, weighted by that output."),
     "wind_capture_price": Quantity("Wind capture price", "EUR/MWh", "The mean price, weighted by that output."),
+    "load_mwh": Quantity("Demand", "MWh", "Only with a load."),
+    "unmet_mwh": Quantity("Unmet demand", "MWh", "What the limit on imports left unserved."),
+    "renewable_share": Quantity("Renewable share", "%", "Of the demand: all but imports and what is unmet."),
+    "ev_charges": Quantity("Charges", "count", "In a year. Only with a charging station."),
+    "ev_mean_wait_min": Quantity("Mean wait", "minutes", "For a charger, over all cars."),
+    "ev_longest_wait_min": Quantity("Longest wait", "minutes", "To the next ten."),
+    "ev_peak_mw": Quantity("Station's peak", "MW", "Over ten minutes."),
+    "tank_kg": Quantity("Tank", "kg", "Only with hydrogen."),
+    "tank_litres": Quantity("Tank volume", "litres", "As an ideal gas at its pressure."),
+    "hydrogen_peak_mwh": Quantity("Most hydrogen held", "MWh", "In the year shown."),
+    "hydrogen_peak_kg": Quantity("The same, by mass", "kg", "At 33 kWh/kg."),
+    "hydrogen_peak_litres": Quantity("The same, by volume", "litres", "At the tank's pressure."),
+}
+
+# The risk study gives each statistic of each measure, under a name such as npv_p90.
+MEASURES = ("revenue", "irr", "npv", "equity_irr", "storage_irr", "min_dscr")
+STATISTICS = {
+    "mean": Quantity("Mean", "", "Over the paths."),
+    "median": Quantity("Median", "", "The same as P50."),
+    "min": Quantity("Lowest", "", "The worst path."),
+    "max": Quantity("Highest", "", "The best path."),
+    **{
+        f"p{share}": Quantity(f"P{share}", "", f"The value exceeded {share}% of the time.")
+        for share in (50, 75, 90, 95)
+    },
+    "margin_at_risk": Quantity("Margin at risk", "", "The median less P95."),
+    "margin_ratio": Quantity("Margin over the mean", "%", "The margin at risk, over the size of the mean."),
+    "cvar": Quantity("Conditional value at risk", "", "The mean of the worst 5% of paths."),
+    "mean_error": Quantity("Sampling error of the mean", "", "One standard error."),
+    "p90_error": Quantity("Sampling error of P90", "", "One standard error."),
 }
 
 # What only one study gives, as a figure or as a column of its tables.
@@ -92,6 +126,31 @@ STUDY_QUANTITIES = {
     "yield_mwh": Quantity("Yield", "MWh", "wind: of one turbine in 8,760 hours, after losses, from the speeds."),
     "weibull_yield_mwh": Quantity("Weibull yield", "MWh", "wind: the same, from k and c as stated, or else by Justus."),
     "capacity_factor": Quantity("Capacity factor", "%", "wind: the yield over 8,760 hours at its rating."),
+    "iteration": Quantity(
+        "Iteration", "count", "size: a row of MAPSO's `convergence`, beside the best objective so far."
+    ),
+    "month": Quantity("Month", "", "value: a row of `monthly`, which a site with a load has."),
+    "import_mwh": Quantity("From the grid", "MWh", "value: in `monthly`."),
+    "generation_mwh": Quantity("Generation", "MWh", "value: in `monthly`, before curtailment."),
+    "charge_mwh": Quantity("Charged", "MWh", "value: in `monthly`, into the battery and the electrolyser."),
+    "discharge_mwh": Quantity("Discharged", "MWh", "value: in `monthly`, from the battery and the fuel cell."),
+    "export_mwh": Quantity("Exported", "MWh", "value: in `monthly`."),
+    "miss_probability": Quantity(
+        "Chance of missing the target", "%", "risk: the share of paths whose IRR is below it."
+    ),
+    "miss_probability_error": Quantity("Its sampling error", "%", "risk: one standard error."),
+    "figure": Quantity("Figure", "", "risk: a row of `statistics`, with a column for each statistic."),
+    "base": Quantity("Base case", "", "risk: the figure with no uncertainty."),
+    "year": Quantity("Year", "year", "risk: a row of `fan`."),
+    **{
+        f"ebitda_p{share}": Quantity(f"P{share}", "EUR", f"risk: the EBITDA exceeded {share}% of the time.")
+        for share in (90, 75, 50, 25, 10)
+    },
+    "parameter": Quantity("Parameter", "", "risk: a row of `parameters`."),
+    "value": Quantity("Value", "", "risk: as used."),
+    "source": Quantity("Source", "", "risk: stated, history or default."),
+    "workbook": Quantity("Workbook", "", "portfolio: a row of `portfolio`, beside the `value` figures."),
+    "problems": Quantity("Problems", "", "portfolio: why it could not be valued."),
 }
 
 DISPATCH_COLUMNS = {
@@ -104,6 +163,12 @@ DISPATCH_COLUMNS = {
     "import_mw": Quantity("Import", "MW", "From the grid."),
     "curtailed_mw": Quantity("Curtailed", "MW", "Generation that is neither sold nor stored."),
     "revenue": Quantity("Revenue", "EUR", "The step's sales less tolls and purchases."),
+    "load_mw": Quantity("Demand", "MW", "This and the next two are there only with a load."),
+    "unmet_mw": Quantity("Unmet", "MW", "Demand that is not served."),
+    "buy_price": Quantity("Buying price", "EUR/MWh", "Under the tariff."),
+    "electrolyser_mw": Quantity("Electrolyser", "MW", "This and the next two are there only with hydrogen."),
+    "fuel_cell_mw": Quantity("Fuel cell", "MW", "On its electric side."),
+    "hydrogen_mwh": Quantity("Hydrogen", "MWh", "In the tank at the end of the step."),
 }
 
 CASH_FLOW_COLUMNS = {
@@ -112,12 +177,13 @@ CASH_FLOW_COLUMNS = {
     "import_mwh": Quantity("Energy imported", "MWh", "From the grid."),
     "sales": Quantity("Sales", "EUR", "Exports at the market price."),
     "tolls": Quantity("Tolls", "EUR", "The injection toll on exports."),
-    "purchases": Quantity("Purchases", "EUR", "Imports at the market price."),
+    "purchases": Quantity("Purchases", "EUR", "Imports under the tariff, with its charges for power."),
     "revenue": Quantity("Market revenue", "EUR", "Sales less tolls and purchases."),
     "contract_revenue": Quantity("Contract revenue", "EUR", "What contracts add to that, or take from it."),
+    "grid_only_cost": Quantity("Bill avoided", "EUR", "What buying the whole load from the grid would cost."),
     "generation_tax": Quantity("Generation tax", "EUR", "On sales at positive prices."),
     "opex": Quantity("O&M", "EUR", "Of the assets that run that year."),
-    "ebitda": Quantity("EBITDA", "EUR", "Both revenues, less generation tax and O&M."),
+    "ebitda": Quantity("EBITDA", "EUR", "Both revenues and the bill avoided, less generation tax and O&M."),
     "capex": Quantity("CAPEX", "EUR", "Of the assets built that year."),
     "grant": Quantity("Grants", "EUR", "On that CAPEX."),
     "renewals": Quantity("Renewals", "EUR", "Replacements and new cells."),
@@ -144,7 +210,12 @@ def quantity(name: str) -> Quantity:
     if name in INPUTS:
         declared = INPUTS[name]
         return Quantity(f"{GROUPS[name.partition('.')[0]].title}: {declared.label}", declared.unit, declared.help)
-    return FIGURES.get(name) or STUDY_QUANTITIES[name]
+    for measure in MEASURES:
+        if statistic := STATISTICS.get(name.removeprefix(f"{measure}_")) if name.startswith(f"{measure}_") else None:
+            return Quantity(
+                f"{FIGURES[measure].label}: {statistic.label}", statistic.unit or FIGURES[measure].unit, statistic.help
+            )
+    return FIGURES.get(name) or STATISTICS.get(name) or STUDY_QUANTITIES[name]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,8 +16,21 @@ FLOWS = {
     "storage_irr": "storage_cash_flow",
     "addition_irr": "addition_cash_flow",
 }
-_VALUES = {"npv": "project_cash_flow", "storage_npv": "storage_cash_flow", "addition_npv": "addition_cash_flow"}
+_VALUES = {
+    "npv": "project_cash_flow",
+    "storage_npv": "storage_cash_flow",
+    "addition_npv": "addition_cash_flow",
+    "npc": "net_cost",
+}
 _COSTS = {"lcoe": ("total_cost", "export_mwh", "exported"), "lcos": ("storage_cost", "discharge_mwh", "discharged")}
+_COSTS_OF_LOAD = {
+    "lcoe": ("net_cost", "load_mwh", "consumed"),
+    "lcoe_with_penalty": ("penalised_cost", "load_mwh", "consumed"),
+}
+
+
+def _costs(project: Project) -> dict[str, tuple[str, str, str]]:
+    return _COSTS | _COSTS_OF_LOAD if project.has_load else _COSTS
 
 
 def returns(project: Project, accounts: Accounts) -> tuple[Figures, dict[str, str]]:
@@ -44,7 +57,7 @@ def one_figure(project: Project, accounts: Accounts, name: str) -> float | None:
         return None
     if name in _VALUES:
         return npv(rate, lines[_VALUES[name]])
-    cost, energy, _ = _COSTS[name]
+    cost, energy, _ = _costs(project)[name]
     return npv(rate, lines[cost]) / energy_mwh if (energy_mwh := npv(rate, lines[energy])) else None
 
 
@@ -60,7 +73,7 @@ def _rates_of_return(project: Project, accounts: Accounts, figures: Figures, rem
             remark = f"not unique. {several_roots(roots)}" if roots else f"undefined: {_why_no_irr(flows)}."
             same = f" The same holds for {' and '.join(names[1:])}." * (len(names) > 1)
             remarks |= dict.fromkeys(names, f"{names[0]} is {remark}{same}")
-    if not project.battery.is_present:
+    if not project.has_storage:
         remarks["storage_irr"] = NO_BATTERY
 
 
@@ -71,15 +84,18 @@ def _why_no_irr(flows: Array) -> str:
 
 
 def _present_values(project: Project, accounts: Accounts, figures: Figures, remarks: dict[str, str]) -> None:
-    absent = ("addition_npv",) * (not later_assets(project)) + ("lcos",) * (not project.battery.is_present)
-    names = [name for name in (*_VALUES, *_COSTS) if name not in absent]
+    absent = ("addition_npv",) * (not later_assets(project)) + ("lcos",) * (not project.has_storage)
+    absent += ("npc",) * (not project.has_load) + ("lcoe_with_penalty",) * (not project.load.curtailment_penalty)
+    names = [name for name in (*_VALUES, *_costs(project)) if name not in absent]
     figures |= {name: one_figure(project, accounts, name) for name in names}
     if discount_rate(project) is None:
         cause = f"{project.where('finance.discount_rate')} is empty, and there is no WACC"
         remarks |= dict.fromkeys(names, f"{', '.join(names[:-1])} and {names[-1]} are undefined: {cause}.")
     else:
         remarks |= {
-            name: f"{name} is undefined: no energy is {_COSTS[name][2]}." for name in names if figures[name] is None
+            name: f"{name} is undefined: no energy is {_costs(project)[name][2]}."
+            for name in names
+            if figures[name] is None
         }
 
 

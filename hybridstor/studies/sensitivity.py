@@ -13,12 +13,13 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.finance.cash_flow import discount_rate
 from hybridstor.model.finance.returns import chosen_irr, irr_roots, npv
 from hybridstor.model.operation.operate import Dispatcher
-from hybridstor.model.project.inputs import ASSETS, keys_of
+from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import Timeline
 from hybridstor.studies.results import Results
+from hybridstor.studies.size import size_study
 from hybridstor.studies.sweep import Axes, Cases, grid_settings
-from hybridstor.studies.value import break_even, case_accounts, scaled, value_study
+from hybridstor.studies.value import break_even, case_accounts, scaled, stated_amounts, value_study
 from hybridstor.studies.workers import Workers
 
 
@@ -32,6 +33,10 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     def best_at(case: Project, rates: tuple[float, ...]) -> list[dict[str, object]]:
         if not axes:
             return [{} for _ in rates]
+        if case.size.method != "grid":
+            sized = (case.with_values({"finance.discount_rate": one, "size.objective": "npv"}) for one in rates)
+            found = (size_study(one, axes, workers).figures for one in sized)
+            return [{**{key: figures[key] for key in axes}, "best_npv": figures["npv"]} for figures in found]
         settings, _ = grid_settings(case, axes)
         flows = workers.map(Cases(case, _flows), settings)
         npvs = np.array([[npv(one, each) for each in flows] for one in rates])
@@ -49,8 +54,8 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         by_year.append(row | best_at(case, (rate,))[0])
 
     figures, warnings = dict(base.figures), list(base.warnings)
-    assets = ["battery"] if project.finance.target_of == "storage_irr" else list(project.assets)
-    factor = break_even(project, _stated(project, assets, ".capex_"), dispatcher)
+    assets = [name for name in project.assets if name in STORAGE or project.finance.target_of != "storage_irr"]
+    factor = break_even(project, stated_amounts(project, assets, ".capex_"), dispatcher)
     figures["breakeven_capex"] = factor and factor * float(sum(base.workings[f"{name}_capex"].sum() for name in assets))
     warnings += ["breakeven_capex is undefined: no CAPEX just meets the target IRR."] * (factor is None)
     warnings += ["There is one year of prices. Give several, one after another, to compare them."] * (len(by_year) == 1)
@@ -75,24 +80,19 @@ def _price_years(project: Project) -> Iterator[Project]:
         yield fixed.with_series(price=replace(prices, timeline=year, values=prices.values[start:stop]))
 
 
-def _stated(project: Project, prefixes: list[str], part: str) -> dict[str, float]:
-    values = ((key, project.value(key)) for prefix in prefixes for key in keys_of(prefix) if part in key)
-    return {key: value for key, value in values if isinstance(value, float) and value}
-
-
 def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
     drivers = {
         "Prices": {"prices.level": project.prices.level},
         "Discount rate": {"finance.discount_rate": discount_rate(project) or 0.0},
     }
     for name in project.assets:
-        drivers[f"{ASSETS[name]} CAPEX"] = _stated(project, [name], ".capex_")
-        drivers[f"{ASSETS[name]} O&M"] = _stated(project, [name], ".opex_")
-        drivers[f"{ASSETS[name]} output"] = _stated(project, [name] * (name in ("pv", "wind")), ".availability")
-    drivers["Inflation"] = _stated(project, ["finance"], ".inflation")
-    drivers["Corporate tax"] = _stated(project, ["tax"], "tax.rate")
-    drivers["PPA price"] = _stated(project, ["ppa"], ".price_")
-    drivers["Battery contracts"] = _stated(project, ["tolling", "floor", "capacity"], ".price_")
+        drivers[f"{ASSETS[name]} CAPEX"] = stated_amounts(project, [name], ".capex_")
+        drivers[f"{ASSETS[name]} O&M"] = stated_amounts(project, [name], ".opex_")
+        drivers[f"{ASSETS[name]} output"] = stated_amounts(project, [name] * (name in ("pv", "wind")), ".availability")
+    drivers["Inflation"] = stated_amounts(project, ["finance"], ".inflation")
+    drivers["Corporate tax"] = stated_amounts(project, ["tax"], "tax.rate")
+    drivers["PPA price"] = stated_amounts(project, ["ppa"], ".price_")
+    drivers["Battery contracts"] = stated_amounts(project, ["tolling", "floor", "capacity"], ".price_")
     rows = []
     for label, values in ((label, values) for label, values in drivers.items() if values):
         row: dict[str, object] = {"input": label}

@@ -43,6 +43,9 @@ def irr_table_axes(project: Project) -> Axes:
     powers_mw = project.irr_table.powers_mw
     if powers_mw is None and project.battery.is_present:
         powers_mw = tuple(multiple * project.battery.power_mw for multiple in _POWER_MULTIPLES)
+    if powers_mw and project.battery.modules != 1 and project.irr_table.powers_mw is None:
+        counts = sorted({max(round(multiple * project.battery.modules), 1) for multiple in _POWER_MULTIPLES})
+        return {"battery.modules": counts, "battery.duration_h": project.irr_table.durations_h}
     return {"battery.power_mw": powers_mw, "battery.duration_h": project.irr_table.durations_h} if powers_mw else {}
 
 

@@ -1,6 +1,6 @@
 """The `value` study: dispatch every year of the project's life, then its accounts and their returns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -11,6 +11,7 @@ from hybridstor.model.operation.life import Year, life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.operation.outcome import Totals
 from hybridstor.model.project.declare import Value
+from hybridstor.model.project.inputs import STORAGE, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import input_advice, require_assets, series_advice, value_advice
 from hybridstor.studies.dispatch import dispatch_figures, dispatch_results
@@ -34,7 +35,7 @@ def value_study(project: Project, dispatcher: Dispatcher | None = None) -> Resul
     years = list(life(project, dispatcher))
     shown = dispatch_results(project, years[project.dispatch.year - 1].conditions, dispatcher)
     valuation = value_case(project, dispatcher, years)
-    figures, remarks, lines = dict(valuation.figures), dict(valuation.remarks), valuation.accounts.lines
+    figures, remarks, lines = shown.figures | valuation.figures, dict(valuation.remarks), valuation.accounts.lines
     contracts = {"ppa.price_per_mwh": "breakeven_ppa_price", "tolling.price_per_kw_year": "breakeven_tolling_price"}
     for key, name in contracts.items():
         stated, is_sold = project.value(key), key != "ppa.price_per_mwh" or project.ppa.share or project.ppa.baseload_mw
@@ -85,12 +86,18 @@ def case_accounts(
         return [totals[year.conditions] if assets else year.totals for year in years]
 
     on_margin = bool(increments or project.tolling.price_per_kw_year or project.floor.price_per_kw_year)
-    bare, first = without(*["battery"] * on_margin), without(*later_assets(project) * increments)
+    bare, first = without(*STORAGE * (on_margin and project.has_storage)), without(*later_assets(project) * increments)
     return accounts(project, years, bare, first, signed, levered=levered)
 
 
 def target_rate(project: Project) -> float | None:
     return discount_rate(project) if project.finance.target_irr is None else project.finance.target_irr
+
+
+def stated_amounts(project: Project, prefixes: Iterable[str], part: str) -> dict[str, float]:
+    """The inputs under these prefixes whose keys have `part` in them, and which are not zero."""
+    values = ((key, project.value(key)) for prefix in prefixes for key in keys_of(prefix) if part in key)
+    return {key: value for key, value in values if isinstance(value, float) and value}
 
 
 def scaled(project: Project, values: dict[str, float], factor: float) -> Project:

@@ -13,6 +13,7 @@ from hybridstor.writing.chart_data import HALF_PX, ROWS_A_CHART, WIDE_PX, Trace,
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.layout import Chart, Plot, Sheet
 from hybridstor.writing.times import on_clock
+from hybridstor.writing.units import units_of
 
 NAME, DATA_NAME = "Charts", "Chart data"
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
@@ -30,7 +31,7 @@ def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | 
     sheet.put(1, 0, "The typical week is the one with the median storage revenue.", styles.NOTE)
     wide = list(_week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project))
     halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
-    if _generates(project):
+    if _generates(project) and not project.has_load:
         halves.append(_duration_chart(data, table, steps_a_day))
     if cash_flow and results.figures["debt"]:
         halves.append(_debt_chart(data, results))
@@ -52,37 +53,78 @@ def _typical_week(table: pd.DataFrame, steps_a_day: int) -> pd.DataFrame:
 def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Project) -> Iterator[Chart]:
     # Labels are text, in one language, whatever the language of the Excel that shows them.
     labels = [f"{_DAYS[time.day_of_week]} {time.day} {_MONTHS[time.month - 1]} {time:%H:%M}" for time in week.index]
-    price = Trace("Price (EUR/MWh, right)", week["price"], "line", "#404040")
+    units, year = units_of(project), week.index[0].year
+    power, week = (
+        units.unit("MW"),
+        week.assign(**{name: week[name] * units.factor("MW") for name in week.filter(regex="_mw$")}),
+    )
+    price = Trace("Price (EUR/MWh, right)", week.get("buy_price", week["price"]), "line", "#404040")
     every = steps_a_day if len(week) > 2 * steps_a_day else steps_a_day // 8
-    look = {"size_px": WIDE_PX, "y_title": "MW", "y_format": "General", "label_every": every, "gap_percent": 0}
-    if project.battery.is_present:
-        charged = 100 * week["stored_mwh"] / project.battery.nameplate_mwh
+    look = {"size_px": WIDE_PX, "y_title": power, "y_format": "General", "label_every": every, "gap_percent": 0}
+    stores = (
+        (
+            "Battery",
+            "discharge_mw",
+            "charge_mw",
+            "stored_mwh",
+            project.battery.nameplate_mwh * project.battery.is_present,
+        ),
+        (
+            "Hydrogen",
+            "fuel_cell_mw",
+            "electrolyser_mw",
+            "hydrogen_mwh",
+            project.tank.energy_mwh * ("hydrogen_mwh" in week),
+        ),
+    )
+    for name, discharge, charge, stored, size_mwh in (store for store in stores if store[-1]):
         traces = [
-            Trace("Discharge (MW)", week["discharge_mw"], "column", styles.GREEN),
-            Trace("Charge (MW)", -week["charge_mw"], "column", styles.BLUE),
-            Trace("Stored (% of nameplate, right)", charged, "line", styles.AMBER),
+            Trace("Discharge", week[discharge], "column", styles.GREEN),
+            Trace("Charge", -week[charge], "column", styles.BLUE),
+            Trace("Stored (% of nameplate, right)", 100 * week[stored] / size_mwh, "line", styles.AMBER),
             price,
         ]
-        title = f"Battery dispatch in a typical week of {week.index[0].year}"
-        yield add_chart(data, title, labels, traces, right_title="EUR/MWh, %", **look)
-    if _generates(project):
+        yield add_chart(
+            data, f"{name} dispatch in a typical week of {year}", labels, traces, right_title="EUR/MWh, %", **look
+        )
+    if project.has_load:
+        bought = np.minimum(week["import_mw"], week["load_mw"] - week["unmet_mw"])
         traces = [
-            Trace("Export (MW)", week["export_mw"], "column", "#9DC3E6"),
-            Trace("Curtailed (MW)", week["curtailed_mw"], "column", "#F4A6A0"),
+            Trace("From the site", week["load_mw"] - week["unmet_mw"] - bought, "column", styles.AMBER),
+            Trace("From the grid", bought, "column", "#9DC3E6"),
+            Trace("Unmet", week["unmet_mw"], "column", styles.RED),
+            Trace("Generation", week["generation_mw"], "line", styles.NAVY),
+        ]
+        yield add_chart(data, f"Demand in a typical week of {year}", labels, traces, **look)
+    elif _generates(project):
+        traces = [
+            Trace("Export", week["export_mw"], "column", "#9DC3E6"),
+            Trace("Curtailed", week["curtailed_mw"], "column", "#F4A6A0"),
             price,
         ]
-        title = f"Export and curtailment in a typical week of {week.index[0].year}"
-        yield add_chart(data, title, labels, traces, right_title="EUR/MWh", **look)
+        yield add_chart(
+            data, f"Export and curtailment in a typical week of {year}", labels, traces, right_title="EUR/MWh", **look
+        )
 
 
 def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
     months = table[["without_storage", "storage"]].groupby([table.index.year, table.index.month]).sum()
     labels = [f"{_MONTHS[month - 1]} {year % 100:02}" for year, month in months.index]
-    traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * _generates(project)
-    traces += [Trace("Added by storage", months["storage"], "column", styles.GREEN)] * project.battery.is_present
+    traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * (
+        _generates(project) or project.has_load
+    )
+    traces += [Trace("Added by storage", months["storage"], "column", styles.GREEN)] * project.has_storage
     axis = money_axis(months.sum(axis=1).abs().max())
     every = -(-len(labels) // 13)
-    return add_chart(data, "Monthly revenue", labels, traces, size_px=HALF_PX, label_every=every, **axis)
+    return add_chart(
+        data,
+        "Monthly revenue" + ", after the bill" * project.has_load,
+        labels,
+        traces,
+        size_px=HALF_PX,
+        label_every=every,
+        **axis,
+    )
 
 
 def _cash_chart(cash_flow: FinanceSheets, results: Results) -> Chart:

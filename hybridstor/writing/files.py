@@ -19,15 +19,15 @@ def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path
         raise InputError(f"{path}: there is no folder {path.parent}.")
     if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
         raise InputError(f"{path}: this is an input of the run, and inputs are never changed. Choose another name.")
-    if path.exists() and not (may_replace_results and _is_replaceable(path)):
+    if path.exists() and not (
+        may_replace_results and (is_own_output(path) or (path.is_file() and not path.stat().st_size))
+    ):
         kind = " and is not an earlier output of this command" if may_replace_results else ""
         raise InputError(f"{path}: this file exists{kind}, so it is left alone. Choose another name, or delete it.")
 
 
-def _is_replaceable(path: Path) -> bool:
+def is_own_output(path: Path) -> bool:
     try:
-        if path.is_file() and not path.stat().st_size:
-            return True
         with zipfile.ZipFile(path) as archive:
             if path.suffix.lower() == ".xlam":
                 return b"hybridstorTab" in archive.read("customUI/customUI.xml")

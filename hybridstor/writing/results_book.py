@@ -2,17 +2,21 @@
 
 from collections.abc import Mapping
 
+from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
+from hybridstor.writing import styles
 from hybridstor.writing.chart_sheets import chart_sheets
 from hybridstor.writing.dispatch_sheet import column_reference, dispatch_sheet
 from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.inputs_sheet import inputs_used
 from hybridstor.writing.layout import Sheet
+from hybridstor.writing.page import Page
 from hybridstor.writing.study_sheets import PAGES, study_sheets
 from hybridstor.writing.summary_sheet import put_heading, put_warnings, summary_sheet
 from hybridstor.writing.sweep_sheets import cases_sheet, grid_sheet, no_grid_sheet
+from hybridstor.writing.units import units_of
 from hybridstor.writing.xlsx import render
 
 Watched = Mapping[str, object]  # what the input cells held, where results join their inputs in one workbook
@@ -34,6 +38,16 @@ def results_workbook(
     return render(sheets, {"category": RESULTS_MARK})
 
 
+def portfolio_workbook(results: Results) -> bytes:
+    page, table = Page("Portfolio", Project(), results), results.tables["portfolio"]
+    page.sheet.put(0, 0, "Portfolio", styles.TITLE)
+    page.row = 2
+    shown = ("workbook", "irr", "npv", "equity_irr", "capex", "debt", "min_dscr", "lcoe", "storage_irr", "revenue")
+    page.table("Each workbook's valuation", table.filter(shown))
+    put_warnings(page.sheet, page.row, results)
+    return render([page.sheet], {"category": RESULTS_MARK})
+
+
 def lone_study_sheets(project: Project, study: str, results: Results, source: str, watched: Watched) -> list[Sheet]:
     """With its own record of the inputs, since it may be run at another time than the valuation beside it."""
     varied = results.varied if study == "size" else ()
@@ -53,16 +67,19 @@ def operation_sheets(
         finance = FinanceSheets(project, results, inputs, column_reference(profile, "revenue"))
         *main, workings = finance.sheets.values()
         # A battery on its own is the whole project.
-        figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - {"battery"} else ("irr", "npv")
+        figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - set(STORAGE) else ("irr", "npv")
         main.append(
             grid_sheet(companions["sweep"], figures, inputs.changed) if "sweep" in companions else no_grid_sheet()
         )
         last.append(workings)
-    for study in (study for study in companions if study in PAGES):
-        sheet, *data = study_sheets(study, project, companions[study], source, inputs.changed)
+    pages = {study: one for study, one in companions.items() if study in PAGES} | (
+        {"monthly": results} if project.has_load else {}
+    )
+    for study, shown in pages.items():
+        sheet, *data = study_sheets(study, project, shown, source, inputs.changed if finance else None)
         main, last = [*main, sheet], [*last, *data]
     charts, chart_data = chart_sheets(project, results, finance)
-    dispatch = dispatch_sheet(profile, project.site.timezone)
+    dispatch = dispatch_sheet(profile, project.site.timezone, units_of(project))
     return [summary_sheet(project, results, source, finance), charts, *main, inputs.sheet, *last, chart_data, dispatch]
 
 

@@ -12,13 +12,26 @@ from hybridstor.writing import styles
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.finance.workings import CHECKS
 from hybridstor.writing.layout import Area, Cell, Formula, Sheet
+from hybridstor.writing.units import Units, units_of
 
 NAME = "Summary"
 _PASSED, _FAILED = "OK", "CHECK"
 _OPERATION = tuple(FIGURES)[tuple(FIGURES).index("revenue") :]
+_OF_CONSUMERS = _OPERATION[_OPERATION.index("load_mwh") :]  # last, and left out where they do not apply
 # Every row is always there, so that a user's formula that points at one keeps its meaning.
 _VALUE_SECTIONS = {
-    "The project": ("irr", "npv", "pre_tax_irr", "payback_years", "lcoe", "capex", "rate", "wacc"),
+    "The project": (
+        "irr",
+        "npv",
+        "pre_tax_irr",
+        "payback_years",
+        "lcoe",
+        "lcoe_with_penalty",
+        "npc",
+        "capex",
+        "rate",
+        "wacc",
+    ),
     "Debt and equity": ("equity_irr", "debt", "gearing", "min_dscr", "llcr"),
     "What its parts add": ("storage_irr", "storage_npv", "lcos", "addition_irr", "addition_npv"),
     "To meet the target IRR: values": ("breakeven_ppa_price", "breakeven_tolling_price"),
@@ -33,14 +46,15 @@ _FORESIGHT = {
 def summary_sheet(project: Project, results: Results, source: str, finance: FinanceSheets | None) -> Sheet:
     sheet = Sheet(NAME, (36, 16, 12, 70), landscape=False)
     put_heading(sheet, project.site.name or NAME, project, source)
-    row = 3
+    row, units = 3, units_of(project)
     if finance:
         for title, names in _VALUE_SECTIONS.items():
-            row = put_figures(sheet, row, title, {name: _live(name, finance) for name in names})
+            row = put_figures(sheet, row, title, {name: _live(name, finance) for name in names}, units)
     title = f"Operation in year {project.dispatch.year}: values" if finance else "Over the whole span"
-    row = put_figures(sheet, row, title, {name: results.figures.get(name) for name in _OPERATION})
+    shown = [name for name in _OPERATION if name in results.figures or name not in _OF_CONSUMERS or project.has_load]
     if finance:
         row = _checks(sheet, row, finance)
+    row = put_figures(sheet, row, title, {name: results.figures.get(name) for name in shown}, units)
     sheet.put_band(row, "Method", styles.SECTION)
     sheet.put_paragraph(row + 1, _method(project), styles.WRAPPED)
     # Last, so that their number moves nothing that a user's formula points at.
@@ -75,7 +89,11 @@ def _method(project: Project) -> str:
         else "The battery follows a rule that ignores prices."
     )
     return (
-        " ".join([strategy] * battery.is_present + [f"There is no {name}." for name in absent if absent[name]])
+        " ".join(
+            [strategy] * project.has_storage
+            + ["Returns are against buying the whole load from the grid."] * project.has_load
+            + [f"There is no {name}." for name in absent if absent[name]]
+        )
         or "Every year is dispatched."
     )
 
@@ -87,10 +105,12 @@ def _live(name: str, finance: FinanceSheets) -> Cell:
     return Formula(finance.formula(f"{{{name}:total}}", NAME), styles.UNDEFINED if value is None else value)
 
 
-def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell]) -> int:
+def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell], units: Units) -> int:
     sheet.put_band(row, title, styles.SECTION)
     for number, (name, cell) in enumerate(cells.items(), row + 1):
         label, unit, help = ("Discount rate", "%", "As stated, or else the WACC.") if name == "rate" else quantity(name)
+        if (factor := units.factor(unit)) != 1:
+            unit, cell = units.unit(unit), _times(cell, factor)
         sheet.put(number, 0, label, styles.TEXT)
         shown = getattr(cell, "value", cell) not in (None, styles.UNDEFINED)
         style = styles.number(
@@ -102,6 +122,13 @@ def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell]) -
             number, re.sub(r"^[a-z]+: (.)", lambda match: match[1].upper(), help), styles.WRAPPED_NOTE, column=3
         )
     return row + len(cells) + 2
+
+
+def _times(cell: Cell, factor: float) -> Cell:
+    if isinstance(cell, Formula):
+        value = cell.value if isinstance(cell.value, str) else cell.value * factor
+        return Formula(f'=IFERROR({cell.text[1:]}*{factor:g},"{styles.UNDEFINED}")', value)
+    return cell * factor if isinstance(cell, int | float) else cell
 
 
 def _checks(sheet: Sheet, row: int, finance: FinanceSheets) -> int:

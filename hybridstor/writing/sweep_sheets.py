@@ -7,9 +7,10 @@ import pandas as pd
 
 from hybridstor.model.project.declare import Value
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.results import FIGURES, Results, quantity
+from hybridstor.studies.results import FIGURES, Results
 from hybridstor.writing import styles
 from hybridstor.writing.layout import Area, Cell, Formula, Sheet, Style
+from hybridstor.writing.units import MEGA, Units, units_of
 
 CASES_NAME, GRID_NAME = "Sweep", "IRR table"
 _CURRENT = "Values for the inputs as run."
@@ -43,7 +44,15 @@ def grid_sheet(sweep: Results, figures: Sequence[str], changed_flags: str | None
     put_status(sheet, 1, changed_flags)
     row = 3
     for name in figures:
-        row = put_heat_map(sheet, row, table, sweep.varied, name, sweep.remarks.get(name, ""))
+        row = put_heat_map(
+            sheet,
+            row,
+            table,
+            sweep.varied,
+            name,
+            sweep.remarks.get(name, ""),
+            units_of(sweep.case) if sweep.case else MEGA,
+        )
     return sheet
 
 
@@ -55,24 +64,25 @@ def put_status(sheet: Sheet, row: int, changed_flags: str | None) -> None:
 
 
 def put_heat_map(
-    sheet: Sheet, row: int, table: pd.DataFrame, varied: Sequence[str], name: str, remark: str = ""
+    sheet: Sheet, row: int, table: pd.DataFrame, varied: Sequence[str], name: str, remark: str = "", units: Units = MEGA
 ) -> int:
     """`table` has every combination of the one or two `varied` inputs, in order."""
-    figure, (down, *across) = quantity(name), varied
+    figure, (down, *across) = units.quantity(name), varied
+    table = table.assign(**{column: units.values(column, table[column]) for column in (*varied, name)})
     columns = table[across[0]].unique().tolist() if across else [None]
     rows = table[down].tolist()[:: len(columns)]
     sheet.put_band(row, f"{figure.label}, {figure.unit}", styles.SECTION)
     sheet.put_paragraph(row + 1, f"{figure.help} {remark}".strip(), styles.WRAPPED_NOTE)
-    sheet.put(row + 3, 0, axis_title(down), replace(styles.RIGHT_HEADER, wrap=True))
+    sheet.put(row + 3, 0, axis_title(down, units), replace(styles.RIGHT_HEADER, wrap=True))
     if across:
-        sheet.put(row + 2, 1, axis_title(across[0]), replace(styles.TEXT, bold=True))
+        sheet.put(row + 2, 1, axis_title(across[0], units), replace(styles.TEXT, bold=True))
         sheet.put_row(row + 3, 1, cells_of(columns), styles.input_style(INPUTS[across[0]], styles.HEADER))
     else:
         sheet.put(row + 3, 1, figure.label, styles.RIGHT_HEADER)
     sheet.put_column(row + 4, 0, cells_of(rows), styles.input_style(INPUTS[down], styles.SECTION))
     grid = [cells_of(values) for values in table[name].to_numpy().reshape(len(rows), -1).tolist()]
     area = sheet.put_rows(row + 4, 1, grid, styles.number(figure.unit, Style(border="box")))
-    sheet.heat_maps.append((area, styles.HEAT[:: -1 if name == "lcoe" else 1]))
+    sheet.heat_maps.append((area, styles.HEAT[:: -1 if name.startswith("lcoe") else 1]))
     return row + len(rows) + 5
 
 
@@ -83,8 +93,8 @@ def no_grid_sheet() -> Sheet:
     return sheet
 
 
-def axis_title(name: str) -> str:
-    label, unit, _ = quantity(name)
+def axis_title(name: str, units: Units = MEGA) -> str:
+    label, unit, _ = units.quantity(name)
     return f"{label}, {unit}" if styles.unit_label(unit) else label
 
 

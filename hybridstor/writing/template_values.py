@@ -1,6 +1,6 @@
 """What each template and tax preset states. Nothing here is a constant of the model: it all goes into visible cells."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -192,10 +192,10 @@ _HYBRID: dict[str, Value] = {
 }
 
 
-def _sizing(**axes: tuple[float, ...]) -> dict[str, Value]:
+def _sizing(axes: Mapping[str, Iterable[float]]) -> dict[str, Value]:
     values: dict[str, Value] = {}
-    for ordinal, (name, tried) in zip(("first", "second"), axes.items(), strict=False):
-        values |= {f"size.{ordinal}_key": name.replace("_", ".", 1), f"size.{ordinal}_values": tuple(map(float, tried))}
+    for ordinal, (name, tried) in zip(("first", "second", "third", "fourth"), axes.items(), strict=False):
+        values |= {f"size.{ordinal}_key": name, f"size.{ordinal}_values": tuple(map(float, tried))}
     return values
 
 
@@ -206,7 +206,7 @@ TEMPLATES |= {
         _GONZALEZ
         | {"wind.weibull_k": 2.0, "wind.weibull_c_m_s": 5.5, "wind.measured_height_m": 10.0}
         | dict[str, Value]({"wind.compare_turbines": "V90/2000; E-82/3000", "wind.compare_heights_m": (80.0, 110.0)})
-        | _sizing(battery_modules=(0, 1, 2, 3, 4)),
+        | _sizing({"battery.modules": range(5)}),
         dict.fromkeys(_GONZALEZ, "González (2019).") | dict.fromkeys(("wind.weibull_k", "wind.weibull_c_m_s"), _OURS),
     ),
     "wind_pv": Template(
@@ -216,7 +216,7 @@ TEMPLATES |= {
         | _ROBLES_COSTS
         | _ROBLES_WIND
         | {"wind.compare_turbines": "E-82/3000"}
-        | _sizing(pv_capacity_mw=tuple(range(0, 101, 10)), wind_capacity_mw=tuple(range(0, 101, 10))),
+        | _sizing(dict.fromkeys(("pv.capacity_mw", "wind.capacity_mw"), range(0, 101, 10))),
         dict.fromkeys([*_ROBLES_COSTS, *_ROBLES_WIND, "site.export_limit_mw", "finance.discount_rate"], _ROBLES),
     ),
     "hybrid_plant": Template(
@@ -227,7 +227,7 @@ TEMPLATES |= {
         | _ROBLES_WIND
         | {"battery.capex_per_kw": 50.0, "battery.capex_per_kwh": 210.0}
         | PRESETS["spain"].values
-        | _sizing(battery_power_mw=(0, 10, 20, 30), battery_duration_h=(2, 4, 6)),
+        | _sizing({"battery.power_mw": (0, 10, 20, 30), "battery.duration_h": (2, 4, 6)}),
         dict.fromkeys(_HYBRID, _OURS)
         | dict.fromkeys([*_ROBLES_COSTS, *_ROBLES_WIND], _ROBLES)
         | dict.fromkeys(("battery.capex_per_kw", "battery.capex_per_kwh"), _RIO)
@@ -235,3 +235,125 @@ TEMPLATES |= {
         | dict(PRESETS["spain"].sources),
     ),
 }
+
+_RAYA: dict[str, Value] = {
+    "site.export_limit_mw": 0.0,
+    "site.import_limit_mw": 0.3,
+    "site.curtail_on_price": False,
+    "ev.chargers": 10,
+    "ev.cars_per_day": 56.64,
+    "load.curtailment_penalty": False,
+    "pv.capacity_mw": 0.302,
+    "pv.capex_per_kw": 1200.0,
+    "pv.opex_per_kw_year": 7.0,
+    "pv.system_efficiency": 0.85,
+    "pv.noct_c": 55.0,
+    "pv.temperature_coefficient": 0.0034,
+    "battery.modules": 29,
+    "battery.power_mw": 0.00123,
+    "battery.charge_power_mw": 0.00135,
+    "battery.energy_mwh": 0.0023,
+    "battery.charge_efficiency": 0.9,
+    "battery.discharge_efficiency": 0.8,
+    "battery.floor_fraction": 0.2,
+    "battery.self_discharge_per_month": 0.7681,  # 0.2% an hour
+    "battery.strategy": "self_consumption",
+    "battery.capex_per_kwh": 130.4348,  # 300 a unit
+    "battery.opex_per_kwh_year": 4.3478,
+    "battery.life_years": 10,
+    "battery.replacement_fraction": 0.8333,
+    "electrolyser.efficiency": 0.7,
+    "electrolyser.min_load": 0.2,
+    "electrolyser.capex_per_kw": 400.0,
+    "electrolyser.opex_per_kw_year": 8.0,
+    "electrolyser.life_years": 12.5,
+    "electrolyser.replacement_fraction": 0.5,
+    "tank.energy_mwh": 0.5,
+    "tank.pressure_atm": 13.6,
+    "fuel_cell.efficiency": 0.5,
+    "fuel_cell.min_load": 0.2,
+    "fuel_cell.capex_per_kw": 200.0,
+    "fuel_cell.life_years": 12.5,
+    "fuel_cell.replacement_fraction": 0.75,
+    "finance.discount_rate": 0.07,
+    "finance.project_years": 25,
+    "finance.credit_unused_life": True,
+    "size.objective": "lcoe",
+    "size.method": "mapso",
+}
+_WEEKDAY = (
+    0.4,
+    0.2,
+    0.2,
+    0.2,
+    0.3,
+    0.6,
+    1.6,
+    3,
+    3.6,
+    3.4,
+    3.2,
+    3.2,
+    3.4,
+    3.6,
+    3.6,
+    3.4,
+    3.6,
+    4,
+    4.2,
+    4,
+    3.2,
+    2.2,
+    1.4,
+    0.8,
+)
+_WEEKEND = (
+    0.8,
+    0.5,
+    0.3,
+    0.2,
+    0.2,
+    0.3,
+    0.6,
+    1.2,
+    2,
+    3,
+    3.8,
+    4.2,
+    4.2,
+    3.8,
+    3.2,
+    3,
+    3.4,
+    3.8,
+    4,
+    3.8,
+    3.2,
+    2.4,
+    1.6,
+    1.1,
+)
+_STATION: dict[str, Value] = {
+    "ev.winter_weekday": _WEEKDAY,
+    "ev.winter_weekend": _WEEKEND,
+    "ev.summer_weekday": (*_WEEKDAY[:19], 4.2, 3.8, 3.0, 2.0, 1.2),
+    "ev.summer_weekend": (*_WEEKEND[:19], 4.2, 3.8, 3.2, 2.4, 1.6),
+    "tariff.adder_per_mwh": 90.0,
+    "tank.capex_per_kwh": 15.0,
+}
+TEMPLATES["ev_station"] = Template(
+    "Charging station with PV",
+    "Estación de recarga con fotovoltaica",
+    _RAYA
+    | _STATION
+    | {"workbook.units": "kw"}
+    | _sizing(
+        {
+            "pv.capacity_kw": range(501),
+            "battery.modules": range(251),
+            "electrolyser.capacity_kw": range(501),
+            "fuel_cell.capacity_kw": range(501),
+        }
+    ),
+    dict.fromkeys(_RAYA, "Raya (2022).") | dict.fromkeys(_STATION, _OURS),
+)

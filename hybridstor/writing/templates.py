@@ -5,7 +5,7 @@ from datetime import datetime
 
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
-from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, keys_of
+from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, KILO_KEYS, keys_of, times
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
@@ -14,10 +14,11 @@ from hybridstor.writing import styles
 from hybridstor.writing.layout import Cell, Sheet
 from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.times import check_rows, serials
+from hybridstor.writing.units import units_of
 from hybridstor.writing.xlsx import render
 
 _TEMPLATE = "the template"
-_LEAST_TABLE_ROWS = 30
+_LEAST_TABLE_ROWS, _TABLES_ACROSS = 30, 4
 _INPUT_HEADERS = ("Input", "Key", "Value", "Unit", "If empty", "Help")
 _FIRST_SERIES_ROW = 4
 _SERIES_COLUMNS = 52  # room for series that are added later
@@ -77,31 +78,46 @@ def _input_sheet(name: str, project: Project) -> Sheet:
                 columns.append(key)
                 continue
             row += 1
-            _input_row(sheet, row, key, project.value(key) if key in project.places else None)
-            source = project.places.get(key, "").partition(f"{_TEMPLATE}: ")[2]
-            sheet.put(row, 5, INPUTS[key].help + f" Source: {source}" * bool(source), styles.WRAPPED_NOTE)
+            _input_row(sheet, row, *_as_shown(project, key))
+            sheet.put(row, 5, _help(project, key), styles.WRAPPED_NOTE)
         row += 2
-    if columns:
-        _tables(sheet, row, columns, project)
+    for start in range(0, len(columns), _TABLES_ACROSS):
+        row = _tables(sheet, row, columns[start : start + _TABLES_ACROSS], project)
     return sheet
 
 
-def _tables(sheet: Sheet, row: int, keys: list[str], project: Project) -> None:
-    """Inputs whose values run down a column. They come last, so that a longer one has room."""
-    sheet.put_band(row, "Tables: fill each column from the top, as far down as you need", styles.SECTION)
-    for column, key in enumerate(keys, 2):
-        declared, values = INPUTS[key], project.value(key)
+def _help(project: Project, key: str) -> str:
+    source = project.places.get(key, "").partition(f"{_TEMPLATE}: ")[2]
+    return INPUTS[key].help + f" Source: {source}" * bool(source)
+
+
+def _as_shown(project: Project, key: str) -> tuple[str, Input, Value]:
+    """An input's key, declaration and stated value, in kW if the project wants that."""
+    value = project.value(key) if key in project.places else None
+    for other, kilo in KILO_KEYS.items():
+        if kilo.key == key and units_of(project).kilo:
+            return other, kilo.declared, times(value, 1 / kilo.factor)
+    return key, INPUTS[key], value
+
+
+def _tables(sheet: Sheet, row: int, keys: list[str], project: Project) -> int:
+    """Inputs whose values run down a column."""
+    sheet.put_band(row, "Tables: fill each column from the top, and insert rows if you need more", styles.SECTION)
+    length = _LEAST_TABLE_ROWS
+    for column, (key, declared, values) in enumerate((_as_shown(project, key) for key in keys), 2):
         cells: list[Cell] = list(values) if isinstance(values, tuple) else []
         title = declared.label + f", {declared.unit}" * bool(declared.unit)
         sheet.put(row + 1, column, title, replace(styles.TEXT, bold=True, wrap=True))
-        sheet.put(row + 2, column, declared.help, styles.WRAPPED_NOTE)
+        sheet.put(row + 2, column, _help(project, keys[column - 2]), styles.WRAPPED_NOTE)
         sheet.put(row + 3, column, key, replace(styles.NOTE, size=8))
         style = styles.input_style(declared.item, styles.EDITABLE)
         sheet.put_column(row + 4, column, [*cells, *[None] * (_LEAST_TABLE_ROWS - len(cells))], style)
+        length = max(length, len(cells))
+    return row + length + 5
 
 
-def _input_row(sheet: Sheet, row: int, key: str, value: Value) -> None:
-    declared, fixed = INPUTS[key], key == "workbook.format_version"
+def _input_row(sheet: Sheet, row: int, key: str, declared: Input, value: Value) -> None:
+    fixed = key == "workbook.format_version"
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     style = styles.input_style(declared, styles.TEXT if fixed else styles.EDITABLE)

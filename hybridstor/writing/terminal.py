@@ -4,35 +4,48 @@ import pandas as pd
 
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.results import FIGURES, Results, quantity
-from hybridstor.writing.styles import UNDEFINED
+from hybridstor.studies.results import FIGURES, Results
+from hybridstor.writing.styles import UNDEFINED, unit_label
+from hybridstor.writing.units import MEGA, Units
 
 _MOST_ROWS_SHOWN = 40
-_MAIN_FIGURES = ("irr", "npv", "storage_irr", "storage_npv")
-_TOO_LONG = ("dispatch", "cash_flow", "size")
-_FORMATS = {"%": ".2%", "EUR": ",.0f", "years": ".1f", "year": ".0f", "MWh": ",.0f", "h": ",.0f"}
+_MAIN_FIGURES = ("irr", "npv", "lcoe", "storage_irr", "storage_npv")
+_TOO_LONG = ("dispatch", "cash_flow", "size", "monthly", "convergence", "paths", "statistics", "fan", "parameters")
+_FORMATS = {
+    "%": ".2%",
+    "EUR": ",.0f",
+    "years": ".1f",
+    "year": ".0f",
+    "MWh": ",.0f",
+    "h": ",.0f",
+    "kWh": ",.0f",
+    "EUR/kWh": ".4f",
+}
 
 
-def results_text(results: Results) -> str:
+def results_text(results: Results, units: Units = MEGA) -> str:
+    figures = {name: value for name, value in results.figures.items() if value is not None or name in ("irr", "npv")}
+    if "statistics" in results.tables:
+        figures = {name: value for name, value in figures.items() if name.endswith(("mean", "p90", "probability"))}
     lines = (
-        f"{name if name in INPUTS else quantity(name).label:<28}{value_text(name, value):>15} "
-        + quantity(name).unit.strip("%")
-        for name, value in results.figures.items()
-        if value is not None or name in ("irr", "npv")
+        f"{units.quantity(name).label:<32}{value_text(name, value, units):>15} "
+        f"{unit_label(units.quantity(name).unit.strip('%')) or ''}"
+        for name, value in figures.items()
     )
     tables = (_table_text(table) for name, table in results.tables.items() if name not in _TOO_LONG)
     return "\n\n".join(filter(None, ["\n".join(line.rstrip() for line in lines), *tables]))
 
 
 def _table_text(table: pd.DataFrame) -> str:
-    names = [name for name in table if name not in FIGURES or name in _MAIN_FIGURES]
-    shown = pd.DataFrame({name: [value_text(name, value) for value in table[name].tolist()] for name in names})
-    return str(shown.to_string(index=False, max_rows=_MOST_ROWS_SHOWN))
+    names = [name for name in table if name != "problems" and (name not in FIGURES or name in _MAIN_FIGURES)]
+    shown = {name: [value_text(name, value, MEGA) for value in table[name].tolist()] for name in names}
+    return str(pd.DataFrame(shown).to_string(index=False, max_rows=_MOST_ROWS_SHOWN))
 
 
-def value_text(name: str, value: Value) -> str:
+def value_text(name: str, value: Value, units: Units) -> str:
+    value = units.values(name, value)
     if pd.isna(value):
         return UNDEFINED
     if name in INPUTS or isinstance(value, str):
         return as_text(value)
-    return format(value, _FORMATS.get(quantity(name).unit, ",.2f"))
+    return format(value, _FORMATS.get(units.quantity(name).unit, ",.2f"))

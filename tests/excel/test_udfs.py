@@ -51,6 +51,16 @@ def test_every_function_answers(sheets, results):
             given,
             lambda answer: answer == pytest.approx(results.tables["dispatch"]["generation_mw"].sum()),
         ),
+        "HYBRID_RISK": (
+            ["npv", "p90", *given, "risk.paths", 5.0],
+            lambda answer: (
+                answer == hybridstor.run(hybridstor.load(BOOK, {"risk.paths": 5}), "risk").figures["npv_p90"]
+            ),
+        ),
+        "HYBRID_EV_DEMAND": (
+            [*given, "ev.chargers", 3.0, "ev.winter_weekday", ((1.0,) * 24,)],
+            lambda rows: rows[1] == [45658, pytest.approx(53.9575)],
+        ),
         "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == results.cautions),
     }
     assert cases.keys() == {name for name, function in FUNCTIONS.items() if function.takes_project}

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from hybridstor.model.dispatch import general, rules, single_store, solve
 from hybridstor.model.dispatch.checks import check_schedule
-from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Store, profit_per_step
+from hybridstor.model.dispatch.problem import UNMET_PER_MWH, DispatchProblem, InfeasibleError, Store, profit_per_step
 from hybridstor.model.dispatch.rolling import day_by_day
 from hybridstor.model.errors import SolverError
 
@@ -59,7 +59,7 @@ def random_problem(seed, most_steps=40):
         retention_per_step=maybe(1.0, rng.uniform(0.95, 1)),
         wear_cost_per_mwh=maybe(0.0, draw(0, 10)),
     )
-    return DispatchProblem(
+    problem = DispatchProblem(
         step_h=rng.choice([1.0, 0.25]),
         sell_per_mwh=prices - maybe(0.0, draw(0, 25)),
         buy_per_mwh=prices,
@@ -70,28 +70,38 @@ def random_problem(seed, most_steps=40):
         import_limit_mw=maybe(scale * draw(0, 4), np.inf),
         bonus_per_mwh=maybe(None, draw(-60, 60, steps)),
     )
+    if rng.random() < 0.6:
+        return problem
+    load = scale * draw(0, 6, steps)
+    return replace(
+        problem,
+        load_mw=load,
+        must_run_mw=maybe(np.zeros(steps), np.minimum(generation, export_limit + load)),
+        import_limit_mw=maybe(problem.import_limit_mw, scale * draw(0, 8, steps)),
+    )
 
 
 def textbook_profit(problem):
     """The equations written out row by row, with a binary in every step. It shares no code with the solvers."""
     (store,), n, dt = problem.stores, problem.steps, problem.step_h
-    export, import_, curtailed, charge, discharge, stored, charging = np.arange(7 * n).reshape(7, n)
-    cost, low, high, rows = np.zeros(7 * n), np.zeros(7 * n), np.full(7 * n, np.inf), []
+    export, import_, curtailed, charge, discharge, stored, unmet, charging = np.arange(8 * n).reshape(8, n)
+    cost, low, high, rows = np.zeros(8 * n), np.zeros(8 * n), np.full(8 * n, np.inf), []
 
     def row(terms, at_least, at_most):
-        coefficients = np.zeros(7 * n)
+        coefficients = np.zeros(8 * n)
         coefficients[list(terms)] = list(terms.values())
         rows.append((coefficients, at_least, at_most))
 
     cost[export], cost[import_] = -problem.sell_per_mwh * dt, problem.buy_per_mwh * dt
     cost[curtailed] = problem.bonus * dt
+    cost[unmet], high[unmet] = UNMET_PER_MWH * dt, problem.load
     cost[discharge] = store.wear_cost_per_mwh * dt
     high[export], high[import_], high[charging] = problem.export_limit_mw, problem.import_limit_mw, 1
     high[curtailed] = problem.generation_mw - problem.must_run_mw
     low[stored], high[stored] = store.floor_mwh, store.ceiling_mwh
     low[stored[-1]] = high[stored[-1]] = store.initial_mwh
-    for t, made in enumerate(problem.generation_mw):
-        row({export[t]: 1, import_[t]: -1, curtailed[t]: 1, charge[t]: 1, discharge[t]: -1}, made, made)
+    for t, made in enumerate(problem.generation_mw - problem.load):
+        row({export[t]: 1, import_[t]: -1, unmet[t]: -1, curtailed[t]: 1, charge[t]: 1, discharge[t]: -1}, made, made)
         terms = {stored[t]: 1, charge[t]: -store.charge_efficiency * dt, discharge[t]: dt / store.discharge_efficiency}
         carried = 0 if t else store.retention_per_step * store.initial_mwh
         row(terms | ({stored[t - 1]: -store.retention_per_step} if t else {}), carried, carried)
@@ -99,7 +109,7 @@ def textbook_profit(problem):
         row({discharge[t]: 1, charging[t]: store.max_discharge_mw}, -np.inf, store.max_discharge_mw)
     result = optimize.milp(
         cost,
-        integrality=np.arange(7 * n) >= 6 * n,
+        integrality=np.arange(8 * n) >= 7 * n,
         bounds=optimize.Bounds(low, high),
         constraints=optimize.LinearConstraint(*map(np.array, zip(*rows, strict=True))),
         options={"mip_rel_gap": 1e-10},

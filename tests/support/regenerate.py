@@ -5,7 +5,14 @@ from hybridstor.excel.macros import BUTTONS
 from hybridstor.excel.registry import PROJECT
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.series import SERIES
-from hybridstor.studies.results import CASH_FLOW_COLUMNS, DISPATCH_COLUMNS, FIGURES, STUDY_QUANTITIES
+from hybridstor.studies.results import (
+    CASH_FLOW_COLUMNS,
+    DISPATCH_COLUMNS,
+    FIGURES,
+    MEASURES,
+    STATISTICS,
+    STUDY_QUANTITIES,
+)
 from hybridstor.writing.template_values import TEMPLATES
 from hybridstor.writing.templates import if_empty, input_workbook, template_project
 from tests.support.books import ROOT
@@ -31,12 +38,14 @@ def inputs_page():
     headers = ("Key", "Input", "Unit", "Allowed", "If empty", "Help")
     groups = [table(f"{group.title} ({group.sheet})", headers, map(row, keys_of(key))) for key, group in GROUPS.items()]
     series = ((f"`{name}`", kind.sheet, kind.unit, kind.help) for name, kind in SERIES.items())
-    introduction = "Each heading names the sheet. Percentages are fractions: type `95%` or `0.95`."
+    introduction = "Each heading names the sheet. Percentages are fractions: type `95%` or `0.95`. A key that ends in "
+    introduction += "`_mw` or `_mwh` may be spelt with `_kw` or `_kwh`, with its value in that unit."
     return page("Inputs", introduction, *groups, table("Series", ("Name", "Sheet", "Unit", "Help"), series))
 
 
 def outputs_page():
     parts = {"Figures": FIGURES, "Table `dispatch`": DISPATCH_COLUMNS, "Table `cash_flow`": CASH_FLOW_COLUMNS}
+    parts[f"Statistics of {', '.join(MEASURES)}: as in `npv_p90`"] = STATISTICS
     parts["Other studies"] = STUDY_QUANTITIES
     tables = (
         table(title, ("Name", "Label", "Unit", "Meaning"), ((f"`{name}`", *about) for name, about in names.items()))

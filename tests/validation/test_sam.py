@@ -107,4 +107,3 @@ def test_sculpted_debt_differs_only_because_sams_cfads_is_before_tax(ours):
     results = ours(sculpted)
     tax = results.tables["cash_flow"]["tax"][1:19] / 1.05 ** np.arange(1, 19)
     assert results.figures["debt"] == pytest.approx(theirs["size_of_debt"] - tax.sum() / 1.8, rel=1e-9)
-    print(results.figures, theirs["size_of_debt"], theirs["project_return_aftertax_irr"])

@@ -18,6 +18,8 @@ LIVE_FIGURES += (
     "lcos",
     "addition_irr",
     "addition_npv",
+    "npc",
+    "lcoe_with_penalty",
 )
 CASES = {
     "pv_battery": ("pv_battery", []),
@@ -25,6 +27,8 @@ CASES = {
     "wind_battery": ("wind_battery", ["battery.balancing_income_per_year=9000"]),
     "wind_pv": ("wind_pv", ["pv.build_year=12", "dispatch.year=13", "pv.salvage_fraction=5%", "finance.inflation=1%"]),
     "hybrid_plant": ("hybrid_plant", []),
+    "ev_station": ("ev_station", ["electrolyser.capacity_kw=31", "fuel_cell.capacity_kw=3", "workbook.units=mw"]),
+    "penalty": ("ev_station", ["load.curtailment_penalty=yes", "finance.inflation=2%", "workbook.units=mw"]),
     "contracts": (
         "hybrid_plant",
         [

@@ -18,7 +18,7 @@ def optimise(problem: DispatchProblem, *, general: bool = False) -> Schedule:
     # The solvers are imported late because numba and scipy are slow to load.
     if not problem.stores:
         return settle(problem, ())
-    if len(problem.stores) == 1 and not general:
+    if len(problem.stores) == 1 and not general and not problem.peak_charges:
         from hybridstor.model.dispatch.single_store import TooIntricateError, solve_single_store
 
         with suppress(TooIntricateError):

@@ -13,14 +13,24 @@ TOLERANCE = 1e-7
 def check_schedule(problem: DispatchProblem, schedule: Schedule) -> None:
     """Raise `SolverError` unless energy balances and every limit holds in every step."""
     sizes = [max(store.max_charge_mw, store.max_discharge_mw, store.ceiling_mwh) for store in problem.stores]
-    slack = TOLERANCE * max([float(problem.generation_mw.max()), *sizes])
+    slack = TOLERANCE * max([float(problem.generation_mw.max()), float(problem.load.max()), *sizes])
 
     _within("the export limit", schedule.export_mw, 0, problem.export_limit_mw, slack)
-    _within("the import limit", schedule.import_mw, 0, problem.import_limit_mw, slack)
+    _within("the sign of imports", schedule.import_mw, 0, np.inf, slack)
+    _within("the import limit", problem.import_limit_mw - schedule.import_mw, 0, np.inf, slack)
     _within("the ban on importing while exporting", np.minimum(schedule.export_mw, schedule.import_mw), 0, 0, slack)
     _within("the sign of curtailment", schedule.curtailed_mw, 0, np.inf, slack)
     surplus_mw = problem.generation_mw - schedule.curtailed_mw
     _within("the limit on curtailment", surplus_mw - problem.must_run_mw, 0, np.inf, slack)
+    if problem.load_mw is not None:
+        _within(
+            "the bounds of unmet load",
+            np.minimum(schedule.unmet_mw, problem.load_mw - schedule.unmet_mw),
+            0,
+            np.inf,
+            slack,
+        )
+        surplus_mw += schedule.unmet_mw - problem.load_mw
     surplus_mw += schedule.import_mw
     surplus_mw -= schedule.export_mw
     for store, flows in zip(problem.stores, schedule.stores, strict=True):

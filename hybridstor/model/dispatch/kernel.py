@@ -20,7 +20,7 @@ SOLVED, INFEASIBLE, OUT_OF_ROOM = 0, 1, 2
 # A piece is a straight stretch of a convolution, with the change in stored energy at each of its ends.
 # A ramp is its first three columns: from START on, the change rises one for one from FROM until it reaches TO.
 START, FROM, TO, END, VALUE, SLOPE = range(6)
-STEP_SEGMENTS = 4  # three prices, one of them split where discharging turns into charging
+STEP_SEGMENTS = 5  # four prices, one of them split where discharging turns into charging
 
 _inlined = njit(inline="always")
 _allocating = njit(cache=True, nogil=True, error_model="numpy")
@@ -33,7 +33,7 @@ class Plant(NamedTuple):
 
     step_h: float
     export_limit_mw: float
-    import_limit_mw: float
+    unmet_per_mwh: float
     max_charge_mw: float
     max_discharge_mw: float
     charge_efficiency: float
@@ -56,6 +56,8 @@ def optimise(
     bonus: Array,
     generation: Array,
     must_run: Array,
+    load: Array,
+    import_limit: Array,
     room: int,
     change: Array,
     stored: Array,
@@ -68,7 +70,21 @@ def optimise(
     ramps = np.empty((steps * (STEP_SEGMENTS + room // 128) + room, 3))
     first_ramp = np.empty(steps + 1, dtype=np.int64)
     status: int = _look_forward(
-        plant, sell, buy, bonus, generation, must_run, knots, slopes, edges, gains, pieces, ramps, first_ramp
+        plant,
+        sell,
+        buy,
+        bonus,
+        generation,
+        must_run,
+        load,
+        import_limit,
+        knots,
+        slopes,
+        edges,
+        gains,
+        pieces,
+        ramps,
+        first_ramp,
     )
     if status == SOLVED:
         _trace_back(plant, ramps, first_ramp, change, stored)
@@ -83,6 +99,8 @@ def _look_forward(
     bonus: Array,
     generation: Array,
     must_run: Array,
+    load: Array,
+    import_limit: Array,
     knots: Array,
     slopes: Array,
     edges: Array,
@@ -99,7 +117,16 @@ def _look_forward(
             return OUT_OF_ROOM
         first_ramp[t] = used
         segments, step_concave = _step_profit(
-            plant, sell[t], buy[t], bonus[t], generation[t], must_run[t], edges, gains
+            plant,
+            sell[t],
+            buy[t],
+            bonus[t],
+            generation[t] - load[t],
+            must_run[t] - load[t],
+            load[t],
+            import_limit[t],
+            edges,
+            gains,
         )
         if knots[now, count] * plant.retention + edges[segments] < plant.floor_mwh - 100 * plant.tiny_mwh:
             return INFEASIBLE
@@ -122,38 +149,47 @@ def _look_forward(
 
 @_inlined
 def _step_profit(
-    plant: Plant, sell: float, buy: float, bonus: float, generation: float, must_run: float, edges: Array, gains: Array
+    plant: Plant,
+    sell: float,
+    buy: float,
+    bonus: float,
+    generation: float,
+    must_run: float,
+    load: float,
+    import_limit: float,
+    edges: Array,
+    gains: Array,
 ) -> tuple[int, bool]:
     """Fill in one step's profit; return its number of segments and whether it is concave.
 
     As the store's AC output falls from its highest, each MWh comes from the cheapest source left: generation that
-    would be curtailed (free, less its bonus), a sale given up, or a purchase. The source changes at `first` and
-    `second`.
+    would be curtailed (free, less its bonus), a sale given up, a purchase, and at last load that goes unmet.
+    `generation` and `must_run` are net of the load.
     """
     top = min(plant.export_limit_mw - must_run, plant.max_discharge_mw)
-    bottom = max(-plant.import_limit_mw - generation, -plant.max_charge_mw)
+    bottom = max(-import_limit - generation - load, -plant.max_charge_mw)
     if sell >= -bonus:
         prices, first, second = (-bonus, sell, buy), plant.export_limit_mw - generation, -generation
     elif buy >= -bonus:
         prices, first, second = (sell, -bonus, buy), -must_run, -generation
     else:
-        prices, first, second = (sell, buy, -bonus), -must_run, -must_run - plant.import_limit_mw
-    ends = (max(first, bottom), max(second, bottom), bottom)
+        prices, first, second = (sell, buy, -bonus), -must_run, -must_run - import_limit
+    ends = (max(first, bottom), max(second, bottom), max(-import_limit - generation, bottom), bottom)
 
     out_mwh_per_mw = plant.step_h / plant.discharge_efficiency
     in_mwh_per_mw = plant.step_h * plant.charge_efficiency
     edges[0] = -top * out_mwh_per_mw
     segments, concave, output = 0, True, top
-    for source in range(3):
-        end = ends[source]
+    for source in range(4):
+        end, price = ends[source], prices[source] if source < 3 else plant.unmet_per_mwh
         if output > 0 and end < output:
             output = max(end, 0.0)
-            gains[segments] = (plant.wear_cost_per_mwh - prices[source]) * plant.discharge_efficiency
+            gains[segments] = (plant.wear_cost_per_mwh - price) * plant.discharge_efficiency
             segments += 1
             edges[segments] = -output * out_mwh_per_mw
         if end < output:
             output = end
-            gains[segments] = -prices[source] / plant.charge_efficiency
+            gains[segments] = -price / plant.charge_efficiency
             if segments and gains[segments] > gains[segments - 1]:
                 concave = False
             segments += 1

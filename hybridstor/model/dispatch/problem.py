@@ -1,11 +1,33 @@
 """The dispatch problem that every solver answers, and the schedule that it returns."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, fields, replace
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hybridstor.model.arrays import Array, IntArray
+
+UNMET_PER_MWH = 1e5
+
+
+@lru_cache(16)
+def nothing(steps: int) -> Array:
+    zeros = np.zeros(steps)
+    zeros.flags.writeable = False
+    return zeros
+
+
+class PeakCharges(NamedTuple):
+    """Each step's period, and what each period's highest import costs."""
+
+    period: IntArray
+    per_mw: Array
+
+    def peaks_mw(self, import_mw: Array) -> Array:
+        peaks_mw = np.zeros(len(self.per_mw))
+        np.maximum.at(peaks_mw, self.period, import_mw)
+        return peaks_mw
 
 
 class InfeasibleError(Exception):
@@ -31,6 +53,8 @@ class Store:
     final_mwh: float | None = None
     most_cycles: float = np.inf
     most_cycles_a_day: float = np.inf
+    min_charge_mw: float = 0.0  # a rule keeps to these two; the optimisers relax them
+    min_discharge_mw: float = 0.0
 
     @property
     def end_mwh(self) -> float:
@@ -50,8 +74,10 @@ class Store:
 class DispatchProblem:
     """Maximise the sum of dt * (export * sell price - import * buy price - wear cost * discharge).
 
-    Generation that is not curtailed also earns `bonus_per_mwh`. `day_starts` is needed for a daily limit on cycles.
-    `must_run_mw` is the part of `generation_mw` that may not be curtailed; it never exceeds the export limit.
+    Generation that is not curtailed also earns `bonus_per_mwh`. Load that cannot be met costs
+    `UNMET_PER_MWH`, so it is a last resort. `day_starts` is needed for a daily limit on cycles.
+    `must_run_mw` is the part of `generation_mw` that may not be curtailed; it never exceeds the load and the export
+    limit.
     The sell price never exceeds the buy price, so importing and exporting at once cannot pay.
     """
 
@@ -62,9 +88,11 @@ class DispatchProblem:
     must_run_mw: Array
     stores: tuple[Store, ...] = ()
     export_limit_mw: float = np.inf
-    import_limit_mw: float = np.inf
+    import_limit_mw: float | Array = np.inf
     bonus_per_mwh: Array | None = None
     day_starts: IntArray | None = None
+    load_mw: Array | None = None
+    peak_charges: PeakCharges | None = None
 
     def __post_init__(self) -> None:
         if (self.sell_per_mwh > self.buy_per_mwh).any():
@@ -76,7 +104,19 @@ class DispatchProblem:
 
     @property
     def bonus(self) -> Array:
-        return np.zeros(self.steps) if self.bonus_per_mwh is None else self.bonus_per_mwh
+        return nothing(self.steps) if self.bonus_per_mwh is None else self.bonus_per_mwh
+
+    @property
+    def load(self) -> Array:
+        return nothing(self.steps) if self.load_mw is None else self.load_mw
+
+    def at_steps(self, steps: IntArray) -> "DispatchProblem":
+        arrays: dict[str, Any] = {
+            one.name: value[steps]
+            for one in fields(self)
+            if isinstance(value := getattr(self, one.name), np.ndarray) and one.name != "day_starts"
+        }
+        return replace(self, **arrays, day_starts=None, peak_charges=None)
 
     def with_store(self, **changes: Any) -> "DispatchProblem":
         """The same, with its first store changed."""
@@ -115,6 +155,7 @@ class Schedule:
     export_mw: Array
     import_mw: Array
     curtailed_mw: Array
+    unmet_mw: Array
 
 
 def settle(problem: DispatchProblem, stores: tuple[StoreFlows, ...]) -> Schedule:
@@ -123,6 +164,8 @@ def settle(problem: DispatchProblem, stores: tuple[StoreFlows, ...]) -> Schedule
     Where selling and curtailing pay the same, the energy is sold.
     """
     most_mw, least_mw = problem.generation_mw, problem.must_run_mw
+    if problem.load_mw is not None:
+        most_mw, least_mw = most_mw - problem.load_mw, least_mw - problem.load_mw
     for flows in stores:
         output_mw = flows.discharge_mw - flows.charge_mw
         most_mw, least_mw = most_mw + output_mw, least_mw + output_mw
@@ -131,7 +174,8 @@ def settle(problem: DispatchProblem, stores: tuple[StoreFlows, ...]) -> Schedule
     np.copyto(net_mw, least_mw, where=problem.buy_per_mwh < least_price)
     np.clip(net_mw, -problem.import_limit_mw, problem.export_limit_mw, out=net_mw)
     export_mw = np.maximum(net_mw, 0.0)
-    return Schedule(stores, export_mw, export_mw - net_mw, np.maximum(most_mw - net_mw, 0.0))
+    unmet_mw = nothing(problem.steps) if problem.load_mw is None else np.maximum(net_mw - most_mw, 0.0)
+    return Schedule(stores, export_mw, export_mw - net_mw, np.maximum(most_mw - net_mw, 0.0), unmet_mw)
 
 
 def revenue_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
@@ -139,9 +183,10 @@ def revenue_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
 
 
 def profit_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
-    """What the solvers maximise: revenue and the bonus, less the cost of wear."""
+    """What the solvers maximise: revenue and the bonus, less wear and unmet load. Peak charges are apart."""
     profit = revenue_per_step(problem, schedule)
     profit += problem.bonus * (problem.generation_mw - schedule.curtailed_mw) * problem.step_h
+    profit -= UNMET_PER_MWH * problem.step_h * schedule.unmet_mw
     for store, flows in zip(problem.stores, schedule.stores, strict=True):
         profit -= store.wear_cost_per_mwh * problem.step_h * flows.discharge_mw
     return profit

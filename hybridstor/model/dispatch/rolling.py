@@ -19,17 +19,12 @@ def day_by_day(actual: DispatchProblem, expected: DispatchProblem, *, general: b
     def plan(problem: DispatchProblem) -> Schedule:
         assert problem.day_starts is not None
         flows = np.empty((len(problem.stores), 3, problem.steps))
-        levels_mwh, bonus = [store.initial_mwh for store in problem.stores], expected.bonus
+        levels_mwh = [store.initial_mwh for store in problem.stores]
         for start, stop in pairwise([*problem.day_starts.tolist(), problem.steps]):
             today = np.arange(start, stop)
             steps = np.tile(today, 1 if stop == problem.steps else 2)
             window = replace(
-                problem,
-                sell_per_mwh=expected.sell_per_mwh[steps],
-                buy_per_mwh=expected.buy_per_mwh[steps],
-                bonus_per_mwh=bonus[steps],
-                generation_mw=problem.generation_mw[steps],
-                must_run_mw=problem.must_run_mw[steps],
+                expected.at_steps(steps),
                 day_starts=np.arange(0, len(steps), len(today)),
                 stores=tuple(
                     replace(store, initial_mwh=level_mwh, final_mwh=store.end_mwh, most_cycles=np.inf)

@@ -1,14 +1,42 @@
-"""Dispatch by a rule that ignores prices. The store ends wherever the rule leaves it."""
+"""Dispatch by a rule that ignores prices. Each store ends wherever the rule leaves it."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 from numba import njit
 
 from hybridstor.model.arrays import Array, BoolArray, IntArray
-from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, StoreFlows, settle
+from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, Store, StoreFlows, settle
 
 _compiled = njit(cache=True, nogil=True, error_model="numpy")
+_START, _RETENTION, _IN_MWH_PER_MW, _OUT_MWH_PER_MW, _FLOOR, _CEILING, _MOST_IN, _MOST_OUT, _LEAST_IN, _LEAST_OUT = (
+    range(10)
+)
+
+
+def follow(problem: DispatchProblem, wanted_mw: Sequence[Array], *, pass_on: bool = False) -> Schedule:
+    """Give each store's wanted output, as far as it and the connection can. With `pass_on`, there is one for them all,
+    and each store takes what those before it left.
+    """
+    net_mw, flows = problem.generation_mw - problem.load, []
+    most_mw = problem.export_limit_mw - (problem.must_run_mw - problem.load)
+    least_mw, given_mw = np.minimum(-problem.import_limit_mw - net_mw, 0), np.zeros(problem.steps)
+    for number, store in enumerate(problem.stores):
+        wanted = wanted_mw[0] - given_mw if pass_on else wanted_mw[number]
+        wanted = np.clip(wanted, np.minimum(least_mw - given_mw, 0), np.maximum(most_mw - given_mw, 0))
+        output_mw, stored_mwh = np.empty(problem.steps), np.empty(problem.steps)
+        _follow(scalars(store, problem.step_h), wanted, output_mw, stored_mwh)
+        given_mw += output_mw
+        flows.append(StoreFlows(np.maximum(-output_mw, 0), np.maximum(output_mw, 0), stored_mwh))
+    if (given_mw + problem.generation_mw + problem.import_limit_mw).min() < -1e-9 * problem.stores[0].ceiling_mwh:
+        raise InfeasibleError
+    return settle(problem, tuple(flows))
+
+
+def self_consumption(problem: DispatchProblem) -> Schedule:
+    """What the load leaves goes to the stores in turn, and what it lacks comes from them."""
+    return follow(problem, [problem.load - problem.generation_mw], pass_on=True)
 
 
 def _peaks(splits: list[tuple[float, ...]]) -> BoolArray:
@@ -18,48 +46,66 @@ def _peaks(splits: list[tuple[float, ...]]) -> BoolArray:
 
 
 def time_of_use(problem: DispatchProblem, clock_hours: IntArray, hours: tuple[float, ...]) -> Schedule:
-    """In valleys, generation charges the store first. In peaks, it discharges all that the connection can take."""
-    (store,), is_peak = problem.stores, _peaks([hours])[clock_hours, 0]
-    room_mw = problem.export_limit_mw - np.minimum(problem.generation_mw, problem.export_limit_mw)
-    output_mw, stored_mwh = np.empty(problem.steps), np.empty(problem.steps)
-    _follow(_scalars(problem), np.where(is_peak, room_mw, -problem.generation_mw), output_mw, stored_mwh)
-    if (output_mw + problem.generation_mw).min() < -problem.import_limit_mw - 1e-9 * store.ceiling_mwh:
-        raise InfeasibleError
-    return settle(problem, (StoreFlows(np.maximum(-output_mw, 0), np.maximum(output_mw, 0), stored_mwh),))
+    """In valleys, generation charges the store first. In peaks, it discharges all that the site can take."""
+    wanted_mw = np.where(_peaks([hours])[clock_hours, 0], _room_mw(problem), -problem.generation_mw)
+    return follow(problem, [wanted_mw], pass_on=True)
+
+
+def _room_mw(problem: DispatchProblem) -> Array:
+    return np.maximum(problem.export_limit_mw + problem.load - problem.generation_mw, 0)
 
 
 def best_hours(problem: DispatchProblem, clock_hours: IntArray) -> tuple[float, ...]:
-    """Of all 21,252 ways to split a day in four, the one under which the rule earns most."""
+    """Of all 21,252 ways to split a day in four, the one under which the rule earns most from the first store."""
     splits = [hours[turn:] + hours[:turn] for hours in combinations(map(float, range(24)), 4) for turn in (0, 1)]
-    series = np.array(
-        [problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus, problem.generation_mw, problem.must_run_mw]
+    prices, limits_mw = (
+        (problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus),
+        np.full(problem.steps, problem.import_limit_mw),
     )
-    limits = float(problem.export_limit_mw), float(problem.import_limit_mw), float(problem.stores[0].wear_cost_per_mwh)
-    profits = _profits(_scalars(problem), _peaks(splits), clock_hours.astype(np.int64), series, *limits)
+    series = np.array([*prices, problem.generation_mw, problem.must_run_mw, problem.load, limits_mw, _room_mw(problem)])
+    store = problem.stores[0]
+    profits = _profits(
+        scalars(store, problem.step_h),
+        _peaks(splits),
+        clock_hours.astype(np.int64),
+        series,
+        float(problem.export_limit_mw),
+        float(store.wear_cost_per_mwh),
+    )
     return splits[int(np.argmax(profits))]
 
 
-def _scalars(problem: DispatchProblem) -> Array:
-    (store,), step_h = problem.stores, problem.step_h
+def scalars(store: Store, step_h: float) -> Array:
     per_mw = step_h * store.charge_efficiency, step_h / store.discharge_efficiency
-    bounds = store.floor_mwh, store.ceiling_mwh, store.max_charge_mw, store.max_discharge_mw
-    return np.array([store.initial_mwh, store.retention_per_step, *per_mw, *bounds], dtype=float)
+    powers_mw = store.max_charge_mw, store.max_discharge_mw, store.min_charge_mw, store.min_discharge_mw
+    return np.array(
+        [store.initial_mwh, store.retention_per_step, *per_mw, store.floor_mwh, store.ceiling_mwh, *powers_mw],
+        dtype=float,
+    )
 
 
 @njit(inline="always")
 def _step(store: Array, level_mwh: float, wanted_mw: float) -> tuple[float, float]:
     """The nearest output to that wanted which the store can give, and its new level. It always holds its floor."""
-    retention, in_mwh_per_mw, out_mwh_per_mw, floor_mwh, ceiling_mwh = store[1], store[2], store[3], store[4], store[5]
-    kept_mwh, wanted_mw = level_mwh * retention, min(max(wanted_mw, -store[6]), store[7])
-    level_mwh = min(
-        max(kept_mwh - wanted_mw * (out_mwh_per_mw if wanted_mw > 0 else in_mwh_per_mw), floor_mwh), ceiling_mwh
-    )
-    return (kept_mwh - level_mwh) / (out_mwh_per_mw if level_mwh < kept_mwh else in_mwh_per_mw), level_mwh
+    kept_mwh, wanted_mw = level_mwh * store[_RETENTION], min(max(wanted_mw, -store[_MOST_IN]), store[_MOST_OUT])
+    level_mwh = kept_mwh - wanted_mw * (store[_OUT_MWH_PER_MW] if wanted_mw > 0 else store[_IN_MWH_PER_MW])
+    level_mwh = min(max(level_mwh, store[_FLOOR]), store[_CEILING])
+    output_mw = (kept_mwh - level_mwh) / (store[_OUT_MWH_PER_MW] if level_mwh < kept_mwh else store[_IN_MWH_PER_MW])
+    if -store[_LEAST_IN] * (1 - 1e-9) < output_mw < store[_LEAST_OUT] * (1 - 1e-9):
+        return 0.0, kept_mwh
+    return output_mw, level_mwh
+
+
+@njit(inline="always")
+def _net(most: float, least: float, sell: float, buy: float, bonus: float, export_mw: float, import_mw: float) -> float:
+    """One step of `settle`: exports less imports."""
+    net = most if sell >= -bonus else least if buy < -bonus else min(max(least, 0.0), most)
+    return min(max(net, -import_mw), export_mw)
 
 
 @_compiled
 def _follow(store: Array, wanted_mw: Array, output_mw: Array, stored_mwh: Array) -> None:
-    level_mwh = store[0]
+    level_mwh = store[_START]
     for t in range(len(wanted_mw)):
         output_mw[t], level_mwh = _step(store, level_mwh, wanted_mw[t])
         stored_mwh[t] = level_mwh
@@ -67,23 +113,47 @@ def _follow(store: Array, wanted_mw: Array, output_mw: Array, stored_mwh: Array)
 
 @_compiled
 def _profits(
-    store: Array,
-    peaks: BoolArray,
-    clock_hours: IntArray,
-    series: Array,
-    export_mw: float,
-    import_mw: float,
-    wear: float,
+    store: Array, peaks: BoolArray, clock_hours: IntArray, series: Array, export_mw: float, wear: float
 ) -> Array:
-    """Every split's profit, with each step settled as `settle` does."""
-    levels_mwh, profits = np.full(peaks.shape[1], store[0]), np.zeros(peaks.shape[1])
+    """Every split's profit, with load that goes unmet costed as if it were bought."""
+    levels_mwh, profits = np.full(peaks.shape[1], store[_START]), np.zeros(peaks.shape[1])
     for t in range(len(clock_hours)):
-        sell, buy, bonus, generation, must_run = series[0, t], series[1, t], series[2, t], series[3, t], series[4, t]
-        is_peak, room_mw = peaks[clock_hours[t]], export_mw - min(generation, export_mw)
+        sell, buy, bonus, generation, must_run, load, import_mw, room_mw = series[:, t]
+        is_peak = peaks[clock_hours[t]]
         for i in range(len(profits)):
             output, levels_mwh[i] = _step(store, levels_mwh[i], room_mw if is_peak[i] else -generation)
-            most, least = generation + output, must_run + output
-            net = most if sell >= -bonus else least if buy < -bonus else min(max(least, 0.0), most)
-            net = min(max(net, -import_mw), export_mw)
-            profits[i] += net * (sell if net > 0 else buy) + bonus * (net - output) - wear * max(output, 0.0)
+            most = generation - load + output
+            net = min(_net(most, must_run - load + output, sell, buy, bonus, export_mw, import_mw), most)
+            profits[i] += net * (sell if net > 0 else buy) + bonus * (net + load - output) - wear * max(output, 0.0)
     return profits
+
+
+@_compiled
+def self_consumption_costs(
+    first: Array, second: Array, series: Array, pv_mw: float, wind_mw: float, export_mw: float, must_run: bool
+) -> tuple[float, float]:
+    """The rule's purchases less its sales, and the price of what it curtails, per hour of step, keeping no schedule.
+
+    `series` is, by step: PV, wind, load, sell, buy and the import limit. An absent store is all zeros.
+    """
+    first_mwh, second_mwh, cost, wasted = first[_START], second[_START], 0.0, 0.0
+    has_first, has_second = first[_CEILING] > 0, second[_CEILING] > 0
+    for t in range(len(series)):
+        generation, load, sell, buy = (
+            pv_mw * series[t, 0] + wind_mw * series[t, 1],
+            series[t, 2],
+            series[t, 3],
+            series[t, 4],
+        )
+        most = generation - load
+        if has_first:
+            output, first_mwh = _step(first, first_mwh, -most)
+            most += output
+        if has_second:
+            output, second_mwh = _step(second, second_mwh, -most)
+            most += output
+        least = most - generation + (min(generation, export_mw + load) if must_run else 0.0)
+        net = min(_net(most, least, sell, buy, 0.0, export_mw, series[t, 5]), most)
+        cost -= net * (sell if net > 0 else buy)
+        wasted += (most - net) * buy
+    return cost, wasted

@@ -4,7 +4,14 @@ import numpy as np
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch import kernel
-from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, StoreFlows, settle
+from hybridstor.model.dispatch.problem import (
+    UNMET_PER_MWH,
+    DispatchProblem,
+    InfeasibleError,
+    Schedule,
+    StoreFlows,
+    settle,
+)
 
 # Pieces allowed in one function. Real prices need tens; each retry costs memory, so the search stops somewhere.
 ROOMS = (128, 512, 2048, 8192)
@@ -28,7 +35,7 @@ def solve_single_store(problem: DispatchProblem) -> Schedule:
     scalars = kernel.Plant(
         step_h=problem.step_h,
         export_limit_mw=problem.export_limit_mw,
-        import_limit_mw=problem.import_limit_mw,
+        unmet_per_mwh=UNMET_PER_MWH,
         # No step can move more than the store holds; saying so keeps rounding small beside its size.
         max_charge_mw=min(store.max_charge_mw, store.ceiling_mwh / (store.charge_efficiency * problem.step_h)),
         max_discharge_mw=min(store.max_discharge_mw, store.ceiling_mwh * store.discharge_efficiency / problem.step_h),
@@ -44,7 +51,8 @@ def solve_single_store(problem: DispatchProblem) -> Schedule:
         tiny_profit=_PRECISION * store.ceiling_mwh * dearest_per_mwh,
     )
     plant = kernel.Plant(*map(float, scalars))
-    series = [one_type(values) for values in (sell, buy, bonus, problem.generation_mw, problem.must_run_mw)]
+    limits_mw = np.full(problem.steps, problem.import_limit_mw)
+    series = [*map(one_type, (sell, buy, bonus, problem.generation_mw, problem.must_run_mw, problem.load, limits_mw))]
     change_mwh, stored_mwh = np.empty(problem.steps), np.empty(problem.steps)
     for room in ROOMS:
         status = kernel.optimise(plant, *series, room, change_mwh, stored_mwh)

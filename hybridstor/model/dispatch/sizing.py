@@ -44,7 +44,15 @@ def best_sizes(years: Sequence[SizedYear], costs: Array, bounds: Array, tie: Arr
         A_ub=limits,
         b_ub=np.zeros(limits.shape[0]),
         A_eq=equalities,
-        b_eq=np.zeros(equalities.shape[0]),
+        b_eq=np.concatenate(
+            [
+                *(
+                    np.pad(-year.problem.load, (0, len(sizes) - year.problem.steps))
+                    for year, (_, sizes) in zip(years, equal, strict=True)
+                ),
+                [0],
+            ]
+        ),
         bounds=np.vstack([np.column_stack([np.concatenate(lower), np.concatenate(upper)]), bounds]),
         options={"time_limit": TIME_LIMIT_S},
     )
@@ -68,9 +76,9 @@ def _blocks(
         upper[-1] = store.ceiling_mwh
         start = year.ceiling_mwh * store.initial_mwh / store.ceiling_mwh
         carried = np.outer(np.arange(steps) == 0, -store.retention_per_step * start)
-        equal = [(balances, np.vstack([-year.generation_mw, carried])), (block(5)[[-1]], -start[None])]
-        limits = (block(3), -year.power_mw), (block(4), -year.power_mw), (block(5), -year.ceiling_mwh)
-        floor = [(-block(5), year.ceiling_mwh * store.floor_mwh / store.ceiling_mwh)] * (store.floor_mwh > 0)
+        equal = [(balances, np.vstack([-year.generation_mw, carried])), (block(6)[[-1]], -start[None])]
+        limits = (block(4), -year.power_mw), (block(5), -year.power_mw), (block(6), -year.ceiling_mwh)
+        floor = [(-block(6), year.ceiling_mwh * store.floor_mwh / store.ceiling_mwh)] * (store.floor_mwh > 0)
         within += [(rows, np.tile(sizes, (steps, 1))) for rows, sizes in (*limits, *floor)]
     first, second = (
         (sparse.vstack([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts]))

@@ -4,7 +4,7 @@ import numpy as np
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.inputs import ASSETS
-from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset
+from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.project import Project
 
 Lines = dict[str, Array]
@@ -16,7 +16,7 @@ def asset_lines(project: Project, year: Array, index: Array, cells_renewed: Arra
     lines: Lines = {}
     nothing = np.zeros(len(year))
     for name in ASSETS:
-        own = _own_lines(getattr(project, name), project, year, index) if name in project.assets else {}
+        own = own_lines(getattr(project, name), project, year, index) if name in project.assets else {}
         for line in (*ASSET_LINES, "running", "replaced", "retired", "unused"):
             lines[f"{name}_{line}"] = own.get(line, nothing)
     battery = project.battery
@@ -27,21 +27,23 @@ def asset_lines(project: Project, year: Array, index: Array, cells_renewed: Arra
     return lines
 
 
-def _own_lines(asset: Asset, project: Project, year: Array, index: Array) -> Lines:
+def own_lines(asset: Asset, project: Project, year: Array, index: Array) -> Lines:
     horizon, start, life, cost_share = (
         project.horizon_years,
         asset.build_year,
         asset.life_years,
         asset.replacement_fraction,
     )
-    end = horizon if cost_share is not None else min(start + life, horizon)
+    end = horizon if cost_share is not None else min(int(start + life), horizon)
     running, retired = ((year > start) & (year <= end)).astype(float), (year == end).astype(float)
-    replaced = (cost_share or 0.0) * ((year > start) & (year < end) & ((year - start) % life == 0))
+    replaced = (cost_share or 0.0) * (
+        (year > start) & (year < end) & ((year - start) // life > (year - start - 1) // life)
+    )
     unused_share = -(end - start) % life / life * (1.0 if end - start <= life else cost_share or 0.0)
     unused = retired * unused_share * project.finance.credit_unused_life
     cost = asset.capex * index
     capex = cost * (year == start)
-    dismantling = asset.size_mw * KW_PER_MW * asset.decommissioning_per_kw * index
+    dismantling = asset.decommissioning * index
     return {
         "running": running,
         "replaced": replaced,

@@ -13,7 +13,7 @@ from hybridstor.model.finance.revenue import revenue_lines
 from hybridstor.model.finance.tax import depreciation_lines, tax_lines
 from hybridstor.model.operation.life import Year
 from hybridstor.model.operation.outcome import Totals
-from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
 
 _MONEY = (
@@ -25,6 +25,9 @@ _MONEY = (
     "renewable_value",
     "discharge_value",
     "baseload_value",
+    "power_charges",
+    "curtailed_cost",
+    "grid_only_cost",
 )
 _MOST_ROUNDS = 500
 
@@ -99,25 +102,31 @@ def accounts(
 
 def _before_tax(project: Project, lines: Lines) -> None:
     index, later = lines["price_index"], later_assets(project)
-    lines["ebitda"] = lines["revenue"] + lines["contract_revenue"] - lines["generation_tax"] - lines["opex"]
+    lines["ebitda"] = (
+        lines["revenue"] + lines["contract_revenue"] + lines["grid_only_cost"] - lines["generation_tax"] - lines["opex"]
+    )
     lines["spending"] = lines["capex"] - lines["grant"] + lines["renewals"]
     lines["pre_tax_cash_flow"] = lines["ebitda"] - lines["spending"] + lines["closing"]
-    for name in ASSETS:
+    lines |= {f"{name}_net_cost": lines[f"{name}_capex"] for name in ASSETS}  # zero, for those that are absent
+    for name in project.assets:
         capex, grant, opex, renewals, closing = (
             lines[f"{name}_{line}"] for line in ("capex", "grant", "opex", "renewals", "closing")
         )
         lines[f"{name}_net_cost"] = capex - grant + opex + renewals - closing
     running_costs = lines["opex"] + lines["tolls"] + lines["purchases"] + lines["generation_tax"]
     lines["total_cost"] = lines["spending"] - lines["closing"] + running_costs
+    lines["net_cost"] = lines["total_cost"] - lines["sales"] - lines["contract_revenue"]
+    lines["penalised_cost"] = lines["net_cost"] + lines["real_curtailed_cost"] * index
+    lines["storage_net_cost"] = np.sum([lines[f"{name}_net_cost"] for name in STORAGE], axis=0)
 
     gains = {
         name: (lines[f"real_{name}_margin"] + lines[f"real_{name}_bonus"]) * index for name in ("storage", "addition")
     }
-    lines["storage_cash_flow"] = gains["storage"] + lines["battery_contracts"] - lines["battery_net_cost"]
+    lines["storage_cash_flow"] = gains["storage"] + lines["battery_contracts"] - lines["storage_net_cost"]
     later_costs = sum(lines[f"{name}_net_cost"] for name in later)
     lines["addition_cash_flow"] = gains["addition"] + lines["battery_contracts"] * ("battery" in later) - later_costs
     # What its discharge is worth, less what it adds, is what its charging cost or gave up.
-    lines["storage_cost"] = lines["battery_net_cost"] + lines["real_discharge_value"] * index - lines["storage_margin"]
+    lines["storage_cost"] = lines["storage_net_cost"] + lines["real_discharge_value"] * index - lines["storage_margin"]
 
 
 def _tax_with_no_debt(project: Project, lines: Lines) -> Lines:

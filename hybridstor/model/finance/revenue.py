@@ -11,7 +11,10 @@ def revenue_lines(project: Project, lines: Lines) -> Lines:
     """`lines` has the dispatch's totals, as `real_...` where they are money, and the assets' flags."""
     year, index, battery = lines["year"], lines["price_index"], project.battery
     ppa, tolling, floor, capacity = project.ppa, project.tolling, project.floor, project.capacity
-    new = {name: lines[f"real_{name}"] * index for name in ("sales", "tolls", "purchases", "generation_tax")}
+    new = {
+        name: lines[f"real_{name}"] * index
+        for name in ("sales", "tolls", "purchases", "generation_tax", "grid_only_cost")
+    }
     new["revenue"] = new["sales"] - new["tolls"] - new["purchases"]
 
     new["ppa_on"] = in_term(ppa_start(project), ppa.years, year) * 1.0

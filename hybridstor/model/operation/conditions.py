@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridstor.model.arrays import Array
-from hybridstor.model.dispatch.problem import DispatchProblem, Store
+from hybridstor.model.dispatch.problem import DispatchProblem, PeakCharges, Store, nothing
+from hybridstor.model.operation.tariff import buy_prices, periods
 from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.project.inputs import HYDROGEN
+from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
 
 HOURS_PER_MONTH = 730.0
@@ -21,6 +24,7 @@ class Conditions(NamedTuple):
     pv_mw: float
     wind_mw: float
     health: float
+    hydrogen: bool
     generation_tax: float
     ppa_share: float
     ppa_per_mwh: float
@@ -28,7 +32,11 @@ class Conditions(NamedTuple):
 
     def without(self, *assets: str) -> "Conditions":
         fields = {"pv": "pv_mw", "wind": "wind_mw", "battery": "health"}
-        return self._replace(**{fields[name]: 0.0 for name in assets})  # type: ignore[arg-type]
+        return self._replace(**{fields.get(name, "hydrogen"): False for name in assets})  # type: ignore[arg-type]
+
+    @property
+    def has_storage(self) -> bool:
+        return bool(self.health or self.hydrogen)
 
 
 def price_year(project: Project, year: int, count: int) -> int:
@@ -65,6 +73,7 @@ def conditions_in(project: Project, year: int, profiles: Profiles, health: float
         project.pv.working_mw(year),
         project.wind.working_mw(year),
         health,
+        "tank" in project.assets and all(project.assets[name].age(year) is not None for name in HYDROGEN),
         tax.generation_rate if scheduled is None else scheduled,
         share,
         ppa.price_per_mwh / (1 if ppa.indexed else index) if share else 0.0,
@@ -89,18 +98,31 @@ def dispatch_problem(project: Project, conditions: Conditions, price: Array) -> 
     for name, working_mw in (("pv", conditions.pv_mw), ("wind", conditions.wind_mw)):
         if working_mw:
             generation_mw += working_mw * profiles.values[name]
-    stores = (_store(project, conditions),) if conditions.health else ()
+    stores, load_mw = stores_in(project, conditions), profiles.values.get("load")
     export_limit_mw = np.inf if site.export_limit_mw is None else site.export_limit_mw / kept
-    import_limit_mw = np.inf if site.import_limit_mw is None else site.import_limit_mw * kept
+    import_limit_mw: float | Array = np.inf if site.import_limit_mw is None else site.import_limit_mw * kept
+    tariff, peak_charges = project.tariff, None
+    if tariff.contracted_mw or tariff.power_price_per_kw_year:
+        period = periods(tariff.name, profiles.timeline, site.timezone)[1]
+        if tariff.contracted_mw:
+            import_limit_mw = np.minimum(import_limit_mw, np.array(tariff.contracted_mw)[period] * kept)
+        else:
+            peak_charges = PeakCharges(
+                period, np.array(tariff.power_price_per_kw_year) * KW_PER_MW * years_in(profiles) / kept
+            )
     if not battery.grid_charging:
         # The grid may still make up for self-discharge at the floor, or no schedule could get through a night.
-        import_limit_mw = min(import_limit_mw, sum(store.upkeep_mw(step_h) for store in stores))
-    sell, buy = price - project.market.injection_toll_per_mwh, price
+        upkeep_mw = sum(store.upkeep_mw(step_h) for store in stores)
+        import_limit_mw = np.minimum(import_limit_mw, upkeep_mw + (0 if load_mw is None else load_mw))
+    sell, buy = (
+        price - project.market.injection_toll_per_mwh,
+        buy_prices(tariff, price, profiles.timeline, site.timezone),
+    )
     if conditions.generation_tax:
         sell -= conditions.generation_tax * np.maximum(price, 0)
-    if kept < 1:
-        # At a negative price the loss would make importing while exporting pay, so imports are valued as exports.
-        sell, buy = sell * kept, np.maximum(price / kept, sell * kept)
+    if kept < 1 or buy is not price:
+        # Importing while exporting must never seem to pay, so an export is valued at no more than an import.
+        sell, buy = np.minimum(sell * kept, buy / kept), buy / kept
     bonus = None
     if conditions.ppa_share or conditions.guarantee_per_mwh:
         bonus = conditions.ppa_share * (conditions.ppa_per_mwh - price) + conditions.guarantee_per_mwh
@@ -110,22 +132,51 @@ def dispatch_problem(project: Project, conditions: Conditions, price: Array) -> 
         sell_per_mwh=sell,
         buy_per_mwh=buy,
         generation_mw=generation_mw,
-        must_run_mw=np.zeros(len(price)) if site.curtail_on_price else np.minimum(generation_mw, export_limit_mw),
+        must_run_mw=nothing(len(price))
+        if site.curtail_on_price
+        else np.minimum(generation_mw, export_limit_mw + (0 if load_mw is None else load_mw)),
         stores=stores,
         export_limit_mw=export_limit_mw,
         import_limit_mw=import_limit_mw,
         bonus_per_mwh=bonus,
         day_starts=profiles.day_starts(site.timezone) if by_day else None,
+        load_mw=load_mw,
+        peak_charges=peak_charges,
     )
 
 
-def _store(project: Project, conditions: Conditions) -> Store:
+def years_in(profiles: Profiles) -> float:
+    days = profiles.timeline.steps * profiles.timeline.step_h / 24
+    return 1 if 365 <= days <= 366 else days / 365
+
+
+def stores_in(project: Project, conditions: Conditions) -> tuple[Store, ...]:
+    """The battery and then hydrogen, of those that run."""
+    battery = (_battery(project, conditions),) if conditions.health else ()
+    return (*battery, _hydrogen(project)) if conditions.hydrogen else battery
+
+
+def _hydrogen(project: Project) -> Store:
+    making, tank, burning = project.electrolyser, project.tank, project.fuel_cell
+    making_mw, burning_mw = making.size_mw * making.availability, burning.size_mw * burning.availability
+    return Store(
+        max_charge_mw=making_mw,
+        max_discharge_mw=burning_mw,
+        ceiling_mwh=tank.energy_mwh * tank.availability,
+        charge_efficiency=making.efficiency,
+        discharge_efficiency=burning.efficiency,
+        min_charge_mw=making_mw * making.min_load,
+        min_discharge_mw=burning_mw * burning.min_load,
+    )
+
+
+def _battery(project: Project, conditions: Conditions) -> Store:
     battery, timeline = project.battery, conditions.profiles.timeline
     ceiling_mwh = battery.nameplate_mwh * conditions.health * battery.availability
     initial_fraction = battery.floor_fraction if battery.initial_fraction is None else battery.initial_fraction
-    days = timeline.steps * timeline.step_h / 24
+    charge_mw = battery.size_mw if battery.charge_power_mw is None else battery.modules * battery.charge_power_mw
     return Store(
-        max_charge_mw=battery.size_mw * battery.availability,
+        max_charge_mw=charge_mw * battery.availability,
         max_discharge_mw=battery.size_mw * battery.availability,
         ceiling_mwh=ceiling_mwh,
         floor_mwh=ceiling_mwh * battery.floor_fraction,
@@ -134,6 +185,6 @@ def _store(project: Project, conditions: Conditions) -> Store:
         discharge_efficiency=battery.discharge_efficiency * battery.converter_efficiency,
         retention_per_step=(1 - battery.self_discharge_per_month) ** (timeline.step_h / HOURS_PER_MONTH),
         wear_cost_per_mwh=battery.wear_cost_per_mwh,
-        most_cycles=(battery.max_cycles_per_year or np.inf) * (1 if 365 <= days <= 366 else days / 365),
+        most_cycles=(battery.max_cycles_per_year or np.inf) * years_in(conditions.profiles),
         most_cycles_a_day=battery.max_cycles_per_day or np.inf,
     )

@@ -1,5 +1,6 @@
 """Dispatches one year under the project's strategy and foresight."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from operator import attrgetter
 
@@ -13,7 +14,8 @@ from hybridstor.model.dispatch.rolling import day_by_day
 from hybridstor.model.errors import InputError
 from hybridstor.model.operation.conditions import Conditions, conditions_in, dispatch_problem, market_prices, price_year
 from hybridstor.model.operation.outcome import Operation, Totals
-from hybridstor.model.project.inputs import INPUTS
+from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.project.inputs import INPUTS, STORAGE
 from hybridstor.model.project.project import Project
 
 
@@ -21,7 +23,10 @@ def _inputs_of(*prefixes: str) -> "attrgetter[tuple[object, ...]]":
     return attrgetter(*(key for key, one in INPUTS.items() if key.startswith(prefixes) and not one.money_only))
 
 
-_site_inputs, _battery_inputs = _inputs_of("site.", "market."), _inputs_of("battery.", "dispatch.")
+_site_inputs, _storage_inputs = (
+    _inputs_of("site.", "market.", "tariff.", "battery.grid_charging"),
+    _inputs_of(*STORAGE, "dispatch."),
+)
 
 _MOST_KNOWN = 20_000
 
@@ -29,7 +34,9 @@ _MOST_KNOWN = 20_000
 class Dispatcher:
     """Remembers totals while one study runs, so that cases and years with the same plant and prices are solved once."""
 
-    def __init__(self) -> None:
+    def __init__(self, plans: Mapping[Profiles, Schedule] | None = None) -> None:
+        """With `plans`, the stores follow the schedule given for a year's profiles, and are not optimised."""
+        self._plans = plans or {}
         self._known: dict[object, Totals] = {}
         self._hours: dict[object, tuple[float, ...]] = {}
 
@@ -38,8 +45,10 @@ class Dispatcher:
 
     def operate(self, project: Project, conditions: Conditions) -> Operation:
         battery = project.battery
-        searches = conditions.health and battery.strategy == "time_of_use" and not battery.time_of_use_hours
-        operation = operate(project, conditions, self.rule_hours(project) if searches else None)
+        searches = conditions.has_storage and battery.strategy == "time_of_use" and not battery.time_of_use_hours
+        operation = operate(
+            project, conditions, self.rule_hours(project) if searches else None, self._plans.get(conditions.profiles)
+        )
         if len(self._known) > _MOST_KNOWN:
             self._known.clear()
         self._known[_key(project, conditions)] = operation.totals()
@@ -62,15 +71,17 @@ class Dispatcher:
 
 
 def _key(project: Project, conditions: Conditions) -> object:
-    return _site_inputs(project), _battery_inputs(project) if conditions.health else None, conditions
+    return _site_inputs(project), _storage_inputs(project) if conditions.has_storage else None, conditions
 
 
-def operate(project: Project, conditions: Conditions, hours: tuple[float, ...] | None = None) -> Operation:
+def operate(
+    project: Project, conditions: Conditions, hours: tuple[float, ...] | None = None, plan: Schedule | None = None
+) -> Operation:
     price = market_prices(project, conditions, conditions.profiles.values["price"])
     problem, battery = dispatch_problem(project, conditions, price), project.battery
     try:
-        if problem.stores and battery.strategy == "time_of_use":
-            problem, schedule, hours = _by_rule(project, conditions, problem, battery.time_of_use_hours or hours)
+        if problem.stores and (plan or battery.strategy != "optimal"):
+            problem, schedule, hours = _by_rule(project, conditions, problem, battery.time_of_use_hours or hours, plan)
         else:
             schedule, hours = _optimal(project, conditions, problem), ()
     except InfeasibleError:
@@ -80,8 +91,7 @@ def operate(project: Project, conditions: Conditions, hours: tuple[float, ...] |
             "or its starting state of charge, or set the self-discharge to 0."
         ) from None
     check_schedule(problem, schedule)
-    toll_per_mwh, delivered = project.market.injection_toll_per_mwh, project.site.transformer_efficiency
-    return Operation(conditions, problem, schedule, price, toll_per_mwh, delivered, hours)
+    return Operation(conditions, problem, schedule, project, price, hours)
 
 
 def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem) -> Schedule:
@@ -103,14 +113,25 @@ def _forecast(conditions: Conditions) -> Array:
 
 
 def _by_rule(
-    project: Project, conditions: Conditions, problem: DispatchProblem, hours: tuple[float, ...] | None
+    project: Project,
+    conditions: Conditions,
+    problem: DispatchProblem,
+    hours: tuple[float, ...] | None,
+    plan: Schedule | None,
 ) -> tuple[DispatchProblem, Schedule, tuple[float, ...]]:
     """Also returns the problem that the rule in fact solved: it heeds no warranty, and ends where it ends."""
     from hybridstor.model.dispatch import rules  # numba is slow to load
 
-    clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
-    hours = hours or rules.best_hours(problem, clock_hours)
-    schedule = rules.time_of_use(problem, clock_hours, hours)
+    if plan and len(plan.stores) == len(problem.stores):
+        schedule, hours = rules.follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores]), ()
+    elif plan:  # the battery is worn out on one of the two paths
+        schedule, hours = rules.follow(problem, [np.zeros(problem.steps)], pass_on=True), ()
+    elif project.battery.strategy == "self_consumption":
+        schedule, hours = rules.self_consumption(problem), ()
+    else:
+        clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
+        hours = hours or rules.best_hours(problem, clock_hours)
+        schedule = rules.time_of_use(problem, clock_hours, hours)
     free = {"most_cycles": np.inf, "most_cycles_a_day": np.inf}
     stores = zip(problem.stores, schedule.stores, strict=True)
     ended = tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **free) for store, flows in stores)

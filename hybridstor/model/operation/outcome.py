@@ -1,15 +1,18 @@
 """A checked schedule, as a table and as totals at the grid's meter."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from hybridstor.model.arrays import Array
-from hybridstor.model.dispatch.problem import DispatchProblem, Schedule, StoreFlows
-from hybridstor.model.operation.conditions import Conditions
+from hybridstor.model.dispatch.problem import DispatchProblem, Schedule, StoreFlows, nothing
+from hybridstor.model.operation.conditions import Conditions, years_in
+from hybridstor.model.operation.tariff import buy_prices
+from hybridstor.model.project.inputs.asset import KW_PER_MW
+from hybridstor.model.project.project import Project
 
 
 class Totals(NamedTuple):
@@ -31,6 +34,11 @@ class Totals(NamedTuple):
     cycles: float = 0.0
     hours: float = 0.0
     baseload_value: float = 0.0  # of one MW in every step
+    load_mwh: float = 0.0
+    unmet_mwh: float = 0.0
+    power_charges: float = 0.0
+    curtailed_cost: float = 0.0  # at the price of buying it
+    grid_only_cost: float = 0.0  # of buying the whole load
 
     @property
     def revenue(self) -> float:
@@ -43,55 +51,104 @@ class Totals(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Operation:
-    """`delivered` is the transformer's efficiency, and `hours` are those of a time-of-use rule."""
+    """`hours` are those of a time-of-use rule."""
 
     conditions: Conditions
     problem: DispatchProblem
     schedule: Schedule
+    project: Project
     price: Array
-    toll_per_mwh: float
-    delivered: float
     hours: tuple[float, ...] = ()
+
+    @property
+    def delivered(self) -> float:
+        return self.project.site.transformer_efficiency
+
+    @cached_property
+    def buy(self) -> Array:
+        return buy_prices(
+            self.project.tariff, self.price, self.conditions.profiles.timeline, self.project.site.timezone
+        )
 
     def totals(self) -> Totals:
         problem, schedule, price, step_h = self.problem, self.schedule, self.price, self.problem.step_h
-        out_h, in_h, tax = step_h * self.delivered, step_h / self.delivered, self.conditions.generation_tax
-        export_mwh, used_mw = schedule.export_mw.sum() * out_h, problem.generation_mw - schedule.curtailed_mw
-        battery = [0.0, 0.0, 0.0]
-        for store, flows in zip(problem.stores[:1], schedule.stores, strict=False):
-            discharge_mw, (charging, discharging) = flows.discharge_mw.sum(), store.cycles_per_mw(step_h)
-            cycles = charging * flows.charge_mw.sum() + discharging * discharge_mw
-            battery = [discharge_mw * step_h, _sum_of(flows.discharge_mw, price) * step_h, cycles]
-        totals = (
-            export_mwh,
-            schedule.import_mw.sum() * in_h,
-            _sum_of(schedule.export_mw, price) * out_h,
-            export_mwh * self.toll_per_mwh,
-            _sum_of(schedule.import_mw, price) * in_h,
-            tax * _sum_of(schedule.export_mw, np.maximum(price, 0)) * out_h if tax else 0.0,
-            0.0 if problem.bonus_per_mwh is None else _sum_of(used_mw, problem.bonus_per_mwh) * step_h,
-            used_mw.sum() * step_h,
-            _sum_of(used_mw, price) * step_h,
-            schedule.curtailed_mw.sum() * step_h,
-            np.count_nonzero(schedule.export_mw >= problem.export_limit_mw * (1 - 1e-9)) * step_h,
-            *battery,
-            problem.steps * step_h,
-            price.sum() * step_h,
+        (export_mw, import_mw), tax = self.metered_mw(), self.conditions.generation_tax
+        used_mw, export_mwh = problem.generation_mw - schedule.curtailed_mw, export_mw.sum() * step_h
+        stores, power_charges = (
+            list(zip(problem.stores, schedule.stores, strict=True)),
+            self._power_charges(schedule.import_mw),
         )
-        return Totals(*map(float, totals))
+        totals = {
+            "export_mwh": export_mwh,
+            "import_mwh": import_mw.sum() * step_h,
+            "sales": _sum_of(export_mw, price) * step_h,
+            "tolls": export_mwh * self.project.market.injection_toll_per_mwh,
+            "purchases": _sum_of(self._bought_mw(), self.buy) * step_h + power_charges,
+            "generation_tax": tax * _sum_of(export_mw, np.maximum(price, 0)) * step_h if tax else 0.0,
+            "bonus": 0.0 if problem.bonus_per_mwh is None else _sum_of(used_mw, problem.bonus_per_mwh) * step_h,
+            "renewable_mwh": used_mw.sum() * step_h,
+            "renewable_value": _sum_of(used_mw, price) * step_h,
+            "curtailed_mwh": schedule.curtailed_mw.sum() * step_h,
+            "hours_at_limit": np.count_nonzero(schedule.export_mw >= problem.export_limit_mw * (1 - 1e-9))
+            * step_h
+            * (problem.export_limit_mw > 0),
+            "discharge_mwh": sum(flows.discharge_mw.sum() for _, flows in stores) * step_h,
+            "discharge_value": sum(
+                _sum_of(flows.discharge_mw, price if problem.load_mw is None else self.buy) for _, flows in stores
+            )
+            * step_h,
+            "cycles": sum(
+                np.dot(store.cycles_per_mw(step_h), (flows.charge_mw.sum(), flows.discharge_mw.sum()))
+                for store, flows in stores[:1]
+            ),
+            "hours": problem.steps * step_h,
+            "baseload_value": price.sum() * step_h,
+            "power_charges": power_charges,
+        }
+        if (load_mw := problem.load_mw) is not None:
+            totals |= {"load_mwh": load_mw.sum() * step_h, "unmet_mwh": schedule.unmet_mw.sum() * step_h}
+            totals["curtailed_cost"] = _sum_of(schedule.curtailed_mw, self.buy) * step_h
+            totals["grid_only_cost"] = _sum_of(load_mw, self.buy) * step_h / self.delivered + self._power_charges(
+                load_mw
+            )
+        return Totals(**{name: float(total) for name, total in totals.items()})
+
+    def _power_charges(self, import_mw: Array) -> float:
+        tariff = self.project.tariff
+        if charges := self.problem.peak_charges:
+            return float(charges.peaks_mw(import_mw) @ charges.per_mw)
+        if not (tariff.contracted_mw and tariff.power_price_per_kw_year):
+            return 0.0
+        return (
+            float(np.dot(tariff.contracted_mw, tariff.power_price_per_kw_year))
+            * KW_PER_MW
+            * years_in(self.conditions.profiles)
+        )
 
     def metered_mw(self) -> tuple[Array, Array]:
         if self.delivered == 1:
             return self.schedule.export_mw, self.schedule.import_mw
         return self.schedule.export_mw * self.delivered, self.schedule.import_mw / self.delivered
 
+    def _bought_mw(self) -> Array:
+        """Unmet load is costed as if it were bought, so that failing to serve it never looks like a saving."""
+        return (
+            self.metered_mw()[1]
+            if self.problem.load_mw is None
+            else (self.schedule.import_mw + self.schedule.unmet_mw) / self.delivered
+        )
+
     def revenue_per_step(self) -> Array:
-        export_mw, import_mw = self.metered_mw()
-        return (export_mw * (self.price - self.toll_per_mwh) - import_mw * self.price) * self.problem.step_h
+        """Charges for power are spread evenly."""
+        sold = self.metered_mw()[0] * (self.price - self.project.market.injection_toll_per_mwh)
+        revenue = (sold - self._bought_mw() * self.buy) * self.problem.step_h
+        if charges := self._power_charges(self.schedule.import_mw):
+            revenue -= charges / self.problem.steps
+        return revenue
 
     def table(self) -> pd.DataFrame:
         problem, schedule, (export_mw, import_mw) = self.problem, self.schedule, self.metered_mw()
-        battery = schedule.stores[0] if schedule.stores else StoreFlows(*np.zeros((3, problem.steps)))
+        battery = schedule.stores[0] if self.conditions.health else StoreFlows(*[nothing(problem.steps)] * 3)
         columns = {
             "price": self.price,
             "generation_mw": problem.generation_mw,
@@ -103,6 +160,15 @@ class Operation:
             "curtailed_mw": schedule.curtailed_mw,
             "revenue": self.revenue_per_step(),
         }
+        if problem.load_mw is not None:
+            columns |= {"load_mw": problem.load_mw, "unmet_mw": schedule.unmet_mw, "buy_price": self.buy}
+        if self.conditions.hydrogen:
+            gas = schedule.stores[-1]
+            columns |= {
+                "electrolyser_mw": gas.charge_mw,
+                "fuel_cell_mw": gas.discharge_mw,
+                "hydrogen_mwh": gas.stored_mwh,
+            }
         block = np.empty((len(columns), problem.steps))
         for row, values in zip(block, columns.values(), strict=True):
             np.add(values, 0.0, out=row)  # turns -0.0 into 0.0

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
@@ -21,6 +21,7 @@ class Profiles:
     timeline: Timeline
     values: Mapping[str, Array]
     notes: tuple[str, ...] = ()
+    facts: Mapping[str, float] = field(default_factory=dict)  # figures of a series that was generated
 
     def day_starts(self, timezone: str) -> IntArray:
         """The first step of each day by the local clock."""
@@ -31,7 +32,9 @@ class Profiles:
         if (start, stop) == (0, axis.steps):
             return self
         part = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
-        return Profiles(part, {name: values[start:stop] for name, values in self.values.items()}, self.notes)
+        return Profiles(
+            part, {name: values[start:stop] for name, values in self.values.items()}, self.notes, self.facts
+        )
 
 
 @lru_cache(64)

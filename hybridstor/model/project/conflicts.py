@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
+from hybridstor.model.project.inputs.demand import TARIFF_PERIODS
 from hybridstor.model.resource.outputs import hub_factor, pv_series, wind_series
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ def conflicts(project: "Project") -> Iterator[Conflict]:
         for key in (key for key in ("site.latitude", "site.longitude") if project.value(key) is None):
             yield Conflict(key, "empty, but the sun's position is needed to use horizontal irradiance.")
     yield from _contracts_and_tax(project)
+    yield from _demand(project)
     if not about_wind:  # or the farm's size, and so the project's length, is not known
         yield from _timing(project)
 
@@ -57,7 +59,7 @@ def _battery(project: "Project") -> Iterator[Conflict]:
             "battery.renew_below", f"to {battery.renewal} cells, state a health above 0 and below the first one."
         )
     if (table := battery.health_by_year) and battery.renewal != "replace" and len(table) < battery.life_years:
-        message = f"it has {len(table)} years, and the battery's life is {battery.life_years}. Complete it."
+        message = f"it has {len(table)} years, and the battery's life is {battery.life_years:g}. Complete it."
         yield Conflict("battery.health_by_year", message, ("battery.life_years",))
 
 
@@ -109,6 +111,29 @@ def _contracts_and_tax(project: "Project") -> Iterator[Conflict]:
             yield Conflict(
                 key, f"there are {len(rates)} rates for the {len(years)} years of tax.from_year.", ("tax.from_year",)
             )
+
+
+def _demand(project: "Project") -> Iterator[Conflict]:
+    tariff, (energy, power) = project.tariff, TARIFF_PERIODS[project.tariff.name]
+    counts = {
+        "tariff.energy_price_per_mwh": energy,
+        "tariff.power_price_per_kw_year": power,
+        "tariff.contracted_mw": power,
+    }
+    for key, count in counts.items():
+        if isinstance(values := project.value(key), tuple) and len(values) != count:
+            yield Conflict(
+                key, f"there are {len(values)} values, and the tariff {tariff.name} needs {count}.", ("tariff.name",)
+            )
+    if not (tariff.add_market_price or tariff.adder_per_mwh or tariff.energy_price_per_mwh):
+        yield Conflict("tariff.energy_price_per_mwh", "empty, and without the market price energy would be free.")
+    for day in ("winter_weekday", "winter_weekend", "summer_weekday", "summer_weekend") if project.ev.chargers else ():
+        if len(cars := getattr(project.ev, day) or ()) != 24 and (cars or day == "winter_weekday"):
+            yield Conflict(
+                f"ev.{day}", f"there are {len(cars)} values. Give the cars that arrive in each of the 24 hours."
+            )
+    if project.tank.is_present and (project.tolling.price_per_kw_year or project.floor.price_per_kw_year):
+        yield Conflict("tank.energy_mwh", "a tolling agreement or a floor needs the battery to be the only storage.")
 
 
 def _timing(project: "Project") -> Iterator[Conflict]:

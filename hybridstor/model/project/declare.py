@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -107,6 +108,13 @@ def as_text(value: Value) -> str:
     """A value as a user would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if (
+        isinstance(value, tuple)
+        and len(value) > 10
+        and len(steps := {later - one for one, later in pairwise(value)}) == 1
+        and 0 not in steps
+    ):
+        return ":".join(map(as_text, (value[0], value[-1], *steps)))
     if isinstance(value, tuple):
         return "; ".join(map(as_text, value))
     if value is None or isinstance(value, str):

@@ -14,12 +14,26 @@ from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.alignment import Profiles, align
 from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import Value
-from hybridstor.model.project.inputs import ALTERNATIVES, ASSETS, INPUTS, generators, money, revenues, storage, studies
+from hybridstor.model.project.inputs import (
+    ALTERNATIVES,
+    ASSETS,
+    HYDROGEN,
+    INPUTS,
+    demand,
+    generators,
+    hydrogen,
+    money,
+    revenues,
+    storage,
+    studies,
+)
+from hybridstor.model.project.inputs import risk as risk_inputs
 from hybridstor.model.project.inputs import site as site_inputs
 from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.series import SERIES, Series
 from hybridstor.model.project.timeline import clock
-from hybridstor.model.resource.outputs import pv_output, pv_series, wind_output, wind_series
+from hybridstor.model.resource.charging import station
+from hybridstor.model.resource.outputs import pv_output, pv_series, scaled_load, wind_output, wind_series
 
 Derived = TypeVar("Derived")
 _SIZES = {one.name for one in fields(generators.Generator)} | {"turbines"}
@@ -28,6 +42,9 @@ _resource_inputs = attrgetter(
     *(key for key in INPUTS if key.startswith(("pv.", "wind.")) and key.partition(".")[2] not in _SIZES),
     *(f"site.{name}" for name in ("timezone", "latitude", "longitude")),
     "dispatch.foresight",
+    "ev",
+    "load.scale",
+    "load.yearly_mwh",
     "pv.is_present",
     "wind.is_present",
 )
@@ -58,12 +75,18 @@ class Project:
     site: site_inputs.Site = field(default_factory=site_inputs.Site)
     market: site_inputs.Market = field(default_factory=site_inputs.Market)
     prices: revenues.Prices = field(default_factory=revenues.Prices)
+    load: demand.Load = field(default_factory=demand.Load)
+    ev: demand.Ev = field(default_factory=demand.Ev)
+    tariff: demand.Tariff = field(default_factory=demand.Tariff)
     data: site_inputs.Data = field(default_factory=site_inputs.Data)
     dispatch: site_inputs.Dispatch = field(default_factory=site_inputs.Dispatch)
     workbook: site_inputs.Workbook = field(default_factory=site_inputs.Workbook)
     pv: generators.Pv = field(default_factory=generators.Pv)
     battery: storage.Battery = field(default_factory=storage.Battery)
     wind: generators.Wind = field(default_factory=generators.Wind)
+    electrolyser: hydrogen.Converter = field(default_factory=hydrogen.Converter)
+    tank: hydrogen.Tank = field(default_factory=hydrogen.Tank)
+    fuel_cell: hydrogen.Converter = field(default_factory=hydrogen.Converter)
     finance: money.Finance = field(default_factory=money.Finance)
     wacc: money.Wacc = field(default_factory=money.Wacc)
     ppa: revenues.Ppa = field(default_factory=revenues.Ppa)
@@ -76,6 +99,7 @@ class Project:
     irr_table: studies.IrrTable = field(default_factory=studies.IrrTable)
     size: studies.Size = field(default_factory=studies.Size)
     sensitivity: studies.Sensitivity = field(default_factory=studies.Sensitivity)
+    risk: risk_inputs.Risk = field(default_factory=risk_inputs.Risk)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, str] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
@@ -113,12 +137,22 @@ class Project:
     @cached_property
     def assets(self) -> dict[str, Asset]:
         """Those that are present, by the prefix of their keys."""
-        return {name: asset for name in ASSETS if (asset := getattr(self, name)).is_present}
+        present = {name: asset for name in ASSETS if (asset := getattr(self, name)).is_present}
+        has_hydrogen = present.keys() >= set(HYDROGEN)
+        return {name: asset for name, asset in present.items() if has_hydrogen or name not in HYDROGEN}
+
+    @property
+    def has_load(self) -> bool:
+        return self.ev.chargers > 0 or "load" in self.series
+
+    @property
+    def has_storage(self) -> bool:
+        return "battery" in self.assets or "tank" in self.assets
 
     @cached_property
     def horizon_years(self) -> int:
         ends = (asset.build_year + asset.life_years for asset in self.assets.values())
-        return self.finance.project_years or max(ends, default=1)
+        return self.finance.project_years or int(max(ends, default=1))
 
     @cached_property
     def first_build_year(self) -> int:
@@ -145,7 +179,7 @@ class Project:
         forecast = ("price_forecast",) * (self.dispatch.foresight == "forecast" and "price_forecast" in self.series)
         pv = pv_series(self.pv, self.series) if self.pv.is_present else ()
         wind = wind_series(self.wind, self.series) if self.wind.capacity_mw or self.wind.turbines else ()
-        return ("price", *forecast, *pv, *wind)
+        return ("price", *forecast, *pv, *wind, *["load"] * ("load" in self.series))
 
     def profiles(self) -> Profiles:
         """The prices and each generator's output per unit, on one time axis."""
@@ -162,8 +196,19 @@ class Project:
             series["pv"] = pv_output(self.pv, self.site, self.series, notes)
         if self.wind.is_present:
             series["wind"] = wind_output(self.wind, self.series, notes)
+        if "load" in self.series:
+            series["load"] = scaled_load(self.series["load"], self.load)
         profiles = align(series, self.site.timezone)
-        return replace(profiles, notes=(*notes, *profiles.notes))
+        profiles = replace(profiles, notes=(*notes, *profiles.notes))
+        if not self.ev.chargers:
+            return profiles
+        try:
+            demand_mw, facts = station(self.ev, profiles.timeline, self.site.timezone)
+        except ValueError as error:
+            raise InputError(f"{self.where('ev.chargers')}: {error}") from None
+        return replace(
+            profiles, values={**profiles.values, "load": demand_mw + profiles.values.get("load", 0)}, facts=facts
+        )
 
     def years(self) -> list[Profiles]:
         """The profiles, a year at a time."""
@@ -186,7 +231,7 @@ class Project:
         for name in self.series_needed:
             if name not in self.series and unusable.isdisjoint((name, *_IN_PLACE_OF.get(name, ()))):
                 problems.add(self._no_series(name))
-        can_derive = not any(conflict.key.startswith(("wind.", "site.")) for conflict in found)
+        can_derive = not any(conflict.key.startswith(("wind.", "site.", "ev.")) for conflict in found)
         if can_derive and self.series.keys() >= set(self.series_needed):
             with problems.gathering():
                 self.profiles()

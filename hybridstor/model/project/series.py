@@ -1,6 +1,6 @@
 """The series that a project can have, and one series as it was read."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.timeline import Timeline
@@ -61,6 +61,18 @@ SERIES = {
     "temperature": _resource("Air temperature", "Temperatura", "°C", "Of the air.", -70, 70),
     "wind_speed": _resource("Wind speed", "Velocidad del viento", "m/s", "At the height of measurement.", 0, 80),
 }
+HISTORIES = {f"{name}_history": name for name in ("price", "pv", "wind")}
+SERIES |= {
+    history: replace(
+        SERIES[name],
+        label=f"{SERIES[name].label}: history",
+        label_es=f"{SERIES[name].label_es}: histórico",
+        help="Three past years or more, to calibrate the risk study.",
+    )
+    for history, name in HISTORIES.items()
+}
+# What each of these is headed as in a file of its own.
+READ_AS = HISTORIES | {"price_forecast": "price"}
 SERIES_SHEETS = tuple(dict.fromkeys(kind.sheet for kind in SERIES.values()))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.project.series import PER_UNIT, SERIES, Series
+from hybridstor.model.project.series import PER_UNIT, READ_AS, SERIES, Series
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.reading.grid import shown
 from hybridstor.reading.series.candidate import Candidate, Options, Rows
@@ -34,7 +34,9 @@ def assemble(
     problems, parts, remarks = Problems(), [], []
     for candidate in chosen:
         with problems.gathering():
-            parts.append(_converted(name, candidate, with_steps(name, candidate.read(name, options))))
+            parts.append(
+                _converted(name, candidate, with_steps(name, candidate.read(READ_AS.get(name or "", name), options)))
+            )
     problems.raise_any()
     rows, first = _joined(parts), chosen[0]
     remarks += [*rows.notes, *_doubts(chosen, options)]
@@ -143,7 +145,7 @@ def _capacity_mw(
     name: str, chosen: Sequence[Candidate], values_mw: Array, options: Options, remarks: list[str], as_is: bool
 ) -> float | None:
     """The size of the plant behind an output that is not per unit."""
-    stated_mw, own_mw = options.capacities_mw.get(name, (None, None))
+    stated_mw, own_mw = options.capacities_mw.get(name := READ_AS.get(name, name), (None, None))
     peak_mw = float(np.nanmax(values_mw, initial=0))
     if all(one.unit and one.unit.base == "MW" and not one.capacity_mw for one in chosen):
         if stated_mw:

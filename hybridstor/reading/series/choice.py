@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hybridstor.model.errors import InputError, unknown_name
-from hybridstor.model.project.series import SERIES, Series
+from hybridstor.model.project.series import READ_AS, SERIES, Series
 from hybridstor.reading.grid import Grid, plain
 from hybridstor.reading.series import omie, operators, weather
 from hybridstor.reading.series.assembly import assemble
@@ -79,12 +79,11 @@ def choose(candidates: Sequence[Candidate], name: str | None, options: Options) 
         fitting = [one for one in candidates if one.name == name and name]
         # A publisher's columns are all known, so one without a name is not what was asked for.
         fitting = fitting or [one for one in candidates if not one.name and (not one.publisher or len(candidates) == 1)]
-        if name == "price_forecast":  # a forecast's file is headed as a price's is
-            fitting = fitting or [one for one in candidates if one.name == "price"]
+        fitting = fitting or [one for one in candidates if name in READ_AS and one.name == READ_AS[name]]
         if not fitting:
             has = ", ".join(dict.fromkeys(one.name for one in candidates if one.name))
             raise InputError(f"{candidates[0].place}: there is no {name} here, but there is: {has}.")
-        if all(one.look_alike for one in fitting) and name in ("price", None):
+        if all(one.look_alike for one in fitting) and READ_AS.get(name or "", name) in ("price", None):
             raise InputError(
                 f'{fitting[0].place}: "{fitting[0].label}" is {fitting[0].look_alike}, not the day-ahead market price. '
                 "To use it all the same, name it with: hybridstor series FILE --column NAME"

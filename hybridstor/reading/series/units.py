@@ -90,8 +90,8 @@ def unit_of(text: str) -> Unit | None:
 def name_of(text: str, unit: Unit | None) -> str | None:
     """A unit outweighs a word: "wind (m/s)" is a speed, and "solar (EUR/MWh)" no output."""
     text = plain(text)
-    if text in SERIES:
-        return text
+    if (bare := re.sub(r"\s*[(\[].*", "", text)) in SERIES and (bare == text or "_" in bare):
+        return bare
     names = [name for name, pattern in _NAMES.items() if has_word(pattern, text)]
     by_unit = {
         "EUR/MWh": ["price_forecast", "price"],

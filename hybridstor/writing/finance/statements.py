@@ -61,7 +61,15 @@ CASH_FLOW: Sections = {
         figure("npv", present_value("project_cash_flow")),
         _irr("pre_tax_irr"),
         figure("payback_years", f"IF({{cumulative_cash_flow:last}}<0,{NA},MAX({{recovery_years:all}}))"),
-        figure("lcoe", f"IFERROR({{discounted_total_cost}}/{{discounted_export_mwh}},{NA})"),
+        figure(
+            "lcoe",
+            f"IFERROR(IF({{load_mwh:total}}>0,{{npc}}/{{discounted_load_mwh}},{{discounted_total_cost}}/{{discounted_export_mwh}}),{NA})",
+        ),
+        figure("npc", f"IF({{load_mwh:total}}>0,{present_value('net_cost')},{NA})"),
+        figure(
+            "lcoe_with_penalty",
+            f'IFERROR(IF({{load.curtailment_penalty}}="yes",{{discounted_penalised_cost}}/{{discounted_load_mwh}},{NA}),{NA})',
+        ),
         _irr("equity_irr"),
         _irr("storage_irr"),
         figure("storage_npv", present_value("storage_cash_flow")),
@@ -75,9 +83,10 @@ CASH_FLOW: Sections = {
         line("purchases", "{real_purchases}*{price_index}"),
         line("revenue", "{sales}-{tolls}-{purchases}", strong=True),
         line("contract_revenue", "{ppa_as_produced}+{ppa_baseload}+{guarantees}+{battery_contracts}"),
+        line("grid_only_cost", "{real_grid_only_cost}*{price_index}"),
         line("generation_tax", "{real_generation_tax}*{price_index}"),
         _all_assets("opex"),
-        line("ebitda", "{revenue}+{contract_revenue}-{generation_tax}-{opex}", strong=True),
+        line("ebitda", "{revenue}+{contract_revenue}+{grid_only_cost}-{generation_tax}-{opex}", strong=True),
         *map(_all_assets, ("capex", "grant", "renewals", "closing")),
         line("pre_tax_cash_flow", "{ebitda}-{capex}+{grant}-{renewals}+{closing}", strong=True),
         again("unlevered_tax", "Corporate tax with no debt"),
@@ -98,7 +107,7 @@ CASH_FLOW: Sections = {
     "What parts of it add, before corporate tax": [
         line(
             "storage_cash_flow",
-            "{storage_margin}+{real_storage_bonus}*{price_index}+{battery_contracts}-{battery_net_cost}",
+            "{storage_margin}+{real_storage_bonus}*{price_index}+{battery_contracts}-{storage_net_cost}",
         ),
         Row(
             "addition_cash_flow",
@@ -114,6 +123,7 @@ INCOME: Sections = {
     "Income statement": [
         again("revenue", "Market revenue"),
         again("contract_revenue", "Contract revenue"),
+        again("grid_only_cost", "Bill avoided"),
         again("generation_tax", "Generation tax"),
         again("opex", "O&M"),
         Row("ebitda@income", "EBITDA", "EUR", "{ebitda}", strong=True),

@@ -7,7 +7,6 @@ from hybridstor.model.finance.cash_flow import discount_rate, later_assets
 from hybridstor.model.finance.debt import MONTHS
 from hybridstor.model.finance.returns import npv
 from hybridstor.model.project.inputs import ASSETS
-from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
 from hybridstor.studies.results import FIGURES, Results
 from hybridstor.studies.returns import FLOWS
@@ -24,7 +23,13 @@ def single_values(project: Project, results: Results) -> dict[str, float | None]
     rate, lines, singles, debt = discount_rate(project), results.workings, results.singles, project.debt
     drawn, shown = project.drawdown_year, project.dispatch.year
     equity_in = float((lines["cfads"] + lines["closing"] - lines["equity_cash_flow"])[drawn])
-    costs = lines["total_cost"] + lines["unlevered_tax"] - lines["sales"] - lines["contract_revenue"]
+    costs = (
+        lines["total_cost"]
+        + lines["unlevered_tax"]
+        - lines["sales"]
+        - lines["contract_revenue"]
+        - lines["grid_only_cost"]
+    )
     values: dict[str, float | None] = {
         **dict.fromkeys(FIGURES),
         **results.figures,
@@ -53,12 +58,13 @@ def single_values(project: Project, results: Results) -> dict[str, float | None]
         "debt_left": abs(lines["debt_balance"][-1]),
         "income_gap": abs(lines["net_income"].sum() - lines["equity_cash_flow"].sum()),
     }
-    for line in ("total_cost", "export_mwh", "storage_cost", "discharge_mwh"):
+    for line in ("total_cost", "export_mwh", "storage_cost", "discharge_mwh", "load_mwh", "penalised_cost"):
         values[f"discounted_{line}"] = None if rate is None else npv(rate, lines[line])
     for name in ASSETS:
-        asset = getattr(project, name)
-        values |= {f"{name}_kw": asset.size_mw * KW_PER_MW, f"{name}_is_later": float(name in later_assets(project))}
-        values |= {f"{name}_cost": asset.capex, f"{name}_upkeep": asset.opex_per_year}
+        asset = project.assets.get(name)
+        amounts = (asset.size, asset.capex, asset.opex_per_year) if asset else (0, 0, 0)
+        values |= dict(zip((f"{name}_kw", f"{name}_cost", f"{name}_upkeep"), amounts, strict=True))
+        values[f"{name}_is_later"] = float(name in later_assets(project))
     for name in FLOWS:
         # Starting beside our root makes the spreadsheet find the same one where there are several.
         values[f"{name}_guess"] = 0.1 if (irr := results.figures.get(name)) is None else round(irr, 3) or 0.001

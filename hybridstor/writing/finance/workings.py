@@ -1,15 +1,16 @@
 """The rows of the Workings sheet: what dispatch gave, each asset's costs, the contracts, and the checks."""
 
+import re
 from dataclasses import replace
 
-from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.studies.results import FIGURES
 from hybridstor.studies.returns import FLOWS
 from hybridstor.writing.finance.row import NA, Row, Sections, figure, level, line, present_value, single
 
 
 def _asset(name: str) -> list[Row]:
-    label = ASSETS[name]
+    label, unit = ASSETS[name], "kwh" if name == "tank" else "kw"
     energy = (
         {"capex": "+{battery_kwh}*{~.capex_per_kwh}", "opex": "+{battery_kwh}*{~.opex_per_kwh_year}"}
         if name == "battery"
@@ -17,7 +18,7 @@ def _asset(name: str) -> list[Row]:
     )
     cells = "+{battery_kwh}*{~.capex_per_kwh}*{~.renewal_cost_fraction}*{cells_renewed}" * (name == "battery")
     rows = [
-        single("kw", "size", "kW"),
+        single("kw", "size", "kWh" if name == "tank" else "kW"),
         single("cost", "CAPEX at year-0 prices", "EUR", "{~_kw}*{~.capex_per_kw}" + energy.get("capex", "")),
         single("upkeep", "O&M at year-0 prices", "EUR", "{~_kw}*{~.opex_per_kw_year}" + energy.get("opex", "")),
         single("is_later", "is built after the first", "flag"),
@@ -42,7 +43,8 @@ def _asset(name: str) -> list[Row]:
             row,
             name=f"{name}_{row.name}",
             label=f"{label} {row.label}",
-            formula=row.formula and row.formula.replace("~", name),
+            formula=row.formula
+            and re.sub(r"_per_kw\b|_per_kw(?=_year)", f"_per_{unit}", row.formula).replace("~", name),
         )
         for row in rows
     ]
@@ -71,7 +73,7 @@ CHECKS = [
         "cash_gap",
         "Cumulative cash against its parts",
         "EUR",
-        "ABS({cumulative_cash_flow:last}-{sales:total}-{contract_revenue:total}+{total_cost:total}+{unlevered_tax:total})",
+        "ABS({cumulative_cash_flow:last}-{sales:total}-{contract_revenue:total}-{grid_only_cost:total}+{total_cost:total}+{unlevered_tax:total})",
     ),
     single("funding_gap", "Sources equal uses", "EUR", "ABS({funded}-{debt}-{equity_in})"),
     single("debt_left", "Debt ends at zero", "EUR", "ABS({debt_balance:last})"),
@@ -89,10 +91,15 @@ WORKINGS: Sections = {
         line("cycles"),
         line("health", summed=False),
         Row("cells_renewed", "New cells, as a share of nameplate", "%"),
+        Row("load_mwh", "Demand", "MWh"),
+        Row("unmet_mwh", "Unmet demand", "MWh"),
         Row("hours", "Hours", "h"),
         Row("real_sales", "Sales", "EUR"),
         Row("real_tolls", "Tolls", "EUR"),
         Row("real_purchases", "Purchases", "EUR"),
+        Row("real_power_charges", "Of which, charges for power", "EUR"),
+        Row("real_grid_only_cost", "The whole load, bought", "EUR"),
+        Row("real_curtailed_cost", "Curtailment, at the buying price", "EUR"),
         Row("real_generation_tax", "Generation tax", "EUR"),
         Row("real_renewable_value", "Generation at market prices", "EUR"),
         Row("real_discharge_value", "Discharge at market prices", "EUR"),
@@ -162,11 +169,14 @@ WORKINGS: Sections = {
         Row(
             "total_cost", "Costs in the LCOE", "EUR", "{spending}-{closing}+{opex}+{tolls}+{purchases}+{generation_tax}"
         ),
+        Row("net_cost", "The same, less sales and contracts", "EUR", "{total_cost}-{sales}-{contract_revenue}"),
+        Row("penalised_cost", "The same, with the penalty", "EUR", "{net_cost}+{real_curtailed_cost}*{price_index}"),
+        Row("storage_net_cost", "Net cost of all storage", "EUR", "+".join(f"{{{name}_net_cost}}" for name in STORAGE)),
         Row(
             "storage_cost",
             "Costs in the LCOS",
             "EUR",
-            "{battery_net_cost}+{real_discharge_value}*{price_index}-{storage_margin}",
+            "{storage_net_cost}+{real_discharge_value}*{price_index}-{storage_margin}",
         ),
         level(
             "recovery_years",
@@ -187,6 +197,10 @@ WORKINGS: Sections = {
         single("discounted_export_mwh", "Discounted exports", "MWh", present_value("export_mwh")),
         single("discounted_storage_cost", "Discounted costs of storage", "EUR", present_value("storage_cost")),
         single("discounted_discharge_mwh", "Discounted discharge", "MWh", present_value("discharge_mwh")),
+        single("discounted_load_mwh", "Discounted demand", "MWh", present_value("load_mwh")),
+        single(
+            "discounted_penalised_cost", "Discounted costs, with the penalty", "EUR", present_value("penalised_cost")
+        ),
         single("battery_kwh", "Battery nameplate energy", "kWh"),
         single("is_staged", "Built in stages", "flag", f"MAX({','.join(f'{{{name}_is_later}}' for name in ASSETS)})"),
         single("last_year", "Last year", "year", "{year:last}"),

@@ -1,9 +1,11 @@
 """The input table. Validation, templates, cell help, messages and the reference page all come from here."""
 
-from dataclasses import dataclass, fields
+import re
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
-from hybridstor.model.project.declare import Input
-from hybridstor.model.project.inputs import generators, money, revenues, site, storage, studies
+from hybridstor.model.project.declare import Input, Value
+from hybridstor.model.project.inputs import demand, generators, hydrogen, money, revenues, risk, site, storage, studies
 
 
 @dataclass(frozen=True)
@@ -19,12 +21,18 @@ GROUPS = {
     "site": Group(site.Site, "Site and grid connection", "Site"),
     "market": Group(site.Market, "Market", "Site"),
     "prices": Group(revenues.Prices, "Prices over the years", "Site"),
+    "load": Group(demand.Load, "Demand", "Site"),
+    "ev": Group(demand.Ev, "Charging station", "Site"),
+    "tariff": Group(demand.Tariff, "Buying from the grid", "Site"),
     "data": Group(site.Data, "Series", "Site"),
     "dispatch": Group(site.Dispatch, "Dispatch", "Site"),
     "workbook": Group(site.Workbook, "Workbook", "Site"),
     "pv": Group(generators.Pv, "PV plant", "Components"),
     "battery": Group(storage.Battery, "Battery", "Components"),
     "wind": Group(generators.Wind, "Wind farm", "Components"),
+    "electrolyser": Group(hydrogen.Converter, "Electrolyser", "Components"),
+    "tank": Group(hydrogen.Tank, "Hydrogen tank", "Components"),
+    "fuel_cell": Group(hydrogen.Converter, "Fuel cell", "Components"),
     "finance": Group(money.Finance, "Valuation", "Finance"),
     "wacc": Group(money.Wacc, "Weighted average cost of capital (WACC)", "Finance"),
     "ppa": Group(revenues.Ppa, "Power purchase agreement (PPA)", "Finance"),
@@ -37,8 +45,19 @@ GROUPS = {
     "irr_table": Group(studies.IrrTable, "IRR table of battery sizes", "Finance"),
     "size": Group(studies.Size, "Sizing", "Finance"),
     "sensitivity": Group(studies.Sensitivity, "Sensitivities", "Finance"),
+    "risk": Group(risk.Risk, "Risk", "Finance"),
 }
-ASSETS = {"pv": "PV", "wind": "Wind", "battery": "Battery"}  # each one's prefix, and its name in a label
+# Each asset's prefix, and its name in a label.
+ASSETS = {
+    "pv": "PV",
+    "wind": "Wind",
+    "battery": "Battery",
+    "electrolyser": "Electrolyser",
+    "tank": "Tank",
+    "fuel_cell": "Fuel cell",
+}
+HYDROGEN = ("electrolyser", "tank", "fuel_cell")
+STORAGE = ("battery", *HYDROGEN)
 
 INPUTS: dict[str, Input] = {
     f"{prefix}.{field.name}": field.metadata["input"]
@@ -54,3 +73,31 @@ ALTERNATIVES |= {second: first for first, second in ALTERNATIVES.items()}
 
 def keys_of(prefix: str) -> list[str]:
     return [key for key in INPUTS if key.startswith(prefix + ".")]
+
+
+class KiloKey(NamedTuple):
+    """A key's other spelling, in kW or kWh. `factor` turns its values into those of `key`."""
+
+    key: str
+    declared: Input
+    factor: float
+
+
+def _in_kilo(key: str) -> tuple[str, KiloKey]:
+    declared, factor = INPUTS[key], 1000 if "_per_mwh" in key else 0.001
+    other = replace(
+        declared, unit=declared.unit.replace("MW", "kW"), low=declared.low / factor, high=declared.high / factor
+    )
+    return re.sub(r"_mw(h?)$", r"_kw\1", key), KiloKey(key, other, factor)
+
+
+KILO_KEYS = dict(_in_kilo(key) for key in INPUTS if key.endswith(("_mw", "_mwh")))
+
+
+def times(value: Value, factor: float) -> Value:
+    """Scaled by a power of ten, without the stray digits that binary would leave."""
+    if factor == 1:
+        return value
+    if isinstance(value, tuple):
+        return tuple(float(f"{number * factor:.15g}") for number in value)
+    return float(f"{value * factor:.15g}") if isinstance(value, float) else value

@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 from hybridstor.model.project.declare import (
+    declare,
     declare_fraction,
     declare_money,
     declare_years,
@@ -19,7 +20,7 @@ def declare_life(years: int) -> Any:
 
 @dataclass(frozen=True)
 class Asset:
-    life_years: int = declare_life(25)
+    life_years: float = declare_life(25)
     build_year: int = declare_years(
         "Build year", "Año de construcción", "It is paid for in this project year, and runs from the next.", 0, low=0
     )
@@ -39,30 +40,63 @@ class Asset:
     salvage_fraction: float = declare_fraction(
         "Salvage", "Valor residual", "The share of its CAPEX recovered in its last year.", 0.0, money_only=True
     )
-    decommissioning_per_kw: float = declare_money(
-        "Decommissioning", "Desmantelamiento", "EUR/kW", "Paid in its last year, at year-0 prices."
-    )
+
+    size_unit: ClassVar[str] = "kw"
 
     @property
-    def size_mw(self) -> float:
-        """0 if the asset is absent."""
+    def size(self) -> float:
+        """In `size_unit`, which its unit costs are per. 0 if it is absent."""
         raise NotImplementedError
 
     @property
     def capex(self) -> float:
-        raise NotImplementedError
+        return self.size * self._per_unit("capex_per_{}")
 
     @property
     def opex_per_year(self) -> float:
-        raise NotImplementedError
+        return self.size * self._per_unit("opex_per_{}_year")
+
+    @property
+    def decommissioning(self) -> float:
+        return self.size * self._per_unit("decommissioning_per_{}")
+
+    def _per_unit(self, name: str) -> float:
+        cost: float = getattr(self, name.format(self.size_unit))
+        return cost
 
     @cached_property
     def is_present(self) -> bool:
-        return self.size_mw > 0
+        return self.size > 0
 
     def age(self, year: int) -> int | None:
         """The years that it has run before this project year, or None if it does not run in it."""
         age = year - self.build_year - 1
-        if not self.is_present or age < 0 or (age >= self.life_years and self.replacement_fraction is None):
+        if not self.is_present or age < 0 or (age + 1 > self.life_years and self.replacement_fraction is None):
             return None
-        return age % self.life_years
+        return int(age % self.life_years)
+
+
+def declare_decommissioning() -> Any:
+    return declare_money("Decommissioning", "Desmantelamiento", "EUR/kW", "Paid in its last year, at year-0 prices.")
+
+
+@dataclass(frozen=True)
+class _Power:
+    capacity_mw: float = declare("Capacity", "Potencia instalada", "MW", "Rated or peak power.", 0.0, when_empty="none")
+    capex_per_kw: float = declare_money("CAPEX", "Inversión", "EUR/kW", "At year-0 prices.")
+    opex_per_kw_year: float = declare_money("O&M", "Operación y mantenimiento", "EUR/kW-year", "At year-0 prices.")
+
+
+@dataclass(frozen=True)
+class Rated(Asset, _Power):
+    """An asset whose size is a power."""
+
+    decommissioning_per_kw: float = declare_decommissioning()
+
+    @property
+    def size_mw(self) -> float:
+        return self.capacity_mw
+
+    @property
+    def size(self) -> float:
+        return self.size_mw * KW_PER_MW

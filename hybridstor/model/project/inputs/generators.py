@@ -9,21 +9,13 @@ from hybridstor.model.project.declare import (
     declare_choice,
     declare_flag,
     declare_fraction,
-    declare_money,
 )
-from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset
+from hybridstor.model.project.inputs.asset import KW_PER_MW, Rated
 from hybridstor.model.resource.turbines import PowerCurve, library_curve, own_curve
 
 
 @dataclass(frozen=True)
-class _Rated:
-    capacity_mw: float = declare("Capacity", "Potencia instalada", "MW", "Rated or peak power.", 0.0, when_empty="none")
-    capex_per_kw: float = declare_money("CAPEX", "Inversión", "EUR/kW", "At year-0 prices.")
-    opex_per_kw_year: float = declare_money("O&M", "Operación y mantenimiento", "EUR/kW-year", "At year-0 prices.")
-
-
-@dataclass(frozen=True)
-class Generator(Asset, _Rated):
+class Generator(Rated):
     degradation_per_year: float = declare_fraction(
         "Degradation a year", "Degradación anual", "Of its output, compounded from its second year.", 0.0, high=0.2
     )
@@ -34,18 +26,6 @@ class Generator(Asset, _Rated):
         "Only for an output series in MW, kW or W: the size of the plant that produced it.",
         when_empty="this plant's",
     )
-
-    @property
-    def size_mw(self) -> float:
-        return self.capacity_mw
-
-    @property
-    def capex(self) -> float:
-        return self.size_mw * KW_PER_MW * self.capex_per_kw
-
-    @property
-    def opex_per_year(self) -> float:
-        return self.size_mw * KW_PER_MW * self.opex_per_kw_year
 
     def working_mw(self, year: int) -> float:
         age = self.age(year)

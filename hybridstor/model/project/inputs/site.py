@@ -118,6 +118,13 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Workbook:
+    units: str = declare_choice(
+        "Units of the results",
+        "Unidades de los resultados",
+        "mw or kw, for what is shown to people. Figures given to formulas and programs are always in MW and MWh.",
+        "mw",
+        "kw",
+    )
     format_version: int = declare(
         "Format version",
         "Versión del formato",

@@ -9,7 +9,7 @@ from hybridstor.model.project.declare import (
     declare_fraction,
     declare_money,
 )
-from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, declare_life
+from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, declare_decommissioning, declare_life
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,9 @@ class _Cells:
     )
     energy_mwh: float | None = declare(
         "Energy", "Capacidad", "MWh", "Nameplate energy. Fill in this or the duration.", high=1e8
+    )
+    charge_power_mw: float | None = declare(
+        "Charging power", "Potencia de carga", "MW", "If it differs.", when_empty="the power"
     )
     modules: int = declare(
         "Modules", "Módulos", "", "The power and energy above are those of one module.", 1, kind=Kind.WHOLE
@@ -104,10 +107,11 @@ class _Cells:
     strategy: str = declare_choice(
         "Strategy",
         "Estrategia",
-        "optimal earns the most. time_of_use charges from the site's generation in valley hours and "
-        "discharges in peak hours.",
+        "For all the storage. optimal earns the most. time_of_use charges from the site's generation in "
+        "valley hours and discharges in peaks. self_consumption stores what the load leaves, and covers what it lacks.",
         "optimal",
         "time_of_use",
+        "self_consumption",
     )
     time_of_use_hours: tuple[float, ...] | None = declare(
         "Time-of-use hours",
@@ -122,7 +126,8 @@ class _Cells:
 
 @dataclass(frozen=True)
 class Battery(Asset, _Cells):
-    life_years: int = declare_life(15)
+    life_years: float = declare_life(15)
+    decommissioning_per_kw: float = declare_decommissioning()
     calendar_fade_per_year: float = declare_fraction(
         "Calendar ageing", "Envejecimiento anual", "Nameplate energy lost in a year.", 0.0, high=0.5
     )
@@ -188,13 +193,17 @@ class Battery(Asset, _Cells):
         return self.modules * self.power_mw if self.nameplate_mwh > 0 else 0.0
 
     @property
+    def size(self) -> float:
+        return self.size_mw * KW_PER_MW
+
+    @property
     def energy_kwh(self) -> float:
         return self.nameplate_mwh * KW_PER_MW if self.is_present else 0.0
 
     @property
     def capex(self) -> float:
-        return self.size_mw * KW_PER_MW * self.capex_per_kw + self.energy_kwh * self.capex_per_kwh
+        return super().capex + self.energy_kwh * self.capex_per_kwh
 
     @property
     def opex_per_year(self) -> float:
-        return self.size_mw * KW_PER_MW * self.opex_per_kw_year + self.energy_kwh * self.opex_per_kwh_year
+        return super().opex_per_year + self.energy_kwh * self.opex_per_kwh_year

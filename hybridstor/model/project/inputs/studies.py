@@ -61,14 +61,40 @@ class Size:
         "storage_npv",
         "storage_irr",
         "equity_irr",
+        "npv_p90",
+        "irr_p90",
     )
     method: str = declare_choice(
         "Method",
         "Método",
-        "grid values every case. lp finds the best NPV between each input's lowest and highest value, with "
-        "the dispatch, in one linear programme.",
+        "grid values every case. mapso searches the same cases with a swarm. lp finds the best NPV between "
+        "each input's lowest and highest value, in one linear programme.",
         "grid",
+        "mapso",
         "lp",
+    )
+    agents: int = declare(
+        "MAPSO: agents",
+        "MAPSO: agentes",
+        "",
+        "A square number, since they sit on a square.",
+        25,
+        kind=Kind.WHOLE,
+        low=4,
+        high=2500,
+    )
+    iterations: int = declare(
+        "MAPSO: iterations",
+        "MAPSO: iteraciones",
+        "",
+        "Each values every agent once.",
+        100,
+        kind=Kind.WHOLE,
+        low=1,
+        high=10_000,
+    )
+    seed: int = declare(
+        "MAPSO: seed", "MAPSO: semilla", "", "The same seed gives the same search.", 0, kind=Kind.WHOLE, high=1e9
     )
     first_key: str = _key("First", "Primer")
     first_values: tuple[float, ...] | None = _values()
@@ -76,6 +102,8 @@ class Size:
     second_values: tuple[float, ...] | None = _values()
     third_key: str = _key("Third", "Tercer")
     third_values: tuple[float, ...] | None = _values()
+    fourth_key: str = _key("Fourth", "Cuarto")
+    fourth_values: tuple[float, ...] | None = _values()
 
 
 @dataclass(frozen=True)

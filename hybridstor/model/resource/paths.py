@@ -1,0 +1,160 @@
+"""Draws coherent years of prices and output around a base year, with a Gaussian copula.
+
+Each year and each week has a normal shock for the price's level, its spread within the day, PV and wind. They are
+correlated with each other and in time, and become factors whose mean is 1.
+"""
+
+from dataclasses import dataclass, fields
+from functools import lru_cache
+
+import numpy as np
+
+from hybridstor.model.arrays import Array, IntArray
+from hybridstor.model.project.alignment import Profiles
+
+WEEKS, HOURS = 52, 24
+_STRETCHES = np.geomspace(1, 1000, 60)
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Volatilities are standard deviations of logarithms. The defaults are estimated from Spain: see docs/risk.md."""
+
+    price_year_volatility: float = 0.32
+    price_week_volatility: float = 0.41
+    spread_week_volatility: float = 0.33
+    shape_volatility: float = 0.26
+    pv_year_volatility: float = 0.02
+    pv_week_volatility: float = 0.19
+    wind_year_volatility: float = 0.08
+    wind_week_volatility: float = 0.46
+    year_persistence: float = 0.34
+    week_correlation: float = 0.74
+    weather_week_correlation: float = 0.22
+    hour_correlation: float = 0.75
+    price_spread_correlation: float = 0.29
+    price_pv_correlation: float = -0.01
+    price_wind_correlation: float = -0.18
+    pv_wind_correlation: float = -0.24
+
+
+PARAMETERS = tuple(one.name for one in fields(Uncertainty))
+
+
+def calendar(profiles: Profiles, timezone: str) -> tuple[IntArray, IntArray, IntArray]:
+    """Each step's day, week and hour by the clock. The year's last day or two join its 52nd week."""
+    starts, steps = profiles.day_starts(timezone), profiles.timeline.steps
+    day = np.repeat(np.arange(len(starts)), np.diff(starts, append=steps))
+    return (
+        day,
+        np.minimum(day // 7, WEEKS - 1),
+        profiles.timeline.index.tz_convert(timezone).hour.to_numpy().astype(np.int64),
+    )
+
+
+def _root(covariance: Array) -> Array:
+    values, vectors = np.linalg.eigh(covariance)
+    return np.asarray(vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T)
+
+
+@lru_cache(32)
+def _mixer(length: int, correlation: float) -> Array:
+    """Turns independent shocks into ones that sum to zero, of unit variance, with this correlation between neighbours.
+
+    Taking out their mean lowers the correlation, so that of the process beneath is searched for.
+    """
+    lags, centring = np.abs(np.subtract.outer(*[np.arange(length)] * 2)), np.eye(length) - 1 / length
+
+    def covariance(persistence: float) -> Array:
+        centred = centring @ persistence**lags @ centring
+        return np.asarray(centred / centred.diagonal().mean())
+
+    tried = np.linspace(-0.99, 0.995, 100)
+    return _root(covariance(np.interp(correlation, [covariance(one).diagonal(1).mean() for one in tried], tried)))
+
+
+class Shocks:
+    """The copula. Raises `ValueError` if the correlations cannot all hold."""
+
+    def __init__(self, uncertainty: Uncertainty) -> None:
+        self.uncertainty = u = uncertainty
+        # Level, spread, PV and wind. The spread is tied to the weather only through the level.
+        self._weeks = np.array(
+            [_mixer(WEEKS, one) for one in (*[u.week_correlation] * 2, *[u.weather_week_correlation] * 2)]
+        )
+        links = np.array([1, u.price_spread_correlation, u.price_pv_correlation, u.price_wind_correlation])
+        wanted = np.outer(links, links)
+        wanted[2, 3] = wanted[3, 2] = u.pv_wind_correlation
+        np.fill_diagonal(wanted, 1)
+        # Shocks that persist differently from week to week lose some of their correlation, which is made up for.
+        needed = wanted / (np.einsum("iwk,jwk->ij", self._weeks, self._weeks) / WEEKS)
+        if min(np.linalg.eigvalsh(one).min() for one in (wanted, needed)) < -1e-9:
+            raise ValueError("these correlations of price, PV and wind cannot all hold at once. Move them towards 0.")
+        self._by_year, self._by_week, self._hours = _root(wanted), _root(needed), _mixer(HOURS, u.hour_correlation)
+
+    def draw(self, random: np.random.Generator | None, years: int) -> list[tuple[Array, Array]]:
+        """For each year, factors by variable and week, and shapes by week and hour. With no `random`, the medians."""
+        u, drawn = self.uncertainty, []
+        yearly_sd = np.array([u.price_year_volatility] * 2 + [u.pv_year_volatility, u.wind_year_volatility])[:, None]
+        weekly_sd = np.array(
+            [u.price_week_volatility, u.spread_week_volatility, u.pv_week_volatility, u.wind_week_volatility]
+        )[:, None]
+        normal = np.zeros if random is None else random.standard_normal
+        level = float(normal(1)[0])
+        for _ in range(years):
+            # Only prices persist from year to year, and a year's spread moves with its level.
+            yearly = np.einsum("ij,j", self._by_year, normal(4))
+            yearly[:2] = level = u.year_persistence * level + (1 - u.year_persistence**2) ** 0.5 * yearly[0]
+            weekly = np.einsum("iwk,ik->iw", self._weeks, np.einsum("ij,jk->ik", self._by_week, normal((4, WEEKS))))
+            factors = np.exp(yearly_sd * yearly[:, None] + weekly_sd * weekly - (yearly_sd**2 + weekly_sd**2) / 2)
+            shapes = np.einsum("wk,hk->wh", normal((WEEKS, HOURS)), self._hours)
+            drawn.append((factors, shapes))
+        return drawn
+
+
+class BaseYear:
+    """A year's profiles, taken apart once so that each path is quick to make."""
+
+    def __init__(self, profiles: Profiles, timezone: str) -> None:
+        self._profiles = profiles
+        day, self._week, hour = calendar(profiles, timezone)
+        self._week_and_hour, self._prices, self._outputs = self._week * HOURS + hour, {}, {}
+        for name, values in profiles.values.items():
+            if name.startswith("price"):
+                mean = (np.bincount(day, values) / np.bincount(day))[day]
+                spread = np.sqrt(np.bincount(day, (values - mean) ** 2) / np.bincount(day))[day]
+                self._prices[name] = mean, values - mean, spread
+            elif name in ("pv", "wind") and values.max() > 0:
+                totals = np.array([np.bincount(self._week, _stretched(values, one)) for one in _STRETCHES]).T
+                self._outputs[name] = totals / np.where(totals[:, :1] > 0, totals[:, :1], 1)
+
+    def path(self, factors: Array, shapes: Array, shape_share: float) -> Profiles:
+        values, week = dict(self._profiles.values), self._week
+        for name, (mean, deviation, spread) in self._prices.items():
+            # A new shape takes the place of part of the day's own. Added on top, it would be spread for a battery to
+            # harvest.
+            shaped = (1 - shape_share**2) ** 0.5 * deviation + shape_share * spread * shapes.ravel()[
+                self._week_and_hour
+            ]
+            moved = np.maximum(factors[0][week] * mean + factors[1][week] * shaped, 0)
+            values[name] = np.where(values[name] > 0, moved, values[name])
+        for name, gains in self._outputs.items():
+            wanted = factors[2 + (name == "wind")]
+            values[name] = _stretched(values[name], _stretch_for(gains, wanted)[week]) * np.minimum(wanted, 1)[week]
+        return Profiles(self._profiles.timeline, values, facts=self._profiles.facts)
+
+
+def _stretched(output: Array, stretch: Array | float) -> Array:
+    """More output, but still none in the dark and none above the base year's highest."""
+    return np.asarray(output * stretch / (1 + (stretch - 1) * (output / output.max())))
+
+
+def _stretch_for(gains: Array, wanted: Array) -> Array:
+    """For each week, the stretch that multiplies its energy as wanted, or as far as it can."""
+    weeks, above = (
+        np.arange(len(gains)),
+        np.clip((gains < wanted[: len(gains), None]).sum(axis=1), 1, len(_STRETCHES) - 1),
+    )
+    low, high = gains[weeks, above - 1], gains[weeks, above]
+    share = np.clip((wanted[: len(gains)] - low) / np.maximum(high - low, 1e-12), 0, 1)
+    return np.asarray(_STRETCHES[above - 1] + share * (_STRETCHES[above] - _STRETCHES[above - 1]))

@@ -1,0 +1,59 @@
+"""Values a folder of workbooks, and gives one table."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from hybridstor.model.errors import InputError, SolverError
+from hybridstor.reading.project import Changes, read_content
+from hybridstor.reading.workbook import read_file
+from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.value import value_study
+from hybridstor.studies.workers import Workers
+from hybridstor.writing.files import is_own_output
+
+_BOOKS_AT_ONCE = 64  # they are sent whole, since a cluster may not see the folder
+
+
+def portfolio(folder: Path, changes: Changes, workers: Workers) -> Results:
+    found = (path for path in sorted(folder.iterdir()) if path.suffix.lower() in (".xlsx", ".xlsm"))
+    books = [path for path in found if not path.name.startswith(("~$", ".")) and not is_own_output(path)]
+    if not books:
+        raise InputError(f"{folder}: there are no input workbooks in this folder.")
+    rows, warnings = [], []
+    for start in range(0, len(books), _BOOKS_AT_ONCE):
+        contents = [(path.name, _content(path)) for path in books[start : start + _BOOKS_AT_ONCE]]
+        for (name, _), (figures, problems, cautions) in zip(
+            contents, workers.map(partial(_value, changes), contents), strict=True
+        ):
+            rows.append({"workbook": name, **figures, "problems": " ".join(problems) or None})
+            warnings += [f"{name} was not valued. {problem}" for problem in problems] + [
+                f"{name}: {one}" for one in cautions
+            ]
+    table = pd.DataFrame(rows)
+    names = [name for name in FIGURES if name in table]
+    return Results(
+        {}, {"portfolio": table[["workbook", *names, "problems"]].astype(dict.fromkeys(names, float))}, warnings
+    )
+
+
+def _content(path: Path) -> bytes | InputError:
+    try:
+        return read_file(path)
+    except InputError as error:
+        return error
+
+
+def _value(
+    changes: Changes, book: tuple[str, bytes | InputError]
+) -> tuple[dict[str, float | None], Sequence[str], list[str]]:
+    name, content = book
+    try:
+        if isinstance(content, InputError):
+            raise content
+        results = value_study(read_content(name, content, changes, whole_years=True))
+    except (InputError, SolverError) as error:
+        return {}, str(error).splitlines(), []
+    return results.figures, [], results.cautions
