@@ -6,6 +6,7 @@ Run as a script, this solves the PV and battery case with PyPSA, as a user of Py
 import logging
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,15 +72,41 @@ def milp_revenue(price: np.ndarray) -> float:
     return -result.fun
 
 
+def _site(steps: int) -> Any:
+    import pypsa
+
+    network = pypsa.Network()
+    network.set_snapshots(range(steps))
+    network.add("Bus", "site")
+    return network
+
+
+def pypsa_station_cost(price: np.ndarray, generation_mw: np.ndarray, load_mw: np.ndarray) -> float:
+    """29 of Raya's battery units, a 60 kW electrolyser, a 500 kWh tank and a 20 kW fuel cell. In kW, for precision."""
+    network, last = _site(len(price)), np.arange(len(price)) == len(price) - 1
+    network.add("Load", "cars", bus="site", p_set=1000 * load_mw)
+    network.add("Generator", "pv", bus="site", p_nom=1000, p_max_pu=generation_mw)
+    network.add("Generator", "grid", bus="site", p_nom=300, marginal_cost=price / 1000)
+    stores = (
+        ("cells", 29 * 2.3, 0.2, 1 - (1 - 0.7681) ** (1 / 730), (29 * 1.35, 0.9), (29 * 1.23, 0.8)),
+        ("gas", 500, 0, 0, (60, 0.7), (20, 0.5)),
+    )
+    for name, kwh, floor, loss, (in_kw, gained), (out_kw, kept) in stores:
+        network.add("Bus", name)
+        # PyPSA takes no loss from the starting level.
+        bounds = {"e_min_pu": floor, "e_max_pu": np.where(last, floor, 1), "e_initial": floor * kwh * (1 - loss)}
+        network.add("Store", name, bus=name, e_nom=kwh, standing_loss=loss, **bounds)
+        network.add("Link", f"into {name}", bus0="site", bus1=name, p_nom=in_kw, efficiency=gained)
+        network.add("Link", f"from {name}", bus0=name, bus1="site", p_nom=out_kw / kept, efficiency=kept)
+    network.optimize(solver_name="highs", io_api="direct", log_to_console=False)
+    return network.objective
+
+
 def pypsa_revenue(sell: np.ndarray, generation_mw: np.ndarray) -> float:
     """The same case as `linprog_revenue`."""
     logging.disable(logging.WARNING)
     warnings.simplefilter("ignore")
-    import pypsa
-
-    network = pypsa.Network()
-    network.set_snapshots(range(len(sell)))
-    network.add("Bus", "site")
+    network = _site(len(sell))
     network.add("Generator", "pv", bus="site", p_nom=130, p_max_pu=generation_mw / 130)
     network.add("Generator", "grid", bus="site", p_nom=110, p_min_pu=-1, p_max_pu=0, marginal_cost=sell)
     network.add("StorageUnit", "battery", bus="site", p_nom=20, max_hours=1.8, efficiency_store=0.95)

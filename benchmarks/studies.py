@@ -1,10 +1,12 @@
-"""Sizing and the whole-life valuation."""
+"""Sizing, the whole-life valuation and risk."""
 
+import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import hybridstor
-from benchmarks.measure import PV_SERIES, TEMPLATES, Reading, in_linprog_years
+from benchmarks.measure import PV_SERIES, TEMPLATES, Reading, in_linprog_years, peak_mb, seconds, versus
 
 
 def size_grid(folder: Path) -> Iterator[Reading]:
@@ -26,4 +28,29 @@ def whole_life(folder: Path) -> Iterator[Reading]:
     yield in_linprog_years("25 years with ageing, tax and sculpted debt", lambda: hybridstor.run(project), 15, 0.2)
 
 
-BENCHMARKS = [size_grid, whole_life]
+_ONE_YEAR = {"battery.power_mw": 50, "battery.energy_mwh": 100, "battery.life_years": 1, "battery.capex_per_kwh": 30}
+
+
+def risk(folder: Path) -> Iterator[Reading]:
+    prices = {"price": PV_SERIES["price"]}
+    project = hybridstor.load(TEMPLATES / "blank.xlsx", _ONE_YEAR | {"risk.paths": 1000}, prices)
+    one_s, two_s = (seconds(partial(hybridstor.run, project, "risk", workers=count), 5) for count in (1, 2))
+    yield Reading("1,000 paths, two cores over one, in speed", one_s / two_s, versus(two_s, one_s), at_least=1.6)
+    yield in_linprog_years("1,000 one-year paths, each re-optimised", lambda: hybridstor.run(project, "risk"), 5, 5)
+    script = f"""if __name__ == "__main__":
+        import hybridstor
+        inputs, series = {_ONE_YEAR | {"risk.paths": 10_000}}, {{"price": {str(prices["price"])!r}}}
+        hybridstor.run(hybridstor.load({str(TEMPLATES / "blank.xlsx")!r}, inputs, series), "risk", workers=1)"""
+    yield Reading(
+        "10,000 paths in one process, peak memory in MB", peak_mb([sys.executable, "-c", script]), "", at_most=1000
+    )
+
+
+def swarm(folder: Path) -> Iterator[Reading]:
+    project = hybridstor.load(TEMPLATES / "ev_station.xlsx", {"load.curtailment_penalty": True}, PV_SERIES)
+    yield in_linprog_years(
+        "MAPSO over four sizes, 25 agents by 100 iterations", lambda: hybridstor.run(project, "size"), 5, 2
+    )
+
+
+BENCHMARKS = [size_grid, whole_life, risk, swarm]

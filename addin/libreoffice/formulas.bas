@@ -40,7 +40,7 @@ Private Function Packed(item As Variant) As String
         Packed = PackedRange(item)
     ElseIf IsArray(item) Then
         Packed = "array" & Chr(29) & PackedArray(item)
-    ElseIf IsMissing(item) Or IsError(item) Or IsEmpty(item) Then
+    ElseIf IsError(item) Or IsEmpty(item) Then
         Packed = "array" & Chr(29)
     Else
         Packed = "array" & Chr(29) & Tagged(item)

@@ -74,7 +74,7 @@ def _sun_advice(series: Series, site: Site) -> Iterator[str]:
 
 def input_advice(project: Project) -> Iterator[str]:
     battery = project.battery
-    if not battery.is_present and (battery.power_mw or battery.energy_mwh):
+    if battery.modules and not battery.is_present and (battery.power_mw or battery.energy_mwh):
         lacking = "duration or energy" if battery.power_mw else "power"
         yield f"The battery has no {lacking}, so it is left out."
     if "tank" not in project.assets and (project.electrolyser.is_present or project.fuel_cell.is_present):

@@ -39,7 +39,9 @@ class Paths:
     @cached_property
     def _bases(self) -> list[BaseYear]:
         project, years = self.project, self.project.years()
-        bases = [BaseYear(profiles, project.site.timezone) for profiles in years]
+        bases = [
+            BaseYear(profiles, project.site.timezone, self.shocks.uncertainty.hour_correlation) for profiles in years
+        ]
         return [bases[price_year(project, year, len(years))] for year in range(1, project.horizon_years + 1)]
 
     def profiles(self, random: np.random.Generator | None) -> list[Profiles]:
@@ -156,5 +158,11 @@ def _advice(paths: pd.DataFrame, base: Results) -> Iterator[str]:
     for name in MEASURES:
         if base.figures[name] is not None and paths[name].isna().any():
             yield f"The statistics of {name} are undefined: it does not exist on {paths[name].isna().sum():,} paths."
+    earned, usual = paths["storage_revenue"], base.figures["storage_revenue"] or 0.0
+    if usual > 0 and earned.mean() - 2 * earned.sem() > 1.05 * usual:
+        yield (
+            f"On average, storage earns {earned.mean() / usual - 1:.0%} more than in the base case, from spreads that "
+            "the paths add. If the base prices are smoother than a market's, set risk.shape_volatility to 0."
+        )
     if len(paths) < 100:
         yield f"With {len(paths)} paths, the tails rest on very few. See the sampling errors."

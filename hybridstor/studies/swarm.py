@@ -39,4 +39,8 @@ def search(
         cost = cost_at(position)
         own_best, own_cost = np.where((cost < own_cost)[:, None], position, own_best), np.minimum(cost, own_cost)
         history.append(float(own_cost.min()))
+    # A size that makes no difference, such as half a hydrogen store's, would otherwise be left wherever it drifted.
+    best = own_best[own_cost.argmin()]
+    cost_at(best * (1 - np.eye(len(top))))
+    tried = dict(sorted(tried.items()))  # of points that tie, the first is taken
     return tried, history

@@ -222,17 +222,24 @@ def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_pa
     assert hybridstor.dispatch(project).loc["2025-07-01 10:00Z", "generation_mw"] == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("study", ["size", "sensitivity"])
+@pytest.mark.parametrize("study", ["size", "sensitivity", "risk"])
 def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
     book = open_book(TEMPLATES / "wind_pv.xlsx")
     file, name = book.impl.my_file, study.title()
     cell_of(file, "size.first_values").value = "0; 20"
+    cell_of(file, "risk.paths").value = 4
     before = {sheet.title: contents(sheet) for sheet in file}
     assert pressed(study, book) is None
     assert file.sheetnames[len(before) :] == [name, f"{name} data", f"{name} inputs"]
     assert {title: contents(file[title]) for title in before} == before
     assert file[name]["A3"].value.startswith(f"=IF(SUM('{name} inputs'!")
     assert len(book.sheets[name].charts) > 0
+
+
+def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
+    names = book.sheet_names
+    monkeypatch.setattr("hybridstor.excel.press.is_escape_held", lambda: True)
+    assert (pressed("risk", book), book.sheet_names) == ("Cancelled. Nothing was changed.", names)
 
 
 def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_path):

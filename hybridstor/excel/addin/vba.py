@@ -41,6 +41,8 @@ def _wrapper(function: Function, described: bool) -> str:
         header += f'\nAttribute {name}.VB_Description = "{function.help.en.replace(chr(34), chr(34) * 2)}"'
     body = [
         "Dim given As Variant",
+        # Calc refuses to put a missing argument in an array.
+        *(f"If IsMissing({one.name}) Then {one.name} = Empty" for one in function.arguments if one.optional),
         f"given = {'inputs' if function.takes_project else 'Array()'}",
         f'{name} = Formula("{name}", Array({fixed}), given, {function.takes_project})',
     ]

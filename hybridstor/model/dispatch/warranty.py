@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridstor.model.dispatch.problem import (
+    UNMET_PER_MWH,
     DispatchProblem,
     InfeasibleError,
     Schedule,
@@ -44,6 +45,7 @@ def within_cycles(problem: DispatchProblem, plan: Callable[[DispatchProblem], Sc
     if (above := trial(free)).cycles <= store.most_cycles:
         return free
     dearest = max(np.abs(prices).max() for prices in (problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus))
+    dearest += UNMET_PER_MWH * (problem.load_mw is not None)
     below = at(1 + 4 * dearest / (store.charge_efficiency * store.discharge_efficiency))
     if below.cycles > store.most_cycles:
         raise InfeasibleError

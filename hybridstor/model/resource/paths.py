@@ -115,14 +115,17 @@ class Shocks:
 class BaseYear:
     """A year's profiles, taken apart once so that each path is quick to make."""
 
-    def __init__(self, profiles: Profiles, timezone: str) -> None:
+    def __init__(self, profiles: Profiles, timezone: str, hour_correlation: float) -> None:
         self._profiles = profiles
         day, self._week, hour = calendar(profiles, timezone)
         self._week_and_hour, self._prices, self._outputs = self._week * HOURS + hour, {}, {}
         for name, values in profiles.values.items():
             if name.startswith("price"):
                 mean = (np.bincount(day, values) / np.bincount(day))[day]
-                spread = np.sqrt(np.bincount(day, (values - mean) ** 2) / np.bincount(day))[day]
+                # A drawn shape may be neither wider than the day's own, nor jump more from hour to hour.
+                jumps = (values - np.roll(values, round(1 / profiles.timeline.step_h))) ** 2
+                squares = (values - mean) ** 2, jumps / max(2 * (1 - hour_correlation), 1e-9)
+                spread = np.sqrt(np.min([np.bincount(day, one) for one in squares], axis=0) / np.bincount(day))[day]
                 self._prices[name] = mean, values - mean, spread
             elif name in ("pv", "wind") and values.max() > 0:
                 totals = np.array([np.bincount(self._week, _stretched(values, one)) for one in _STRETCHES]).T

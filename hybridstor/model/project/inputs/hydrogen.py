@@ -11,7 +11,7 @@ from hybridstor.model.project.declare import (
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, Rated
 
 KWH_PER_KG = 33.0
-_KG_PER_MOL, _LITRE_ATM_PER_MOL_K, _KELVIN = 0.002, 0.082057, 298.0
+_KG_PER_MOL, _LITRE_ATM_PER_MOL_K, _KELVIN = 0.002016, 0.082, 298.0
 
 
 def _life() -> Any:

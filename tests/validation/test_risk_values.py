@@ -1,0 +1,100 @@
+from dataclasses import asdict, replace
+
+import numpy as np
+import pytest
+
+import hybridstor
+from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.resource.calibration import calendar_years, estimate
+from hybridstor.model.resource.paths import BaseYear, Shocks, Uncertainty
+from hybridstor.model.resource.turbines import library_curve
+from hybridstor.reading.entries import Entry
+from hybridstor.reading.project import Changes, read_book
+from hybridstor.reading.series.candidate import Options
+from hybridstor.reading.series.choice import Files
+from hybridstor.studies.uncertainty import uncertainty_of
+from tests.support.books import BLANK, real
+
+ZONE = "Europe/Madrid"
+BATTERY = {"battery.power_mw": 50, "battery.energy_mwh": 100, "battery.life_years": 1}
+
+
+def with_history(**inputs):
+    series = {"price": [real("price_es_2023")], "price_history": [real(f"price_es_{y}") for y in range(2018, 2026)]}
+    return read_book(BLANK, Changes([Entry(*pair, "test") for pair in (BATTERY | inputs).items()], series))
+
+
+def valencia():
+    """Six years of sun, and of wind scaled to a mean of 7 m/s at a V90's hub."""
+    files = Files(sorted(real("raw/pvgis_hourly").glob("valencia*")), [])
+    series = {name: files.series(name, Options(), []) for name in ("irradiance", "wind_speed")}
+    speeds = series["wind_speed"].values
+    return {
+        "pv": replace(series["irradiance"], values=series["irradiance"].values / 1000),
+        "wind": replace(
+            series["wind_speed"],
+            values=library_curve("V90/2000").up_to(None).power_kw(7 * speeds / speeds.mean()) / 2000,
+        ),
+    }
+
+
+def real_history():
+    prices = calendar_years(with_history().series["price_history"], ZONE)
+    calm = {year: one for year, one in prices.items() if year not in (2021, 2022)}
+    return {"price": calm} | {name: calendar_years(one, ZONE) for name, one in valencia().items()}
+
+
+def test_the_defaults_are_the_estimates_from_spain():
+    found, defaults = estimate(real_history(), ZONE), asdict(Uncertainty())
+    assert found == pytest.approx({name: defaults[name] for name in found}, abs=0.0051)
+    assert defaults.keys() - found.keys() == {"year_persistence"}
+
+
+def test_paths_reproduce_the_volatilities_and_correlations_of_real_years():
+    history = real_history()
+    wanted = estimate(history, ZONE)
+    base = Profiles(
+        history["price"][2019].timeline, {name: one[2019].values["values"] for name, one in history.items()}
+    )
+    year, uncertainty = BaseYear(base, ZONE, wanted["hour_correlation"]), Uncertainty(**wanted)
+    paths = [
+        year.path(*one, uncertainty.shape_volatility) for one in Shocks(uncertainty).draw(np.random.default_rng(0), 300)
+    ]
+    drawn = {
+        name: {number: Profiles(base.timeline, {"values": path.values[name]}) for number, path in enumerate(paths)}
+        for name in history
+    }
+    found = estimate(drawn, ZONE)
+    assert found["hour_correlation"] == pytest.approx(wanted["hour_correlation"], abs=0.05)
+    # The base year's shape changes from week to week already, so that estimate is of both.
+    assert found["shape_volatility"] == pytest.approx(2**0.5 * wanted["shape_volatility"], rel=0.12)
+    for name in wanted.keys() - {"shape_volatility", "hour_correlation"}:
+        assert found[name] == pytest.approx(
+            wanted[name], **({"rel": 0.12} if "volatility" in name else {"abs": 0.05})
+        ), name
+
+
+def test_the_crisis_is_left_out_or_its_effect_is_stated():
+    notes = []
+    calm, _ = uncertainty_of(with_history(), notes)
+    wild, table = uncertainty_of(with_history(**{"risk.include_crisis": True}), notes)
+    assert (calm.price_year_volatility, wild.price_year_volatility) == pytest.approx((0.32, 0.50), abs=0.005)
+    assert "2021 and 2022 is left out" in notes[0]
+    assert "from 32% to 50%" in notes[1]
+    assert table["source"][0] == "history"
+
+
+@pytest.mark.parametrize(("by_year", "margin"), [(None, 0.40), (0, 0.03)])
+def test_noise_does_not_inflate_a_batterys_revenue(by_year, margin):
+    figures = hybridstor.run(
+        with_history(**{"risk.paths": 1000, "risk.price_year_volatility": by_year}), "risk"
+    ).figures
+    assert figures["revenue_mean"] == pytest.approx(3_399_242.50, rel=0.02)
+    assert figures["revenue_margin_ratio"] == pytest.approx(margin, abs=0.005)  # as docs/risk.md reports
+
+
+def test_a_year_that_varies_by_only_6_and_a_half_percent_gives_the_published_margin_at_risk():
+    inputs = {"risk.paths": 1000, "risk.price_year_volatility": 0.065, "risk.mode": "replay"}
+    assert hybridstor.run(with_history(**inputs), "risk").figures["revenue_margin_ratio"] == pytest.approx(
+        0.1025, abs=0.01
+    )
