@@ -5,9 +5,11 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import dispatch, formulas, peers, reading, studies
+from benchmarks import dispatch, forecasts, formulas, peers, reading, studies
 
-BENCHMARKS = {work.__name__: work for module in (dispatch, formulas, reading, studies) for work in module.BENCHMARKS}
+BENCHMARKS = {
+    work.__name__: work for module in (dispatch, formulas, reading, studies, forecasts) for work in module.BENCHMARKS
+}
 
 
 def main(names: list[str]) -> int:
@@ -20,7 +22,8 @@ def main(names: list[str]) -> int:
     for name in names or BENCHMARKS:
         with tempfile.TemporaryDirectory() as folder:
             for one in BENCHMARKS[name](Path(folder)):
-                target = f"≥ {one.at_least:,g}" if math.isinf(one.at_most) else f"≤ {one.at_most:,g}"
+                bounds = ("≥", one.at_least), ("≤", one.at_most)
+                target = ", ".join(f"{sign} {bound:,g}" for sign, bound in bounds if math.isfinite(bound))
                 value = f"{one.value:,.0f}" if one.value >= 100 else f"{one.value:.3g}"
                 print(f"| {one.what} | {value}{'' if one.holds else ' MISSED'} | {target} | {one.detail} |")
                 missed |= not one.holds

@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -52,7 +53,7 @@ def new(
     template: Annotated[
         str,
         typer.Argument(
-            help="blank, standalone_battery, pv_battery, wind_battery, wind_pv, hybrid_plant or ev_station."
+            help="blank, standalone_battery, pv_battery, wind_battery, wind_pv, hybrid_plant, ev_station or home_pv."
         ),
     ],
     book: Annotated[Path, typer.Argument(help="The .xlsx file to make. It must not exist.")],
@@ -89,7 +90,10 @@ def run(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="value (the default), dispatch, sweep (implied by --vary), size, sensitivity, compare, wind or risk.",
+            help=(
+                "value (the default), dispatch, sweep (implied by --vary), size, sensitivity, compare, wind, "
+                "risk or firm."
+            ),
         ),
     ] = None,
     settings: Settings = None,
@@ -125,10 +129,9 @@ def run(
         with problems.gathering():
             studies.check_study(study, bool(vary))
         with problems.gathering():
-            changes = _changes(settings, series, problems)
-            project = read_book(
-                book, changes, whole_years=study in studies.STUDIES and studies.STUDIES[study].needs_whole_years
-            )
+            needs = studies.STUDIES.get(study, studies.STUDIES["dispatch"])
+            changes = replace(_changes(settings, series, problems), skip_gaps=needs.skips_gaps)
+            project = read_book(book, changes, whole_years=needs.needs_whole_years)
         with problems.gathering():
             axes = read_axes(Entry(*pair, "--vary") for pair in _pairs("--vary", "KEY=VALUES", vary, problems))
         if target and book.parent.is_dir():
@@ -149,6 +152,40 @@ def run(
         typer.echo(results_text(results, units_of(project)))
         warn(results.cautions)
         typer.echo(f"Wrote {target}")
+
+
+@app.command()
+def train(
+    book: Annotated[Path, typer.Argument(help="The input workbook.")],
+    settings: Settings = None,
+    series: SeriesFiles = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The .safetensors file. By default, firm.weights_file.")
+    ] = None,
+) -> None:
+    """Train the firm study's forecasting network on a workbook's PV series."""
+    from hybridstor.reading.forecast_files import ForecastFiles
+    from hybridstor.reading.project import read_book
+    from hybridstor.studies.forecasts import Forecasts
+    from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
+    from hybridstor.writing.weights import weights_content
+
+    with reporting():
+        changes = replace(_changes(settings, series, problems := Problems()), skip_gaps=True)
+        problems.raise_any()
+        project = read_book(book, changes)
+        check_target(
+            target := out or ForecastFiles(book.parent).weights_path(project),
+            may_replace_results=True,
+            suffix=WEIGHTS_SUFFIX,
+        )
+        with working(None, "Training") as workers:
+            weights = Forecasts(project).train(workers)
+        save(target, weights_content(weights))
+    typer.echo(
+        f"{weights.facts['epochs']} epochs. Cross-entropy on the weeks held out: {weights.facts['cross_entropy']:.3f}"
+    )
+    typer.echo(f"Wrote {target}. To use it, name it in firm.weights_file and set firm.source to network.")
 
 
 def _target(book: Path, out: Path | None, json: bool) -> Path | None:

@@ -33,7 +33,7 @@ def reporting() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar(doing: str = "Solving") -> Iterator[Callable[[int, int], None]]:
+def progress_bar(doing: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
@@ -43,10 +43,10 @@ def progress_bar(doing: str = "Solving") -> Iterator[Callable[[int, int], None]]
 
 
 @contextmanager
-def working(scheduler: str | None) -> Iterator["Workers"]:
+def working(scheduler: str | None, doing: str = "Solving") -> Iterator["Workers"]:
     from hybridstor.studies.workers import Workers, stop_helpers
 
-    with progress_bar() as progress:
+    with progress_bar(doing) as progress:
         try:
             yield Workers(progress, scheduler)
         finally:

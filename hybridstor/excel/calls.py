@@ -14,8 +14,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.arguments import split_arguments
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.grid import Grid
-from hybridstor.reading.project import Changes, read_project, require_sheets
-from hybridstor.studies import run_study
+from hybridstor.reading.project import Changes, read_inputs, read_project, require_sheets
+from hybridstor.studies import STUDIES, run_study
 from hybridstor.studies.results import Results
 
 CACHE_BYTES = 64 * 2**20  # for answers, and as much again for ranges
@@ -85,16 +85,17 @@ class Call:
                 "formula without them which workbook it is in."
             )
 
-    def project(self, overrides: Sequence[Entry], *, whole_years: bool) -> Project:
-        return read_project(self.grids, Changes(overrides), whole_years=whole_years)
+    def project(self, overrides: Sequence[Entry], *, whole_years: bool, skip_gaps: bool = False) -> Project:
+        return read_project(self.grids, Changes(overrides, skip_gaps=skip_gaps), whole_years=whole_years)
 
     def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
         """A study's results, without its longest tables, which would crowd other answers out of memory."""
+        study, fixed = STUDIES[name], [entry for entry in self.overrides if entry not in varied]
 
         def work() -> Results:
             problems = Problems()
             with problems.gathering():
-                project = self.project([entry for entry in self.overrides if entry not in varied], whole_years=True)
+                project = self.project(fixed, whole_years=study.needs_whole_years, skip_gaps=study.skips_gaps)
             with problems.gathering():
                 axes = read_axes(varied)
             problems.raise_any()
@@ -102,7 +103,9 @@ class Call:
             tables = {title: table for title, table in results.tables.items() if title not in ("dispatch", "paths")}
             return replace(results, tables=tables, workings={}, case=None)
 
-        return self.remembered((name, varied), work)
+        # The network's files may change while no cell does.
+        reads_files = name == "firm" and read_inputs(self.grids, fixed)[0].firm.source == "network"
+        return work() if reads_files else self.remembered((name, varied), work)
 
     def remembered(self, question: object, work: Callable[[], Results]) -> Results:
         key = _digest((question, self.overrides, self._digests))

@@ -163,6 +163,14 @@ def HYBRID_EV_DEMAND(*arguments: object) -> Rows:
     )
 
 
+@worksheet_function(
+    "The smallest usable storage that meets firm.target, in MWh.",
+    "El menor almacenamiento útil que cumple firm.target, en MWh.",
+)
+def HYBRID_FIRM_SIZE(*arguments: object) -> float:
+    return _figure("storage_mwh", Call(arguments).study("firm"))
+
+
 def _timed(table: pd.DataFrame, zone: str, call: Call) -> pd.DataFrame:
     times = np.array(serials(table.index, zone)) - call.host.dates_from_1904 * DAYS_FROM_1900_TO_1904
     return pd.concat([pd.DataFrame({f"time ({zone})": times}, table.index), table], axis=1)
@@ -242,17 +250,20 @@ def HYBRID_WIND_YIELD(turbine: object, k: object, c: object, losses: object = No
 
 @worksheet_function(
     "Spills the reasons for another function's error, and its warnings. Give it the same arguments; for a "
-    "wind function, put its name first.",
+    "wind function or HYBRID_FIRM_SIZE, put its name first.",
     "Devuelve las causas del error de otra función y sus avisos. Use los mismos argumentos; para una función "
-    "de viento, ponga antes su nombre.",
+    "de viento o HYBRID_FIRM_SIZE, ponga antes su nombre.",
 )
 def HYBRID_CHECK(*arguments: object) -> Rows:
     try:
         # A figure's name has no point in it, and a key has one.
         names_figure = isinstance(first := single_value(arguments[0]) if arguments else None, str) and "." not in first
-        if (function := REGISTRY.get(str(first).upper() if names_figure else "")) and not function.takes_project:
+        function = REGISTRY.get(str(first).upper() if names_figure else "")
+        if function and function.work is HYBRID_FIRM_SIZE:
+            return _verdict(Call(arguments[1:]).study("firm").cautions)
+        if function and not function.takes_project:
             function.work(*without_host(arguments)[1 : 1 + len(function.arguments)])
-            return [["OK", "No problems found."]]
+            return _verdict([])
         name = _figure_name(first) if names_figure else None
         if name and len(arguments) > 1 and isinstance(second := single_value(arguments[1]), str) and "." not in second:
             _risk_name(first, second)
@@ -265,7 +276,11 @@ def HYBRID_CHECK(*arguments: object) -> Rows:
                 raise _not_given(name)
     except InputError as error:
         return [["Error", problem] for problem in error.problems]
-    return [["Warning", warning] for warning in results.cautions] or [["OK", "No problems found."]]
+    return _verdict(results.cautions)
+
+
+def _verdict(warnings: Sequence[str]) -> Rows:
+    return [["Warning", warning] for warning in warnings] or [["OK", "No problems found."]]
 
 
 def _varied(call: Call) -> Sequence[Entry]:

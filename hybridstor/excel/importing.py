@@ -11,7 +11,7 @@ from hybridstor.excel.registry import Words
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import INPUT_SHEETS
-from hybridstor.model.project.series import SERIES
+from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.reading.entries import table_entries
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.project import read_inputs
@@ -81,7 +81,9 @@ def _wanted(files: Files) -> list[str]:
         raise InputError(
             f'{files.source}: its header does not say what it holds. Head the column "price", "pv" or "wind".'
         )
-    outputs = [name for name in files.names if name in ("price", "pv", "wind", "load")]
+    outputs = [
+        name for name in files.names if name in ("price", "pv", "wind", "load", *BAND, *HISTORIES, "price_forecast")
+    ]
     return outputs or files.names
 
 

@@ -15,14 +15,17 @@ from hybridstor.excel.importing import download_into, import_into, preset_into
 from hybridstor.excel.press import SOLVING, Press
 from hybridstor.excel.registry import Words
 from hybridstor.model.errors import DownloadError, InputError, SolverError
+from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.open_book import watched_cells
+from hybridstor.studies.forecasts import Forecasts
 from hybridstor.studies.workers import stop_helpers
 from hybridstor.writing import summary_sheet, sweep_sheets
-from hybridstor.writing.files import save
+from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
 from hybridstor.writing.open_book import write_sheets
 from hybridstor.writing.results_book import lone_study_sheets, operation_sheets
 from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.templates import input_workbook, template_project
+from hybridstor.writing.weights import weights_content
 
 _MOST_CHARACTERS = 1500  # what a message box can show on a small screen
 _WRITING = Words("Writing the results", "Escribiendo los resultados")
@@ -227,8 +230,27 @@ def risk(pressed: Press) -> None:
     _study(pressed, "risk")
 
 
+@_button(
+    Words("Firm size", "Tamaño firme"),
+    Words(
+        "The storage that keeps demand met with a stated confidence, from solar forecasts.",
+        "El almacenamiento que cubre la demanda con una confianza dada, según previsiones solares.",
+    ),
+    "ChartTypeLineInsertGallery",
+    {"size": Words("Find the size", "Calcular el tamaño"), "train": Words("Train the network", "Entrenar la red")},
+)
+def firm(pressed: Press) -> str | None:
+    if pressed.choice != "train":
+        _study(pressed, "firm")
+        return None
+    project, _ = pressed.read("firm")
+    check_target(target := ForecastFiles().weights_path(project), may_replace_results=True, suffix=WEIGHTS_SUFFIX)
+    save(target, weights_content(Forecasts(project).train(pressed.workers)))
+    return pressed.say(Words("Wrote {}", "Se ha escrito {}")).format(target)
+
+
 def _study(pressed: Press, name: str) -> None:
-    project, grids = pressed.read()
+    project, grids = pressed.read(name)
     pressed.status(SOLVING)
     results = studies.run_study(project, name, None, pressed.workers)
     sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))

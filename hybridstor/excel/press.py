@@ -11,6 +11,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
 from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.studies import STUDIES
 from hybridstor.studies.workers import Workers
 
 SOLVING = Words("Solving", "Calculando")
@@ -67,6 +68,6 @@ class Press:
         require_sheets(self.book.name, grids)
         return grids
 
-    def read(self) -> tuple[Project, list[Grid]]:
-        grids = self.sheets()
-        return read_project(grids, Changes(), whole_years=True), grids
+    def read(self, study: str = "value") -> tuple[Project, list[Grid]]:
+        grids, needs = self.sheets(), STUDIES[study]
+        return read_project(grids, Changes(skip_gaps=needs.skips_gaps), whole_years=needs.needs_whole_years), grids

@@ -1,5 +1,6 @@
 """Assembles a Project from grids, overrides and series files, reporting every problem at once."""
 
+import math
 from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -10,6 +11,7 @@ from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
 from hybridstor.reading.entries import Entry, resolve, table_entries
+from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import Candidate, Options
@@ -26,10 +28,12 @@ class Changes:
 
     inputs: Sequence[Entry] = ()
     series: Mapping[str, Sequence[Path]] = field(default_factory=dict)
+    skip_gaps: bool = False  # the study leaves out the days on which a series other than the price has a gap
 
 
 def read_book(path: Path, changes: Changes, *, whole_years: bool = False) -> Project:
-    return read_content(path.name, read_file(path), changes, whole_years=whole_years)
+    project = read_content(path.name, read_file(path), changes, whole_years=whole_years)
+    return replace(project, files=ForecastFiles(path.parent))
 
 
 def read_content(name: str, content: bytes, changes: Changes, *, whole_years: bool = False) -> Project:
@@ -77,11 +81,11 @@ def apply_changes(template: Project, changes: Changes) -> Project:
     return _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
 
 
-def read_inputs(grids: Sequence[Grid]) -> tuple[Project, Options]:
-    """The inputs alone, for a workbook whose series are about to be replaced."""
+def read_inputs(grids: Sequence[Grid], overrides: Sequence[Entry] = ()) -> tuple[Project, Options]:
+    """The inputs alone, whatever the state of the series."""
     problems = Problems()
     entries = [entry for grid in grids for entry in table_entries(grid, problems, [])]
-    stated = resolve(entries, (), problems)
+    stated = resolve(entries, overrides, problems)
     problems.raise_any()
     project = Project(places=stated.places).with_values(stated.values)
     return project, _options(project, entries)
@@ -113,18 +117,24 @@ def _project(
 ) -> Project:
     stated = resolve(entries, changes.inputs, problems)
     project = Project().with_values(stated.values)
-    options, series = _options(project, entries), dict(own_series)
+    strict, series = _options(project, entries), dict(own_series)
+
+    def options_for(name: str) -> Options:
+        return replace(strict, fill_gaps_h=math.inf) if changes.skip_gaps and name != "price" else strict
+
     for name in dict.fromkeys(one.name for one in candidates if one.name and one.name not in changes.series):
         named = [one for one in candidates if one.name == name]
         stated.places.setdefault(name, named[0].place)
         if filled := [one for one in named if not one.is_empty]:
             with problems.gathering(), stated.reading(name):
-                chosen = choose(filled, name, options)
-                series[name] = assemble(name, [chosen], chosen.place, options, notes)
+                chosen = choose(filled, name, strict)
+                series[name] = assemble(name, [chosen], chosen.place, options_for(name), notes)
     for name, paths in changes.series.items():
         with problems.gathering(), stated.reading(name):
-            series[name] = Files(paths, notes).series(name, options, notes)
-    project = replace(project, series=series, places=stated.places, notes=(*stated.notes, *notes))
+            series[name] = Files(paths, notes).series(name, options_for(name), notes)
+    project = replace(
+        project, series=series, places=stated.places, notes=(*stated.notes, *notes), files=ForecastFiles()
+    )
     with problems.gathering():
         project.check(whole_years=whole_years, unusable=stated.refused | (may_lack - series.keys()))
     problems.raise_any()

@@ -7,6 +7,7 @@ from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
+from hybridstor.studies.firm import firm_study
 from hybridstor.studies.results import Results
 from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
@@ -23,6 +24,7 @@ class Study(NamedTuple):
     run: Callable[[Project, Axes, Workers], Results]
     axes: Callable[[Project], Axes] | None = None
     needs_whole_years: bool = True
+    skips_gaps: bool = False
 
 
 STUDIES = {
@@ -34,6 +36,7 @@ STUDIES = {
     "compare": Study(compare_study, stated_axes),
     "wind": Study(lambda project, *_: wind_study(project), needs_whole_years=False),
     "risk": Study(lambda project, _, workers: risk_study(project, workers)),
+    "firm": Study(lambda project, *_: firm_study(project), needs_whole_years=False, skips_gaps=True),
 }
 
 

@@ -14,7 +14,7 @@ from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import HISTORIES, Series
+from hybridstor.model.project.series import BAND, HISTORIES, Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.model.resource.sample_year import is_sample
 
@@ -42,7 +42,7 @@ def series_advice(project: Project) -> Iterator[str]:
     unused = (
         name
         for name, one in project.series.items()
-        if name not in (*project.series_needed, *HISTORIES) and not is_sample(name, one.values)
+        if name not in (*project.series_needed, *HISTORIES, *BAND) and not is_sample(name, one.values)
     )
     if names := ", ".join(unused):
         yield f"These series are there, but nothing in the project uses them: {names}."

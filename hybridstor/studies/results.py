@@ -149,6 +149,30 @@ STUDY_QUANTITIES = {
     "parameter": Quantity("Parameter", "", "risk: a row of `parameters`."),
     "value": Quantity("Value", "", "risk: as used."),
     "source": Quantity("Source", "", "risk: stated, history or default."),
+    "storage_mwh": Quantity("Storage", "MWh", "firm: the smallest usable capacity that meets the target."),
+    "storage_h": Quantity("At the PV's rating", "hours", "firm: the same, over the PV plant's capacity."),
+    "tail": Quantity("Tail", "%", "firm: of the forecast. 5% is the band from 5% to 95%."),
+    "violation_share": Quantity("Violations", "%", "firm: steps that overflow, run dry or fall short of demand."),
+    "overflow_share": Quantity("Overflows", "%", "firm: in `violations`, steps with more than the store can hold."),
+    "dry_share": Quantity("Runs dry", "%", "firm: in `violations`, steps that ask more than it holds."),
+    "short_share": Quantity(
+        "Falls short", "%", "firm: in `violations`, steps in which the rule gives less than demand."
+    ),
+    "worst_day_mwh": Quantity("The worst day needs", "MWh", "firm: by its linear programme."),
+    "top_up_mwh": Quantity("Daily top-up", "MWh", "firm: the mean of what a day ends below its starting level."),
+    "days_sized": Quantity("Days sized", "count", "firm: after those that are only learnt from."),
+    "days_left_out": Quantity("Days left out", "count", "firm: for missing data or a missing forecast."),
+    "date": Quantity("Date", "", "firm: a row of `days`, for each tail."),
+    "needed_mwh": Quantity("Capacity needed", "MWh", "firm: by that day's linear programme."),
+    "forecaster": Quantity("Forecaster", "", "firm: a row of `skill`."),
+    "horizon": Quantity("Horizon", "", "firm: the first four hours of daylight after the forecast, or all."),
+    "coverage": Quantity("Coverage", "%", "firm: the share of daylight measurements within the band."),
+    "pinball_loss": Quantity("Pinball loss", "index", "firm: per unit, the mean over the band's two quantiles."),
+    "sky": Quantity("Sky", "", "firm: clear or cloudy, in `example_days`, which also has columns of `dispatch`."),
+    "time": Quantity("Time", "", "firm: in `example_days`, by the site's clock."),
+    "low_mw": Quantity("Low quantile", "MW", "firm: in `example_days`."),
+    "high_mw": Quantity("High quantile", "MW", "firm: in `example_days`."),
+    "output_mw": Quantity("Output", "MW", "firm: in `example_days`, what the rule gives to the demand and the grid."),
     "workbook": Quantity("Workbook", "", "portfolio: a row of `portfolio`, beside the `value` figures."),
     "problems": Quantity("Problems", "", "portfolio: why it could not be valued."),
 }
@@ -215,7 +239,13 @@ def quantity(name: str) -> Quantity:
             return Quantity(
                 f"{FIGURES[measure].label}: {statistic.label}", statistic.unit or FIGURES[measure].unit, statistic.help
             )
-    return FIGURES.get(name) or STATISTICS.get(name) or STUDY_QUANTITIES[name]
+    return (
+        FIGURES.get(name)
+        or STATISTICS.get(name)
+        or STUDY_QUANTITIES.get(name)
+        or DISPATCH_COLUMNS.get(name)
+        or CASH_FLOW_COLUMNS[name]
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,6 @@
 """The `sensitivity` study: how the NPV and the best size move with the discount rate, the price year and the inputs."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -15,7 +14,6 @@ from hybridstor.model.finance.returns import chosen_irr, irr_roots, npv
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.timeline import Timeline
 from hybridstor.studies.results import Results
 from hybridstor.studies.size import size_study
 from hybridstor.studies.sweep import Axes, Cases, grid_settings
@@ -76,8 +74,7 @@ def _price_years(project: Project) -> Iterator[Project]:
     prices, fixed = project.series["price"], project.with_values({"finance.first_year": project.first_calendar_year})
     axis = prices.timeline
     for start, stop in pairwise(axis.whole_years(project.site.timezone)):
-        year = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
-        yield fixed.with_series(price=replace(prices, timeline=year, values=prices.values[start:stop]))
+        yield fixed.with_series(price=prices.during(*(axis.start_s + step * axis.step_s for step in (start, stop))))
 
 
 def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:

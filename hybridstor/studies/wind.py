@@ -7,6 +7,7 @@ import pandas as pd
 
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.timeline import HOURS_PER_YEAR
 from hybridstor.model.resource import wind as speeds
 from hybridstor.model.resource.outputs import hub_factor, measured_speeds, wind_series
 from hybridstor.studies.advice import series_advice
@@ -54,7 +55,7 @@ def wind_study(project: Project) -> Results:
                 "hub_height_m": height_m,
                 "mean_speed_m_s": at_hub.mean(),
                 "power_density_w_m2": speeds.power_density_w_m2(at_hub),
-                "yield_mwh": mean_kw * speeds.HOURS_PER_YEAR / 1000,
+                "yield_mwh": mean_kw * HOURS_PER_YEAR / 1000,
                 "weibull_yield_mwh": speeds.yearly_mwh(curve, speeds.Weibull(k, c_m_s * factor)) * (1 - wind.losses),
                 "capacity_factor": mean_kw / curve.rated_kw,
             }

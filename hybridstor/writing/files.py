@@ -9,6 +9,7 @@ from pathlib import Path
 from hybridstor.model.errors import InputError
 
 RESULTS_MARK = "hybridstor results"
+WEIGHTS_SUFFIX = ".safetensors"
 
 
 def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path] = (), suffix: str = ".xlsx") -> None:
@@ -28,6 +29,9 @@ def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path
 
 def is_own_output(path: Path) -> bool:
     try:
+        if path.suffix.lower() == WEIGHTS_SUFFIX:
+            with path.open("rb") as file:
+                return RESULTS_MARK.encode() in file.read(4096)
         with zipfile.ZipFile(path) as archive:
             if path.suffix.lower() == ".xlam":
                 return b"hybridstorTab" in archive.read("customUI/customUI.xml")

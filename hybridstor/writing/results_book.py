@@ -12,8 +12,8 @@ from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.inputs_sheet import inputs_used
 from hybridstor.writing.layout import Sheet
-from hybridstor.writing.page import Page
-from hybridstor.writing.study_sheets import PAGES, study_sheets
+from hybridstor.writing.pages import PAGES, study_sheets
+from hybridstor.writing.pages.page import Page
 from hybridstor.writing.summary_sheet import put_heading, put_warnings, summary_sheet
 from hybridstor.writing.sweep_sheets import cases_sheet, grid_sheet, no_grid_sheet
 from hybridstor.writing.units import units_of

@@ -2,11 +2,15 @@
 
 from dataclasses import replace
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
 from hybridstor.writing.layout import Style
 
 NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
 HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
+SHADES = ("#C6DBEF", "#9ECAE1", "#6BAED6", "#4292C6", "#2171B5", "#08519C", "#08306B")
 UNDEFINED = "n/a"
 
 TEXT = Style()
@@ -26,8 +30,18 @@ _FORMATS |= {"year": "0", "h": "#,##0", "kWh": "#,##0", "W/m2": "#,##0"}
 _FORMATS |= {"EUR/kWh": "0.0000", "litres": "#,##0", "minutes": "0.0", "kW": "#,##0.0", "count": "#,##0"}
 
 
-def number(unit: str, base: Style = TEXT) -> Style:
-    return replace(base, number_format=_FORMATS.get(unit, "#,##0.00"), align="right")
+def number(unit: str, base: Style = TEXT, values: ArrayLike = ()) -> Style:
+    """Energies and powers are given more decimals if all of `values` are small."""
+    shown = _FORMATS.get(unit, "#,##0.00")
+    if unit in ("MWh", "kWh", "MW") and 0 < (largest := np.nanmax(np.abs(values), initial=0)) < 100:
+        shown = "#,##0.00" if largest >= 1 else "0.0000"
+    return replace(base, number_format=shown, align="right")
+
+
+def as_shown(value: float, number_format: str) -> str:
+    """A number as one of our own formats shows it."""
+    decimals = len(number_format.partition(".")[2].rstrip("%"))
+    return format(value, f"{',' * (',' in number_format)}.{decimals}{'%' if '%' in number_format else 'f'}")
 
 
 def unit_label(unit: str) -> str | None:

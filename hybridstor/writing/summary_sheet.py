@@ -112,10 +112,14 @@ def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell], u
         if (factor := units.factor(unit)) != 1:
             unit, cell = units.unit(unit), _times(cell, factor)
         sheet.put(number, 0, label, styles.TEXT)
-        shown = getattr(cell, "value", cell) not in (None, styles.UNDEFINED)
-        style = styles.number(
-            unit if name not in INPUTS or unit == "%" else "", replace(styles.TEXT, bold=True) if shown else styles.NOTE
+        value = cell.value if isinstance(cell, Formula) else cell
+        style = (
+            styles.number(unit, replace(styles.TEXT, bold=True), value)
+            if isinstance(value, int | float)
+            else styles.number(unit, styles.NOTE)
         )
+        if name in INPUTS:
+            style = styles.input_style(INPUTS[name], style)
         sheet.put(number, 1, styles.UNDEFINED if cell is None else cell, style)
         sheet.put(number, 2, styles.unit_label(unit.strip("%")), replace(styles.NOTE, align="center"))
         sheet.put_paragraph(

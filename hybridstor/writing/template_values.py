@@ -282,57 +282,11 @@ _RAYA: dict[str, Value] = {
     "size.method": "mapso",
 }
 _WEEKDAY = (
-    0.4,
-    0.2,
-    0.2,
-    0.2,
-    0.3,
-    0.6,
-    1.6,
-    3,
-    3.6,
-    3.4,
-    3.2,
-    3.2,
-    3.4,
-    3.6,
-    3.6,
-    3.4,
-    3.6,
-    4,
-    4.2,
-    4,
-    3.2,
-    2.2,
-    1.4,
-    0.8,
-)
+    0.4, 0.2, 0.2, 0.2, 0.3, 0.6, 1.6, 3, 3.6, 3.4, 3.2, 3.2, 3.4, 3.6, 3.6, 3.4, 3.6, 4, 4.2, 4, 3.2, 2.2, 1.4, 0.8,
+)  # fmt: skip
 _WEEKEND = (
-    0.8,
-    0.5,
-    0.3,
-    0.2,
-    0.2,
-    0.3,
-    0.6,
-    1.2,
-    2,
-    3,
-    3.8,
-    4.2,
-    4.2,
-    3.8,
-    3.2,
-    3,
-    3.4,
-    3.8,
-    4,
-    3.8,
-    3.2,
-    2.4,
-    1.6,
-    1.1,
-)
+    0.8, 0.5, 0.3, 0.2, 0.2, 0.3, 0.6, 1.2, 2, 3, 3.8, 4.2, 4.2, 3.8, 3.2, 3, 3.4, 3.8, 4, 3.8, 3.2, 2.4, 1.6, 1.1,
+)  # fmt: skip
 _STATION: dict[str, Value] = {
     "ev.winter_weekday": _WEEKDAY,
     "ev.winter_weekend": _WEEKEND,
@@ -356,4 +310,37 @@ TEMPLATES["ev_station"] = Template(
         }
     ),
     dict.fromkeys(_RAYA, "Raya (2022).") | dict.fromkeys(_STATION, _OURS),
+)
+
+_PEREZ: dict[str, Value] = {"pv.capacity_mw": 0.004, "firm.demand_share": 0.8, "firm.tails": (0.05, 0.1)}
+_HOME: dict[str, Value] = {
+    "site.latitude": 37.0,
+    "site.longitude": -3.0,
+    "load.household": True,
+    "load.yearly_mwh": 6.0,
+    "tariff.name": "2.0td",
+    "tariff.energy_price_per_mwh": (140.0, 70.0, 45.0),
+    "pv.capex_per_kw": 1300.0,
+    "pv.opex_per_kw_year": 12.0,
+    "battery.power_mw": 0.003,
+    "battery.energy_mwh": 0.005,
+    "battery.charge_efficiency": 0.95,
+    "battery.discharge_efficiency": 0.95,
+    "battery.floor_fraction": 0.05,
+    "battery.strategy": "self_consumption",
+    "battery.capex_per_kw": 150.0,
+    "battery.capex_per_kwh": 350.0,
+    "finance.discount_rate": 0.04,
+    "finance.inflation": 0.02,
+    "firm.target": 0.95,
+    "firm.initial_fraction": 0.5,
+}
+TEMPLATES["home_pv"] = Template(
+    "Home with PV and a battery",
+    "Vivienda con fotovoltaica y batería",
+    _PEREZ
+    | _HOME
+    | {"workbook.units": "kw"}
+    | _sizing({"pv.capacity_kw": range(1, 11), "battery.energy_kwh": range(0, 15, 2)}),
+    dict.fromkeys(_PEREZ, "Pérez et al. (2021).") | dict.fromkeys(_HOME, _OURS),
 )

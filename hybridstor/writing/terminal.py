@@ -5,22 +5,24 @@ import pandas as pd
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.studies.results import FIGURES, Results
-from hybridstor.writing.styles import UNDEFINED, unit_label
+from hybridstor.writing.styles import UNDEFINED, as_shown, number, unit_label
 from hybridstor.writing.units import MEGA, Units
 
 _MOST_ROWS_SHOWN = 40
 _MAIN_FIGURES = ("irr", "npv", "lcoe", "storage_irr", "storage_npv")
-_TOO_LONG = ("dispatch", "cash_flow", "size", "monthly", "convergence", "paths", "statistics", "fan", "parameters")
-_FORMATS = {
-    "%": ".2%",
-    "EUR": ",.0f",
-    "years": ".1f",
-    "year": ".0f",
-    "MWh": ",.0f",
-    "h": ",.0f",
-    "kWh": ",.0f",
-    "EUR/kWh": ".4f",
-}
+_TOO_LONG = (
+    "dispatch",
+    "cash_flow",
+    "size",
+    "monthly",
+    "convergence",
+    "paths",
+    "statistics",
+    "fan",
+    "parameters",
+    "days",
+    "example_days",
+)
 
 
 def results_text(results: Results, units: Units = MEGA) -> str:
@@ -32,20 +34,19 @@ def results_text(results: Results, units: Units = MEGA) -> str:
         f"{unit_label(units.quantity(name).unit.strip('%')) or ''}"
         for name, value in figures.items()
     )
-    tables = (_table_text(table) for name, table in results.tables.items() if name not in _TOO_LONG)
+    tables = (_table_text(table, units) for name, table in results.tables.items() if name not in _TOO_LONG)
     return "\n\n".join(filter(None, ["\n".join(line.rstrip() for line in lines), *tables]))
 
 
-def _table_text(table: pd.DataFrame) -> str:
+def _table_text(table: pd.DataFrame, units: Units) -> str:
     names = [name for name in table if name != "problems" and (name not in FIGURES or name in _MAIN_FIGURES)]
-    shown = {name: [value_text(name, value, MEGA) for value in table[name].tolist()] for name in names}
+    shown = {units.spelling(name): [value_text(name, value, units) for value in table[name].tolist()] for name in names}
     return str(pd.DataFrame(shown).to_string(index=False, max_rows=_MOST_ROWS_SHOWN))
 
 
 def value_text(name: str, value: Value, units: Units) -> str:
-    value = units.values(name, value)
-    if pd.isna(value):
+    if pd.isna(shown := units.values(name, value)):
         return UNDEFINED
-    if name in INPUTS or isinstance(value, str):
-        return as_text(value)
-    return format(value, _FORMATS.get(units.quantity(name).unit, ",.2f"))
+    if name in INPUTS or isinstance(shown, str):
+        return as_text(shown)
+    return as_shown(shown, number(units.quantity(name).unit, values=shown).number_format)

@@ -20,6 +20,9 @@ class Units(NamedTuple):
     def quantity(self, name: str) -> Quantity:
         return (own := quantity(name))._replace(unit=self.unit(own.unit))
 
+    def spelling(self, name: str) -> str:
+        return name.replace("_mw", "_kw") if self.kilo else name
+
     def values(self, name: str, values: Any) -> Any:
         """A number, or a column of them, of the quantity `name`."""
         factor = self.factor(quantity(name).unit)

@@ -148,7 +148,7 @@ def _chart(book: Any, chart: Chart) -> Any:
     first.set_x_axis(values if "bar" in by_kind else categories)
     first.set_y_axis(categories if "bar" in by_kind else values)
     if chart.right_title:
-        by_kind["line"].set_y2_axis({**axis, "name": chart.right_title, "num_format": "#,##0"})
+        by_kind["line"].set_y2_axis({**axis, "name": chart.right_title, "num_format": "General"})
     first.set_legend({"position": "bottom", "font": _FONT} if len(chart.plots) > 1 else {"none": True})
     first.set_size({"width": chart.size_px[0], "height": chart.size_px[1]})
     first.set_chartarea({"border": {"color": "#D9D9D9"}})

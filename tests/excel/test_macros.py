@@ -222,10 +222,10 @@ def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_pa
     assert hybridstor.dispatch(project).loc["2025-07-01 10:00Z", "generation_mw"] == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("study", ["size", "sensitivity", "risk"])
+@pytest.mark.parametrize("study", ["size", "sensitivity", "risk", "firm.size"])
 def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
     book = open_book(TEMPLATES / "wind_pv.xlsx")
-    file, name = book.impl.my_file, study.title()
+    file, name = book.impl.my_file, study.partition(".")[0].title()
     cell_of(file, "size.first_values").value = "0; 20"
     cell_of(file, "risk.paths").value = 4
     before = {sheet.title: contents(sheet) for sheet in file}

@@ -61,6 +61,10 @@ def test_every_function_answers(sheets, results):
             [*given, "ev.chargers", 3.0, "ev.winter_weekday", ((1.0,) * 24,)],
             lambda rows: rows[1] == [45658, pytest.approx(53.9575)],
         ),
+        "HYBRID_FIRM_SIZE": (
+            given,
+            lambda answer: answer == hybridstor.run(hybridstor.load(BOOK), "firm").figures["storage_mwh"],
+        ),
         "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == results.cautions),
     }
     assert cases.keys() == {name for name, function in FUNCTIONS.items() if function.takes_project}

@@ -28,6 +28,7 @@ CASES = {
     "wind_pv": ("wind_pv", ["pv.build_year=12", "dispatch.year=13", "pv.salvage_fraction=5%", "finance.inflation=1%"]),
     "hybrid_plant": ("hybrid_plant", []),
     "ev_station": ("ev_station", ["electrolyser.capacity_kw=31", "fuel_cell.capacity_kw=3", "workbook.units=mw"]),
+    "home_pv": ("home_pv", ["workbook.units=mw"]),
     "penalty": ("ev_station", ["load.curtailment_penalty=yes", "finance.inflation=2%", "workbook.units=mw"]),
     "contracts": (
         "hybrid_plant",

@@ -1,7 +1,7 @@
 """A project: every input checked and typed, with its series and the place that each came from."""
 
 import threading
-from collections.abc import Callable, Hashable, Mapping, Set
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
@@ -27,13 +27,16 @@ from hybridstor.model.project.inputs import (
     storage,
     studies,
 )
+from hybridstor.model.project.inputs import firm as firm_inputs
 from hybridstor.model.project.inputs import risk as risk_inputs
 from hybridstor.model.project.inputs import site as site_inputs
 from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.series import SERIES, Series
 from hybridstor.model.project.timeline import clock
 from hybridstor.model.resource.charging import station
-from hybridstor.model.resource.outputs import pv_output, pv_series, scaled_load, wind_output, wind_series
+from hybridstor.model.resource.forecast import NetworkFiles
+from hybridstor.model.resource.load import household_mw, scaled_load
+from hybridstor.model.resource.outputs import pv_output, pv_series, wind_output, wind_series
 
 Derived = TypeVar("Derived")
 _SIZES = {one.name for one in fields(generators.Generator)} | {"turbines"}
@@ -43,6 +46,7 @@ _resource_inputs = attrgetter(
     *(f"site.{name}" for name in ("timezone", "latitude", "longitude")),
     "dispatch.foresight",
     "ev",
+    "load.household",
     "load.scale",
     "load.yearly_mwh",
     "pv.is_present",
@@ -100,9 +104,11 @@ class Project:
     size: studies.Size = field(default_factory=studies.Size)
     sensitivity: studies.Sensitivity = field(default_factory=studies.Sensitivity)
     risk: risk_inputs.Risk = field(default_factory=risk_inputs.Risk)
+    firm: firm_inputs.Firm = field(default_factory=firm_inputs.Firm)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, str] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    files: NetworkFiles | None = field(default=None, repr=False)
     _shared: _Shared = field(default_factory=_Shared, repr=False)
 
     def value(self, key: str) -> Value:
@@ -143,7 +149,7 @@ class Project:
 
     @property
     def has_load(self) -> bool:
-        return self.ev.chargers > 0 or "load" in self.series
+        return self.ev.chargers > 0 or self.load.household or "load" in self.series
 
     @property
     def has_storage(self) -> bool:
@@ -196,19 +202,25 @@ class Project:
             series["pv"] = pv_output(self.pv, self.site, self.series, notes)
         if self.wind.is_present:
             series["wind"] = wind_output(self.wind, self.series, notes)
-        if "load" in self.series:
-            series["load"] = scaled_load(self.series["load"], self.load)
-        profiles = align(series, self.site.timezone)
-        profiles = replace(profiles, notes=(*notes, *profiles.notes))
-        if not self.ev.chargers:
-            return profiles
-        try:
-            demand_mw, facts = station(self.ev, profiles.timeline, self.site.timezone)
-        except ValueError as error:
-            raise InputError(f"{self.where('ev.chargers')}: {error}") from None
-        return replace(
-            profiles, values={**profiles.values, "load": demand_mw + profiles.values.get("load", 0)}, facts=facts
+        return self.with_demand(series, notes)
+
+    def with_demand(self, series: Mapping[str, Series], notes: Sequence[str]) -> Profiles:
+        """These series and the site's demand, over the span of the first."""
+        zone, load = (
+            self.site.timezone,
+            {"load": scaled_load(self.series["load"], self.load)} if "load" in self.series else {},
         )
+        profiles = align({**series, **load}, zone)
+        values, facts = dict(profiles.values), dict[str, float]()
+        if self.load.household:
+            values["load"] = household_mw(profiles.timeline, zone, (self.load.yearly_mwh or 0) * self.load.scale)
+        if self.ev.chargers:
+            try:
+                demand_mw, facts = station(self.ev, profiles.timeline, zone)
+            except ValueError as error:
+                raise InputError(f"{self.where('ev.chargers')}: {error}") from None
+            values["load"] = demand_mw + values.get("load", 0)
+        return Profiles(profiles.timeline, values, (*notes, *profiles.notes), facts)
 
     def years(self) -> list[Profiles]:
         """The profiles, a year at a time."""

@@ -50,6 +50,18 @@ SERIES = {
     "pv": _resource(
         "PV output", "Producción fotovoltaica", PER_UNIT, "AC output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
     ),
+    "pv_low": _resource(
+        "PV forecast: low", "Previsión fotovoltaica: baja", PER_UNIT, "A vendor's low quantile.", 0, 1.5, _PER_UNIT_HINT
+    ),
+    "pv_high": _resource(
+        "PV forecast: high",
+        "Previsión fotovoltaica: alta",
+        PER_UNIT,
+        "A vendor's high quantile.",
+        0,
+        1.5,
+        _PER_UNIT_HINT,
+    ),
     "wind": _resource(
         "Wind output", "Producción eólica", PER_UNIT, "Net output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
     ),
@@ -71,8 +83,9 @@ SERIES |= {
     )
     for history, name in HISTORIES.items()
 }
+BAND = ("pv_low", "pv_high")
 # What each of these is headed as in a file of its own.
-READ_AS = HISTORIES | {"price_forecast": "price"}
+READ_AS = HISTORIES | {"price_forecast": "price"} | dict.fromkeys(BAND, "pv")
 SERIES_SHEETS = tuple(dict.fromkeys(kind.sheet for kind in SERIES.values()))
 
 
@@ -89,10 +102,18 @@ class Series:
     place: str
     origin: str = ""
     unit: str = ""
+    filled_s: tuple[int, ...] = ()  # the start of each step that was missing
 
     def __post_init__(self) -> None:
         # Many cases share one series.
         self.values.flags.writeable = False
+
+    def during(self, start_s: int, end_s: int) -> "Series":
+        """The whole steps between two instants that it covers."""
+        axis = self.timeline
+        start, stop = -((axis.start_s - start_s) // axis.step_s), (end_s - axis.start_s) // axis.step_s
+        part = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
+        return replace(self, timeline=part, values=self.values[start:stop])
 
     def describe(self, timezone: str) -> str:
         axis = self.timeline

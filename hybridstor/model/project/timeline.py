@@ -12,6 +12,7 @@ from hybridstor.model.arrays import IntArray
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
+HOURS_PER_YEAR = 8760
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Each generator's output per unit of capacity, and the load, from whichever series the project has."""
+"""Each generator's output per unit of capacity, from whichever series the project has."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hybridstor.model.project.alignment import align
-from hybridstor.model.project.inputs.demand import Load
 from hybridstor.model.project.inputs.generators import Pv, Wind
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.series import Series
@@ -79,9 +78,3 @@ def wind_output(wind: Wind, series: Mapping[str, Series], notes: list[str]) -> S
     return replace(
         measured, values=curve.power_kw(measured.values * hub_factor(wind)) * (1 - wind.losses) / curve.rated_kw
     )
-
-
-def scaled_load(series: Series, load: Load) -> Series:
-    yearly_mwh = float(series.values.mean()) * speeds.HOURS_PER_YEAR
-    to_stated = 1 if load.yearly_mwh is None or not yearly_mwh else load.yearly_mwh / yearly_mwh
-    return replace(series, values=series.values * (load.scale * to_stated))

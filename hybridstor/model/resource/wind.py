@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridstor.model.arrays import Array
+from hybridstor.model.project.timeline import HOURS_PER_YEAR
 from hybridstor.model.resource.sample_year import autoregressive
 from hybridstor.model.resource.turbines import PowerCurve
 
-AIR_KG_M3, HOURS_PER_YEAR = 1.225, 8760
+AIR_KG_M3 = 1.225
 _HOURLY_PERSISTENCE = 0.93  # spells of half a day or so
 
 

@@ -62,7 +62,7 @@ def assemble(
             refused[i] = f"{shown(rows.values[i])} is outside {kind.low:g} to {kind.high:g}. {kind.hint}"
     report(refused, rows.place, name, problems)
     with problems.gathering():
-        timeline, values, place = even_axis(name or "value", replace(rows, refused=refused), options, remarks)
+        series = even_axis(name or "value", replace(rows, refused=refused), options, remarks)
     problems.raise_any()
     notes += [f"{source}{f' ({name})' * bool(name)}: {remark}" for remark in dict.fromkeys(remarks)]
     size = f" for {first.capacity_mw * 1000:g} kW" if first.capacity_mw and kind and kind.unit == PER_UNIT else ""
@@ -73,14 +73,8 @@ def assemble(
         unit and f"in {unit}{size}",
         f"times by {rows.clock}",
     )
-    return Series(
-        timeline,
-        values,
-        source,
-        place,
-        ", ".join(filter(None, about)),
-        kind.unit if kind else first.unit.base if first.unit else "",
-    )
+    unit = kind.unit if kind else first.unit.base if first.unit else ""
+    return replace(series, source=source, origin=", ".join(filter(None, about)), unit=unit)
 
 
 def _converted(name: str | None, candidate: Candidate, rows: Rows) -> Rows:

@@ -6,12 +6,14 @@ import numpy as np
 
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError, counted
+from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, Timeline, clock
 from hybridstor.reading.limits import MOST_STEPS, check_limit
 from hybridstor.reading.series.candidate import Options, Rows
 
 STEPS_S = (HOUR_S, 1800, 900, 600, 300)
 _LONGEST_LINE_S = 2 * HOUR_S  # a longer gap has a shape that a straight line would miss
+_FARTHEST_DAYS = 31
 _LEAST_HOURLY_RUN = 22  # a shorter run of whole hours among quarter-hours is gaps, not an hourly day
 
 
@@ -50,8 +52,8 @@ def _runs(flags: BoolArray) -> tuple[IntArray, IntArray]:
     return np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
 
 
-def even_axis(name: str, rows: Rows, options: Options, notes: list[str]) -> tuple[Timeline, Array, str]:
-    """The axis, its values, and the place of the last. A row that only repeats another is dropped."""
+def even_axis(name: str, rows: Rows, options: Options, notes: list[str]) -> Series:
+    """A row that only repeats another is dropped."""
     assert rows.steps_s is not None
     zone, lengths_s = options.timezone, np.unique(rows.steps_s)
     step_s = int(np.gcd.reduce(lengths_s))
@@ -101,10 +103,8 @@ def even_axis(name: str, rows: Rows, options: Options, notes: list[str]) -> tupl
         raise InputError(*problems)
     if filled.any():
         first_s = start_s + int(np.argmax(filled)) * step_s
-        notes.append(
-            f"{counted(int(filled.sum()), 'missing value')} filled in as asked, the first at {clock(first_s, zone)}."
-        )
-    return timeline, values, rows.place(source[-1])
+        notes.append(f"{counted(int(filled.sum()), 'missing value')} filled in, the first at {clock(first_s, zone)}.")
+    return Series(timeline, values, "", rows.place(source[-1]), filled_s=tuple(timeline.starts_s()[filled].tolist()))
 
 
 def _add_leap_days(timeline: Timeline, values: Array, missing: BoolArray, timezone: str, notes: list[str]) -> None:
@@ -128,7 +128,8 @@ def _fill(values: Array, missing: BoolArray, step_s: int, longest_s: float) -> B
             values[start:stop] = np.linspace(known[start - 1], known[stop], length + 2)[1:-1]
             continue
         shift = -(-length // day) * day
-        for begin in (start + shift, start - shift):  # the earlier days win
+        for begin in (start + side * (shift + days * day) for days in range(_FARTHEST_DAYS) for side in (-1, 1)):
             if 0 <= begin <= len(values) - length and not np.isnan(known[begin : begin + length]).any():
                 values[start:stop] = known[begin : begin + length]
+                break
     return missing & ~np.isnan(values)

@@ -5,7 +5,18 @@ from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 from hybridstor.model.project.declare import Input, Value
-from hybridstor.model.project.inputs import demand, generators, hydrogen, money, revenues, risk, site, storage, studies
+from hybridstor.model.project.inputs import (
+    demand,
+    firm,
+    generators,
+    hydrogen,
+    money,
+    revenues,
+    risk,
+    site,
+    storage,
+    studies,
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +57,7 @@ GROUPS = {
     "size": Group(studies.Size, "Sizing", "Finance"),
     "sensitivity": Group(studies.Sensitivity, "Sensitivities", "Finance"),
     "risk": Group(risk.Risk, "Risk", "Finance"),
+    "firm": Group(firm.Firm, "Storage for a stated confidence", "Finance"),
 }
 # Each asset's prefix, and its name in a label.
 ASSETS = {

@@ -30,6 +30,12 @@ def _arrivals(label: str, label_es: str, when_empty: str) -> Any:
 
 @dataclass(frozen=True)
 class Load:
+    household: bool = declare_flag(
+        "Standard household profile",
+        "Perfil doméstico estándar",
+        "Yes: in place of a load series, the mean day of REE's 2.0TD profile, scaled to the yearly demand.",
+        False,
+    )
     scale: float = declare_fraction("Scale of the load series", "Escala de la demanda", "Multiplies it.", 1.0, high=1e6)
     yearly_mwh: float | None = declare(
         "Yearly demand",

@@ -41,8 +41,10 @@ class Page:
         self.widen(table.shape[1])
         self.sheet.put_band(self.row, title, styles.SECTION)
         for column, name in enumerate(table):
-            unit = self.units.quantity(name).unit
-            style = styles.input_style(INPUTS[name], styles.TEXT) if name in INPUTS else styles.number(unit)
+            unit, values = self.units.quantity(name).unit, self.units.values(name, table[name])
+            style = (
+                styles.input_style(INPUTS[name], styles.TEXT) if name in INPUTS else styles.number(unit, values=values)
+            )
             align: Any = "right" if column else "left"
             self.sheet.put(
                 self.row + 1,
@@ -53,7 +55,7 @@ class Page:
             self.sheet.put_column(
                 self.row + 2,
                 column,
-                cells_of(self.units.values(name, table[name]).tolist()),
+                cells_of(values.tolist()),
                 replace(style, align=align),
             )
         self.row += len(table) + 3
@@ -69,7 +71,7 @@ class Page:
                 row,
                 1,
                 cells_of(self.units.values(name, table[name]).tolist()),
-                styles.number(self.units.quantity(name).unit),
+                styles.number(self.units.quantity(name).unit, values=self.units.values(name, table[name])),
             )
         self.row += len(shown) + 3
 
