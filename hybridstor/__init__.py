@@ -1,4 +1,4 @@
-"""Value and size PV and battery plants from an Excel workbook. Only the names in `__all__` are public."""
+"""Value and size hybrid plants from an Excel workbook. Only the names in `__all__` are public."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING

@@ -39,18 +39,18 @@ def dispatch(project: Project) -> pd.DataFrame:
 
 def run(
     project: Project,
-    study: str = "value",
+    study: str | None = None,
     *,
     vary: Mapping[str, object] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
-    """Run a study. For `sweep`, `size` and `sensitivity`, `vary` maps keys to their values.
+    """Run a study, by default the workbook's. For `sweep`, `size` and `sensitivity`, `vary` maps keys to their values.
 
     Long work uses up to `workers` processes, by default one for each core, or else the Dask cluster at `scheduler`.
     """
     axes = read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items())
-    return run_study(project, study, axes, Workers(None, scheduler, workers))
+    return run_study(project, study or project.workbook.study, axes, Workers(None, scheduler, workers))
 
 
 def irr(flows: Iterable[float]) -> float | None:

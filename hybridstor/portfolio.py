@@ -17,11 +17,15 @@ from hybridstor.writing.files import is_own_output
 _BOOKS_AT_ONCE = 64  # they are sent whole, since a cluster may not see the folder
 
 
-def portfolio(folder: Path, changes: Changes, workers: Workers) -> Results:
+def workbooks_in(folder: Path) -> list[Path]:
     found = (path for path in sorted(folder.iterdir()) if path.suffix.lower() in (".xlsx", ".xlsm"))
     books = [path for path in found if not path.name.startswith(("~$", ".")) and not is_own_output(path)]
     if not books:
         raise InputError(f"{folder}: there are no input workbooks in this folder.")
+    return books
+
+
+def portfolio(books: Sequence[Path], changes: Changes, workers: Workers) -> Results:
     rows, warnings = [], []
     for start in range(0, len(books), _BOOKS_AT_ONCE):
         contents = [(path.name, _content(path)) for path in books[start : start + _BOOKS_AT_ONCE]]
@@ -53,7 +57,7 @@ def _value(
     try:
         if isinstance(content, InputError):
             raise content
-        results = value_study(read_content(name, content, changes, whole_years=True))
+        results = value_study(read_content(name, content, changes.for_study("value"), to_run=True))
     except (InputError, SolverError) as error:
         return {}, str(error).splitlines(), []
     return results.figures, [], results.cautions

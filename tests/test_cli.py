@@ -73,15 +73,27 @@ def test_no_file_of_the_users_is_replaced(cli, book, tmp_path):
     assert files_in(tmp_path) == before
 
 
-def test_a_full_disk_leaves_the_earlier_results_whole(cli, book, monkeypatch):
-    def full(descriptor):
-        raise OSError(28, "No space left on device")
+@pytest.mark.parametrize("command", [["run"], ["report", "--set=risk.paths=2"]], ids=["run", "report"])
+@pytest.mark.parametrize(
+    ("step", "failure", "status", "words"),
+    [
+        ("fsync", OSError(28, "No space left on device"), 2, "No space left"),
+        ("replace", PermissionError(13, "Access is denied"), 2, "If Excel has it open"),
+        ("fsync", KeyboardInterrupt(), 130, "No file was changed"),
+    ],
+    ids=["a full disk", "open in Excel", "an interrupt"],
+)
+def test_a_failure_while_saving_leaves_the_earlier_file_whole(
+    cli, book, monkeypatch, command, step, failure, status, words
+):
+    def fail(*arguments):
+        raise failure
 
-    cli("run", book)
+    assert cli(*command, book).exit_code == 0
     before = files_in(book.parent)
-    monkeypatch.setattr(os, "fsync", full)
-    done = cli("run", book, "--set", "battery.power_mw=2")
-    assert (done.exit_code, "No space left" in done.stderr) == (2, True)
+    monkeypatch.setattr(os, step, fail)
+    done = cli(*command, book, "--set", "battery.power_mw=2")
+    assert (done.exit_code, words in done.stderr) == (status, True)
     assert files_in(book.parent) == before
 
 

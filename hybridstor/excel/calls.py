@@ -15,7 +15,7 @@ from hybridstor.reading.arguments import split_arguments
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.project import Changes, read_inputs, read_project, require_sheets
-from hybridstor.studies import STUDIES, run_study
+from hybridstor.studies import run_study
 from hybridstor.studies.results import Results
 
 CACHE_BYTES = 64 * 2**20  # for answers, and as much again for ranges
@@ -85,17 +85,19 @@ class Call:
                 "formula without them which workbook it is in."
             )
 
-    def project(self, overrides: Sequence[Entry], *, whole_years: bool, skip_gaps: bool = False) -> Project:
-        return read_project(self.grids, Changes(overrides, skip_gaps=skip_gaps), whole_years=whole_years)
+    def project(self, study: str, overrides: Sequence[Entry] | None = None) -> Project:
+        return read_project(
+            self.grids, Changes(self.overrides if overrides is None else overrides).for_study(study), to_run=True
+        )
 
     def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
         """A study's results, without its longest tables, which would crowd other answers out of memory."""
-        study, fixed = STUDIES[name], [entry for entry in self.overrides if entry not in varied]
+        fixed = [entry for entry in self.overrides if entry not in varied]
 
         def work() -> Results:
             problems = Problems()
             with problems.gathering():
-                project = self.project(fixed, whole_years=study.needs_whole_years, skip_gaps=study.skips_gaps)
+                project = self.project(name, fixed)
             with problems.gathering():
                 axes = read_axes(varied)
             problems.raise_any()

@@ -62,7 +62,7 @@ def HYBRID_DISPATCH(*arguments: object) -> Rows:
     call = Call(arguments)
 
     def work() -> Results:
-        project = call.project(call.overrides, whole_years=False)
+        project = call.project("dispatch")
         require_assets(project)
         return Results({}, {"dispatch": _timed(dispatch(project), project.site.timezone, call)}, [])
 
@@ -104,7 +104,7 @@ def HYBRID_TABLE(figure: object, *arguments: object) -> Rows:
 )
 def HYBRID_PV_YIELD(*arguments: object) -> float:
     call = Call(arguments)
-    project = call.project(call.overrides, whole_years=True)
+    project = call.project("value")
     if not project.pv.is_present:
         raise InputError(f"{project.where('pv.capacity_mw')}: there is no PV plant.")
     year = project.years()[0]
@@ -153,7 +153,7 @@ def _risk_name(measure: object, statistic: object) -> str:
 )
 def HYBRID_EV_DEMAND(*arguments: object) -> Rows:
     call = Call(arguments)
-    project = call.project(call.overrides, whole_years=False)
+    project = call.project("dispatch")
     if not project.ev.chargers:
         raise InputError(f"{project.where('ev.chargers')}: there is no charging station.")
     zone, axis = project.site.timezone, project.profiles().timeline

@@ -71,7 +71,7 @@ def _relabel(page: Any, grid: Grid, names: Collection[str], source: str) -> None
     """A template says beside each series where it came from."""
     for (row, column), word in grid.words.items():
         name, _, origin = word.partition(": ")
-        if name in names and origin.startswith(("generated sample", "from ")):
+        if name in names and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
             page.range((row + grid.origin[0] + 1, column + grid.origin[1] + 1)).value = f"'{name}: from {source}."
 
 

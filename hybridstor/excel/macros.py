@@ -1,12 +1,7 @@
 """The ribbon's buttons. Each is a function of the open workbook that returns what to tell the user, if anything."""
 
-import itertools
 import sys
-import traceback
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 from hybridstor import studies
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
@@ -14,103 +9,37 @@ from hybridstor.excel.help_page import show_help
 from hybridstor.excel.importing import download_into, import_into, preset_into
 from hybridstor.excel.press import SOLVING, Press
 from hybridstor.excel.registry import Words
-from hybridstor.model.errors import DownloadError, InputError, SolverError
+from hybridstor.excel.ribbon import BUTTONS, button, press
+from hybridstor.portfolio import portfolio
 from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.open_book import watched_cells
+from hybridstor.reading.project import Changes, read_inputs, read_project
+from hybridstor.report import Report
 from hybridstor.studies.forecasts import Forecasts
-from hybridstor.studies.workers import stop_helpers
 from hybridstor.writing import summary_sheet, sweep_sheets
 from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
+from hybridstor.writing.language import finished, say
 from hybridstor.writing.open_book import write_sheets
-from hybridstor.writing.results_book import lone_study_sheets, operation_sheets
+from hybridstor.writing.results_book import lone_study_sheets, operation_sheets, portfolio_workbook
 from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.templates import input_workbook, template_project
 from hybridstor.writing.weights import weights_content
 
-_MOST_CHARACTERS = 1500  # what a message box can show on a small screen
+__all__ = ["BUTTONS", "press"]  # importing this module is what fills the first; the add-in calls the second
 _WRITING = Words("Writing the results", "Escribiendo los resultados")
-_FAILED = Words("It could not be done:", "No se ha podido hacer:")
-_FAULT = Words(
-    "Something unexpected went wrong. If a cell is being edited, leave it and try again.",
-    "Ha ocurrido un error inesperado. Si está editando una celda, salga de ella y vuelva a intentarlo.",
-)
 
 
-Macro = Callable[[Press], str | None]
-
-
-@dataclass(frozen=True)
-class Button:
-    """`image` is one of Office's own icons. A button with `choices` is a menu of them."""
-
-    macro: Macro
-    label: Words
-    tip: Words
-    image: str
-    choices: Mapping[str, Words]
-
-
-BUTTONS: dict[str, Button] = {}
-
-
-def _button(label: Words, tip: Words, image: str, choices: Mapping[str, Words] | None = None) -> Callable[..., Macro]:
-    def register(macro: Macro) -> Macro:
-        BUTTONS[macro.__name__] = Button(macro, label, tip, image, choices or {})
-        return macro
-
-    return register
-
-
-def press(control: str, language: str, dates_from_1904: int, book: Any = None) -> None:
-    """What the ribbon runs. `control` is a button's name, followed for a menu by a point and the choice."""
-    if book is None:
-        import xlwings
-
-        book = xlwings.Book.caller()
-    name, _, choice = control.partition(".")
-    pressed, mode = Press(book, language, bool(dates_from_1904), choice), "critical"
-    try:
-        message, mode = BUTTONS[name].macro(pressed), "info"
-    except (InputError, SolverError, DownloadError) as error:
-        message = f"{pressed.say(_FAILED)}\n{error}"
-    except KeyboardInterrupt:
-        message, mode = (
-            pressed.say(Words("Cancelled. Nothing was changed.", "Cancelado. No se ha cambiado nada.")),
-            "info",
-        )
-    except Exception:
-        message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
-    finally:
-        stop_helpers()
-        book.app.status_bar = False
-    if message:
-        book.app.alert(_shortened(message, pressed), "hybridstor", mode=mode)
-
-
-def _shortened(message: str, pressed: Press) -> str:
-    lines = message.splitlines()
-    shown = max(2, sum(length <= _MOST_CHARACTERS for length in itertools.accumulate(map(len, lines))))
-    more = pressed.say(Words("... and {} more.", "... y {} más.")).format(len(lines) - shown)
-    return "\n".join(lines[:shown] + [more] * (len(lines) > shown))
-
-
-@_button(
+@button(
     Words("New from template", "Nuevo desde plantilla"),
     Words("Make a project workbook in your Documents folder.", "Crea un libro de proyecto en su carpeta Documentos."),
     "FileNew",
     {name: Words(template.title, template.title_es) for name, template in TEMPLATES.items()},
 )
 def new(pressed: Press) -> None:
-    folder = next(path for path in (Path.home() / "Documents", Path.home()) if path.is_dir())
-    # Excel cannot open two workbooks of one name.
-    taken = {book.name.lower() for book in pressed.book.app.books}
-    names = (f"{pressed.choice}_{number}.xlsx" for number in itertools.count(1))
-    path = next(folder / name for name in names if name not in taken and not (folder / name).exists())
-    save(path, input_workbook(template_project(pressed.choice)))
-    pressed.book.app.books.open(str(path))
+    pressed.open_new(pressed.choice, input_workbook(template_project(pressed.choice, None, pressed.language)))
 
 
-@_button(
+@button(
     Words("Import data", "Importar datos"),
     Words(
         "Read prices or weather from files into the Prices and Resource sheets.",
@@ -119,11 +48,10 @@ def new(pressed: Press) -> None:
     "ImportTextFile",
 )
 def import_data(pressed: Press) -> str | None:
-    picked = pressed.book.app.macro("HybridstorPickFiles")()
-    return import_into(pressed, [Path(name) for name in picked.split("|")]) if picked else None
+    return import_into(pressed, picked) if (picked := pressed.pick_files()) else None
 
 
-@_button(
+@button(
     Words("Download", "Descargar"),
     Words("Fetch a year from the internet, and import it.", "Descarga un año de internet y lo importa."),
     "GetExternalDataFromWeb",
@@ -136,7 +64,7 @@ def download(pressed: Press) -> str | None:
     return download_into(pressed)
 
 
-@_button(
+@button(
     Words("Check inputs", "Comprobar datos"),
     Words("List every problem and warning. Nothing is changed.", "Muestra los errores y avisos, sin cambiar nada."),
     "Spelling",
@@ -145,10 +73,15 @@ def check(pressed: Press) -> str:
     warnings = studies.run_study(pressed.read()[0], "value").cautions
     if not warnings:
         return pressed.say(Words("No problems found.", "No hay errores ni avisos."))
-    return "\n".join([pressed.say(Words("No errors, but note:", "No hay errores, pero tenga en cuenta:")), *warnings])
+    return "\n".join(
+        [
+            pressed.say(Words("No errors, but note:", "No hay errores, pero tenga en cuenta:")),
+            *(say(warning, pressed.language) for warning in warnings),
+        ]
+    )
 
 
-@_button(
+@button(
     Words("Run", "Calcular"),
     Words(
         "Write the dispatch, cash flow, IRR table and charts into this workbook.",
@@ -160,7 +93,7 @@ def run(pressed: Press) -> None:
     _value(pressed, summary_sheet.NAME)
 
 
-@_button(
+@button(
     Words("IRR table", "Tabla de TIR"),
     Words(
         "Update the results and show the IRR for each battery power and duration.",
@@ -174,15 +107,19 @@ def irr_table(pressed: Press) -> None:
 
 
 def _value(pressed: Press, shown: str) -> None:
-    project, grids = pressed.read()
+    grids = pressed.sheets()
+    study = (
+        "dispatch" if read_inputs(grids)[0].workbook.study == "dispatch" and shown == summary_sheet.NAME else "value"
+    )
+    project = read_project(grids, Changes().for_study(study), to_run=True)
     pressed.status(SOLVING)
-    results = studies.run_study(project, "value")
+    results = studies.run_study(project, study)
     companions = studies.companions(results, pressed.workers)
     sheets = operation_sheets(project, results, pressed.book.name, companions, watched_cells(project, grids))
-    write_sheets(pressed.book, sheets, shown, pressed.progress(_WRITING))
+    write_sheets(pressed.book, finished(sheets, project.workbook.language), shown, pressed.progress(_WRITING))
 
 
-@_button(
+@button(
     Words("Size", "Dimensionar"),
     Words(
         "Find the best values of the inputs named under Sizing. Your inputs stay as they are.",
@@ -194,7 +131,7 @@ def size(pressed: Press) -> None:
     _study(pressed, "size")
 
 
-@_button(
+@button(
     Words("Sensitivity", "Sensibilidad"),
     Words(
         "A tornado, the NPV by discount rate and price year, and the break-even CAPEX.",
@@ -206,7 +143,7 @@ def sensitivity(pressed: Press) -> None:
     _study(pressed, "sensitivity")
 
 
-@_button(
+@button(
     Words("Compare", "Comparar"),
     Words(
         "Strategies side by side or, for a site with a load, kinds of storage.",
@@ -218,7 +155,7 @@ def compare(pressed: Press) -> None:
     _study(pressed, "compare")
 
 
-@_button(
+@button(
     Words("Risk", "Riesgo"),
     Words(
         "Value the project on many paths of price and weather. Hold Esc to cancel.",
@@ -230,7 +167,7 @@ def risk(pressed: Press) -> None:
     _study(pressed, "risk")
 
 
-@_button(
+@button(
     Words("Firm size", "Tamaño firme"),
     Words(
         "The storage that keeps demand met with a stated confidence, from solar forecasts.",
@@ -254,10 +191,48 @@ def _study(pressed: Press, name: str) -> None:
     pressed.status(SOLVING)
     results = studies.run_study(project, name, None, pressed.workers)
     sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))
-    write_sheets(pressed.book, sheets, sheets[0].name, pressed.progress(_WRITING))
+    write_sheets(pressed.book, finished(sheets, project.workbook.language), sheets[0].name, pressed.progress(_WRITING))
 
 
-@_button(
+@button(
+    Words("Report", "Informe"),
+    Words(
+        "Fill a template, and save it in your Documents folder.",
+        "Rellena una plantilla y la guarda en su carpeta Documentos.",
+    ),
+    "FilePrintPreview",
+    {
+        "memo_en": Words("Investment memo, in English", "Memoria de inversión, en inglés"),
+        "memo_es": Words("Investment memo, in Spanish", "Memoria de inversión, en español"),
+        "own": Words("From my own template", "Con mi propia plantilla"),
+    },
+)
+def report(pressed: Press) -> str | None:
+    if not (picked := pressed.pick_files() if pressed.choice == "own" else [Path(pressed.choice)]):
+        return None
+    form, project = Report(picked[0]), read_project(pressed.sheets(), Changes())
+    pressed.status(SOLVING)
+    content, warnings = form.filled(project, pressed.book.name, pressed.workers)
+    pressed.open_new(picked[0].stem, content)
+    return "\n".join(say(warning, pressed.language) for warning in warnings)
+
+
+@button(
+    Words("Portfolio", "Cartera"),
+    Words(
+        "Value several saved workbooks, and list them in a new one.",
+        "Valora varios libros guardados y los resume en uno nuevo.",
+    ),
+    "Consolidate",
+)
+def value_portfolio(pressed: Press) -> None:
+    if books := pressed.pick_files():
+        pressed.open_new(
+            "portfolio", portfolio_workbook(portfolio(books, Changes(), pressed.workers), pressed.language)
+        )
+
+
+@button(
     Words("Tax preset", "Fiscalidad"),
     Words("Fill in the tax inputs with a country's rules.", "Rellena los datos fiscales con las normas de un país."),
     "AccountingFormat",
@@ -267,7 +242,7 @@ def preset(pressed: Press) -> str | None:
     return preset_into(pressed, PRESETS[pressed.choice])
 
 
-@_button(
+@button(
     Words("Repair links", "Reparar vínculos"),
     Words(
         "Point formulas that were saved on another computer at this computer's add-in.",
@@ -298,10 +273,10 @@ def _file_name(link: str) -> str:
     return link.replace("\\", "/").replace(":", "/").rpartition("/")[2].lower()
 
 
-@_button(
+@button(
     Words("Help", "Ayuda"),
     Words("The functions, buttons and inputs.", "Las funciones, los botones y los datos."),
     "Help",
 )
 def help(pressed: Press) -> None:
-    show_help(pressed.language, [(button.label, button.tip) for button in BUTTONS.values()])
+    show_help(pressed.language, [(one.label, one.tip) for one in BUTTONS.values()])

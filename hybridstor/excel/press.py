@@ -1,9 +1,11 @@
 """One press of a ribbon button: its workbook, its language, and ways to speak to the user."""
 
 import ctypes
+import itertools
 import sys
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from hybridstor.excel.registry import Words
@@ -11,8 +13,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
 from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
-from hybridstor.studies import STUDIES
 from hybridstor.studies.workers import Workers
+from hybridstor.writing.files import save
 
 SOLVING = Words("Solving", "Calculando")
 _READING = Words("Reading the inputs", "Leyendo los datos")
@@ -69,5 +71,17 @@ class Press:
         return grids
 
     def read(self, study: str = "value") -> tuple[Project, list[Grid]]:
-        grids, needs = self.sheets(), STUDIES[study]
-        return read_project(grids, Changes(skip_gaps=needs.skips_gaps), whole_years=needs.needs_whole_years), grids
+        grids = self.sheets()
+        return read_project(grids, Changes().for_study(study), to_run=True), grids
+
+    def pick_files(self) -> list[Path]:
+        return [Path(name) for name in (self.book.app.macro("HybridstorPickFiles")() or "").split("|") if name]
+
+    def open_new(self, stem: str, content: bytes) -> None:
+        """Save a workbook in the user's Documents under a name that is free, and open it."""
+        folder = next(path for path in (Path.home() / "Documents", Path.home()) if path.is_dir())
+        taken = {book.name.lower() for book in self.book.app.books}  # Excel cannot open two workbooks of one name
+        names = (f"{stem}_{number}.xlsx" for number in itertools.count(1))
+        path = next(folder / name for name in names if name.lower() not in taken and not (folder / name).exists())
+        save(path, content)
+        self.book.app.books.open(str(path))

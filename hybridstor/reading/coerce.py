@@ -15,7 +15,12 @@ from hybridstor.reading.numbers import read_number
 MOST_VALUES = 10_000
 _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "si", "s", "sim", "verdadero", "verdadeiro"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "off", "0", "nao", "falso"), False)
-_SYNONYMS = {"es": "spain", "espana": "spain", "espanha": "spain", "pt": "portugal"}
+_SYNONYMS = {
+    "spain": ("es", "espana", "espanha"),
+    "portugal": ("pt",),
+    "es": ("espanol", "spanish"),
+    "en": ("english", "ingles"),
+}
 
 
 def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
@@ -36,7 +41,7 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
         raise ValueError("this input takes one value, not several.")
     text = f"{raw:.15g}" if isinstance(raw, float) else str(raw).strip()
     if declared.kind is not Kind.FLAG:
-        return declared.checked(_SYNONYMS.get(plain(text), text) if declared.kind is Kind.CHOICE else text)
+        return declared.checked(next((one for one in declared.choices if plain(text) in _SYNONYMS.get(one, ())), text))
     if plain(text) not in _FLAGS:
         raise ValueError(f"{shown(raw)} is neither yes nor no.")
     return _FLAGS[plain(text)]

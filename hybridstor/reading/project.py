@@ -18,6 +18,7 @@ from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose, find_candidates
 from hybridstor.reading.series.tables import role_of
 from hybridstor.reading.workbook import read_file, read_sheets
+from hybridstor.studies import STUDIES
 
 PROJECT_SHEETS = (*INPUT_SHEETS, *SERIES_SHEETS)
 
@@ -28,19 +29,22 @@ class Changes:
 
     inputs: Sequence[Entry] = ()
     series: Mapping[str, Sequence[Path]] = field(default_factory=dict)
-    skip_gaps: bool = False  # the study leaves out the days on which a series other than the price has a gap
+
+    def for_study(self, name: str, place: str = "the study run") -> "Changes":
+        return replace(self, inputs=[*self.inputs, Entry("workbook.study", name, place)])
 
 
-def read_book(path: Path, changes: Changes, *, whole_years: bool = False) -> Project:
-    project = read_content(path.name, read_file(path), changes, whole_years=whole_years)
+def read_book(path: Path, changes: Changes, *, to_run: bool = False) -> Project:
+    """With `to_run`, what the workbook's study would refuse is reported along with the other problems."""
+    project = read_content(path.name, read_file(path), changes, to_run=to_run)
     return replace(project, files=ForecastFiles(path.parent))
 
 
-def read_content(name: str, content: bytes, changes: Changes, *, whole_years: bool = False) -> Project:
+def read_content(name: str, content: bytes, changes: Changes, *, to_run: bool = False) -> Project:
     """Only the sheets named in `PROJECT_SHEETS` are read, so copies, notes and results do no harm."""
     sheets = read_sheets(name, content, PROJECT_SHEETS)
     require_sheets(name, sheets.grids)
-    return read_project(sheets.grids, changes, whole_years=whole_years, notes=sheets.notes)
+    return read_project(sheets.grids, changes, to_run=to_run, notes=sheets.notes)
 
 
 def require_sheets(book: str, grids: Sequence[Grid]) -> None:
@@ -54,7 +58,7 @@ def require_sheets(book: str, grids: Sequence[Grid]) -> None:
 
 
 def read_project(
-    grids: Sequence[Grid], changes: Changes, *, whole_years: bool = False, notes: Sequence[str] = ()
+    grids: Sequence[Grid], changes: Changes, *, to_run: bool = False, notes: Sequence[str] = ()
 ) -> Project:
     problems, notes = Problems(), list(notes)
     entries, candidates = [], []
@@ -72,7 +76,7 @@ def read_project(
     if len(unnamed) == 1 and not any(one.name == "price" for one in candidates) and "price" not in changes.series:
         notes.append(f"{unnamed[0].place}: its header does not say what this series is. It was taken as the price.")
         candidates.append(replace(unnamed[0], name="price"))
-    return _project(entries, candidates, {}, changes, problems, notes, whole_years=whole_years)
+    return _project(entries, candidates, {}, changes, problems, notes, to_run=to_run)
 
 
 def apply_changes(template: Project, changes: Changes) -> Project:
@@ -112,15 +116,15 @@ def _project(
     problems: Problems,
     notes: list[str],
     *,
-    whole_years: bool = False,
+    to_run: bool = False,
     may_lack: Set[str] = frozenset(),
 ) -> Project:
     stated = resolve(entries, changes.inputs, problems)
     project = Project().with_values(stated.values)
-    strict, series = _options(project, entries), dict(own_series)
+    strict, series, study = _options(project, entries), dict(own_series), STUDIES[project.workbook.study]
 
     def options_for(name: str) -> Options:
-        return replace(strict, fill_gaps_h=math.inf) if changes.skip_gaps and name != "price" else strict
+        return replace(strict, fill_gaps_h=math.inf) if study.skips_gaps and name != "price" else strict
 
     for name in dict.fromkeys(one.name for one in candidates if one.name and one.name not in changes.series):
         named = [one for one in candidates if one.name == name]
@@ -136,7 +140,9 @@ def _project(
         project, series=series, places=stated.places, notes=(*stated.notes, *notes), files=ForecastFiles()
     )
     with problems.gathering():
-        project.check(whole_years=whole_years, unusable=stated.refused | (may_lack - series.keys()))
+        project.check(
+            whole_years=to_run and study.needs_whole_years, unusable=stated.refused | (may_lack - series.keys())
+        )
     problems.raise_any()
     return project
 

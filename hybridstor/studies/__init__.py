@@ -8,7 +8,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
 from hybridstor.studies.firm import firm_study
-from hybridstor.studies.results import Results
+from hybridstor.studies.results import FIGURES, OPERATION, RISK_FIGURES, Results
 from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
 from hybridstor.studies.size import size_study, stated_axes
@@ -19,36 +19,61 @@ from hybridstor.studies.workers import Workers
 
 
 class Study(NamedTuple):
-    """A study that varies inputs has `axes`: those that it takes from the project unless it is given others."""
+    """`figures` and `tables` are those that it can give. One that varies inputs takes its `axes` from the project,
+    unless it is given others. One that `skips_gaps` leaves out days with missing weather, and does not refuse them.
+    """
 
     run: Callable[[Project, Axes, Workers], Results]
+    figures: tuple[str, ...]
+    tables: tuple[str, ...]
     axes: Callable[[Project], Axes] | None = None
     needs_whole_years: bool = True
     skips_gaps: bool = False
 
 
+_VALUE, _VALUE_TABLES = tuple(FIGURES), ("dispatch", "cash_flow", "monthly")
+_FIRM = (
+    "storage_mwh",
+    "storage_h",
+    "tail",
+    "violation_share",
+    "worst_day_mwh",
+    "top_up_mwh",
+    "days_sized",
+    "days_left_out",
+)
 STUDIES = {
-    "value": Study(lambda project, *_: value_study(project)),
-    "dispatch": Study(lambda project, *_: dispatch_study(project), needs_whole_years=False),
-    "sweep": Study(sweep_study, irr_table_axes),
-    "size": Study(size_study, stated_axes),
-    "sensitivity": Study(sensitivity_study, stated_axes),
-    "compare": Study(compare_study, stated_axes),
-    "wind": Study(lambda project, *_: wind_study(project), needs_whole_years=False),
-    "risk": Study(lambda project, _, workers: risk_study(project, workers)),
-    "firm": Study(lambda project, *_: firm_study(project), needs_whole_years=False, skips_gaps=True),
+    "value": Study(lambda project, *_: value_study(project), _VALUE, _VALUE_TABLES),
+    "dispatch": Study(
+        lambda project, *_: dispatch_study(project), OPERATION, ("dispatch", "monthly"), needs_whole_years=False
+    ),
+    "sweep": Study(sweep_study, (), ("sweep",), irr_table_axes),
+    "risk": Study(
+        lambda project, _, workers: risk_study(project, workers),
+        RISK_FIGURES,
+        ("paths", "statistics", "fan", "parameters"),
+    ),
+    "size": Study(size_study, (*_VALUE, "npv_p90", "irr_p90"), (*_VALUE_TABLES, "size", "convergence"), stated_axes),
+    "sensitivity": Study(
+        sensitivity_study, (*_VALUE, "breakeven_capex"), ("discount_rates", "price_years", "tornado"), stated_axes
+    ),
+    "compare": Study(compare_study, (), ("scenarios",), stated_axes),
+    "wind": Study(lambda project, *_: wind_study(project), (), ("weibull", "turbines"), needs_whole_years=False),
+    "firm": Study(
+        lambda project, *_: firm_study(project),
+        (*_FIRM, *_VALUE),
+        ("violations", "skill", "days", "example_days", *_VALUE_TABLES),
+        needs_whole_years=False,
+        skips_gaps=True,
+    ),
 }
 
 
-def check_study(name: str, varies: bool) -> None:
+def run_study(project: Project, name: str, axes: Axes | None = None, workers: Workers | None = None) -> Results:
     if name not in STUDIES:
         raise InputError(f"study: {unknown_name('study', name, STUDIES)}")
-    if varies and not STUDIES[name].axes:
+    if axes and not STUDIES[name].axes:
         raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
-
-
-def run_study(project: Project, name: str, axes: Axes | None = None, workers: Workers | None = None) -> Results:
-    check_study(name, bool(axes))
     study = STUDIES[name]
     return study.run(project, axes or (study.axes(project) if study.axes else {}), workers or Workers())
 

@@ -51,7 +51,7 @@ FIGURES = {
     "breakeven_tolling_price": Quantity(
         "Break-even tolling fee", "EUR/kW-year", "Meets the target IRR. Only with both stated."
     ),
-    "revenue": Quantity("Revenue", "EUR", "Market sales less tolls and purchases, at year-0 prices."),
+    "revenue": Quantity("Revenue", "EUR", "Market sales less tolls and purchases in the year shown, at year-0 prices."),
     "storage_revenue": Quantity("Storage revenue", "EUR", "The gain in that over the same site without storage."),
     "cycles": Quantity("Cycles", "", "Energy into and out of the store, over twice its usable capacity."),
     "foresight_share": Quantity(
@@ -82,6 +82,7 @@ FIGURES = {
     "hydrogen_peak_litres": Quantity("The same, by volume", "litres", "At the tank's pressure."),
 }
 
+OPERATION = tuple(FIGURES)[tuple(FIGURES).index("revenue") :]  # those of one year's dispatch
 # The risk study gives each statistic of each measure, under a name such as npv_p90.
 MEASURES = ("revenue", "irr", "npv", "equity_irr", "storage_irr", "min_dscr")
 STATISTICS = {
@@ -100,6 +101,11 @@ STATISTICS = {
     "p90_error": Quantity("Sampling error of P90", "", "One standard error."),
 }
 
+RISK_FIGURES = (
+    *(f"{measure}_{statistic}" for measure in MEASURES for statistic in STATISTICS),
+    "miss_probability",
+    "miss_probability_error",
+)
 # What only one study gives, as a figure or as a column of its tables.
 STUDY_QUANTITIES = {
     "breakeven_capex": Quantity(

@@ -83,9 +83,9 @@ def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
         "Discount rate": {"finance.discount_rate": discount_rate(project) or 0.0},
     }
     for name in project.assets:
-        drivers[f"{ASSETS[name]} CAPEX"] = stated_amounts(project, [name], ".capex_")
-        drivers[f"{ASSETS[name]} O&M"] = stated_amounts(project, [name], ".opex_")
-        drivers[f"{ASSETS[name]} output"] = stated_amounts(project, [name] * (name in ("pv", "wind")), ".availability")
+        drivers[f"{ASSETS[name]}: CAPEX"] = stated_amounts(project, [name], ".capex_")
+        drivers[f"{ASSETS[name]}: O&M"] = stated_amounts(project, [name], ".opex_")
+        drivers[f"{ASSETS[name]}: output"] = stated_amounts(project, [name] * (name in ("pv", "wind")), ".availability")
     drivers["Inflation"] = stated_amounts(project, ["finance"], ".inflation")
     drivers["Corporate tax"] = stated_amounts(project, ["tax"], "tax.rate")
     drivers["PPA price"] = stated_amounts(project, ["ppa"], ".price_")

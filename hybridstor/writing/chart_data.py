@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hybridstor.model.arrays import Array
 from hybridstor.writing import styles
 from hybridstor.writing.layout import Cell, Chart, Plot, Sheet
 
@@ -45,3 +46,11 @@ def money_axis(largest: float) -> dict[str, Any]:
     if largest >= 1e7:
         return {"y_title": "Million EUR", "y_format": "#,##0,,"}
     return {"y_title": "Thousand EUR", "y_format": "#,##0,"} if largest >= 1e4 else {"y_title": "EUR"}
+
+
+def histogram(values: ArrayLike) -> tuple[ArrayLike, Array]:
+    """Counts and edges. There are about twenty bins at most, of a round width."""
+    low, high = float(np.min(values)), float(np.max(values))
+    least = max(high - low, 1e-3 * abs(high), 1e-9) / 20
+    width = next(one for step in (1, 2, 5, 10) if (one := step * 10 ** np.floor(np.log10(least))) >= least)
+    return np.histogram(values, width * np.arange(np.floor(low / width - 1e-9), np.floor(high / width) + 2))

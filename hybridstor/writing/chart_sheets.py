@@ -12,24 +12,20 @@ from hybridstor.writing import styles
 from hybridstor.writing.chart_data import HALF_PX, ROWS_A_CHART, WIDE_PX, Trace, add_chart, chart_data_sheet, money_axis
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.layout import Chart, Plot, Sheet
-from hybridstor.writing.times import on_clock
+from hybridstor.writing.spans import by_month, by_step, step_labels, typical_week
 from hybridstor.writing.units import units_of
 
 NAME, DATA_NAME = "Charts", "Chart data"
-_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
 def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | None) -> tuple[Sheet, Sheet]:
-    table = results.tables["dispatch"].assign(without_storage=results.workings["step_revenue_without_storage"])
-    table = table.assign(storage=table["revenue"] - table["without_storage"])
+    table = by_step(project, results)
     steps_a_day = round(24 / project.profiles().timeline.step_h)
-    table.index = on_clock(table.index, project.site.timezone)
 
     data, sheet = chart_data_sheet(DATA_NAME), Sheet(NAME, (72, 73), landscape=False)
     sheet.put(0, 0, NAME, styles.TITLE)
     sheet.put(1, 0, "The typical week is the one with the median storage revenue.", styles.NOTE)
-    wide = list(_week_charts(data, _typical_week(table, steps_a_day), steps_a_day, project))
+    wide = list(_week_charts(data, typical_week(table, steps_a_day), steps_a_day, project))
     halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
     if _generates(project) and not project.has_load:
         halves.append(_duration_chart(data, table, steps_a_day))
@@ -41,18 +37,8 @@ def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | 
     return sheet, data
 
 
-def _typical_week(table: pd.DataFrame, steps_a_day: int) -> pd.DataFrame:
-    """Of the whole weeks from a Monday, the one with the median storage revenue; a short series is shown whole."""
-    steps = 7 * steps_a_day
-    mondays = np.flatnonzero((table.index.day_of_week == 0) & (table.index == table.index.normalize()))
-    starts = mondays[mondays + steps <= len(table)].tolist() or [0]
-    starts.sort(key=lambda start: tuple(table[["storage", "revenue"]].iloc[start : start + steps].sum()))
-    return table.iloc[starts[len(starts) // 2] :][:steps]
-
-
 def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Project) -> Iterator[Chart]:
-    # Labels are text, in one language, whatever the language of the Excel that shows them.
-    labels = [f"{_DAYS[time.day_of_week]} {time.day} {_MONTHS[time.month - 1]} {time:%H:%M}" for time in week.index]
+    labels = step_labels(week)
     units, year = units_of(project), week.index[0].year
     power, week = (
         units.unit("MW"),
@@ -108,8 +94,8 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
 
 
 def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
-    months = table[["without_storage", "storage"]].groupby([table.index.year, table.index.month]).sum()
-    labels = [f"{_MONTHS[month - 1]} {year % 100:02}" for year, month in months.index]
+    months = by_month(table)
+    labels = list(months.index)
     traces = [Trace("Without storage", months["without_storage"], "column", styles.AMBER)] * (
         _generates(project) or project.has_load
     )

@@ -29,13 +29,13 @@ def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path
 
 def is_own_output(path: Path) -> bool:
     try:
-        if path.suffix.lower() == WEIGHTS_SUFFIX:
-            with path.open("rb") as file:
-                return RESULTS_MARK.encode() in file.read(4096)
+        if path.suffix.lower() in (WEIGHTS_SUFFIX, ".pdf"):
+            content = path.read_bytes()
+            return RESULTS_MARK.encode() in (content[-32:] if path.suffix.lower() == ".pdf" else content[:4096])
         with zipfile.ZipFile(path) as archive:
             if path.suffix.lower() == ".xlam":
                 return b"hybridstorTab" in archive.read("customUI/customUI.xml")
-            return RESULTS_MARK.encode() in archive.read("docProps/core.xml")
+            return any(RESULTS_MARK.encode() in archive.read(part) for part in ("xl/workbook.xml", "docProps/core.xml"))
     except (OSError, KeyError, zipfile.BadZipFile):
         return False
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import SERIES
+from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.writing import styles
-from hybridstor.writing.layout import Area, Formula, Sheet
+from hybridstor.writing.layout import Area, Formula, Said, Sheet, Validation, label_of
 
 NAME = "Inputs used"
 _VALUE, _AS_RUN, _CHANGED, _NEEDS_RUN = 2, 5, 6, 7
@@ -44,7 +44,7 @@ def inputs_used(
             _input_row(sheet, row, key, project, live, key in varied)
         row += 1
     sheet.put_band(row, "Series", styles.SECTION)
-    for needed in project.series_needed:
+    for needed in (name for name in project.series if name in (*project.series_needed, *HISTORIES, *BAND)):
         row += 1
         series, kind = project.series[needed], SERIES[needed]
         sheet.put(row, 0, kind.label, styles.TEXT)
@@ -63,7 +63,13 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
     then, flag = Area(row, _AS_RUN).reference(), styles.number("flag", styles.NOTE)
     sheet.put(row, 1, reference, styles.NOTE)
     # TRUE is shown in the user's language, so it is compared as itself and not as text.
-    cell = Formula(f"={held}".upper(), int(held)) if isinstance(held, bool) else held
+    cell = (
+        Formula(f"={held}".upper(), int(held))
+        if isinstance(held, bool)
+        else Said(held)
+        if isinstance(held, str)
+        else held
+    )
     sheet.put(row, _AS_RUN, cell if isinstance(cell, Formula | str | float | int) else None, styles.NOTE)
     same = f"ABS(SUM({reference})-{then})<=ABS({then})*1E-10" if ":" in reference else f'{reference}&""={then}&""'
     sheet.put(row, _CHANGED, Formula(f"=IFERROR(IF({same},0,1),1)", 0), flag)
@@ -74,13 +80,13 @@ def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, v
     declared = INPUTS[key]
     cell = "varied" if varied else styles.input_cell(project.value(key))
     editable = live and project.is_money_only(key)
-    sheet.put(row, 0, declared.label, styles.TEXT)
+    sheet.put(row, 0, label_of(declared), styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
     sheet.put(row, 3, declared.unit or None, replace(styles.NOTE, align="center"))
     sheet.put(row, 4, None if varied else project.places.get(key, "default"), styles.NOTE)
     if editable:
-        sheet.validations[row, _VALUE] = declared
+        sheet.validations[row, _VALUE] = Validation.of(declared)
     if live:
         sheet.put(row, _AS_RUN, cell, styles.input_style(declared, styles.WRAPPED_NOTE))
         # Joined to "", an empty cell differs from a zero.

@@ -1,7 +1,7 @@
 """A description of a sheet that does not depend on what will write it. Rows and columns count from 0."""
 
-import math
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -9,7 +9,16 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
 from hybridstor.model.project.declare import Input
 
-LINE_POINTS = 13.5
+
+class Said(str):
+    """Text that brings its own Spanish. With none it is the same in both languages, as a user's text is."""
+
+    es: str
+
+    def __new__(cls, text: str, es: str | None = None) -> "Said":
+        said = super().__new__(cls, text)
+        said.es = text if es is None else es
+        return said
 
 
 @dataclass(frozen=True)
@@ -105,6 +114,25 @@ class Chart:
         return bounding(plot.values for plot in self.plots)
 
 
+@dataclass(frozen=True)
+class Validation:
+    """What a cell accepts, and the words that it shows."""
+
+    declared: Input
+    title: str
+    help: str
+    error: str
+    flags: tuple[str, str] = ("yes", "no")
+
+    @classmethod
+    def of(cls, declared: Input) -> "Validation":
+        return cls(declared, label_of(declared), declared.help, f"Enter {declared.allowed}." * declared.is_number)
+
+
+def label_of(declared: Input) -> Said:
+    return Said(declared.label, declared.label_es)
+
+
 @dataclass
 class Sheet:
     """`widths` are in characters and `heights` in points. `frozen` rows and columns also repeat in print."""
@@ -119,17 +147,17 @@ class Sheet:
     heat_maps: list[tuple[Area, Sequence[str]]] = field(default_factory=list)  # colours from lowest to highest
     alarms: list[tuple[Area, str]] = field(default_factory=list)  # red, unless the cell shows this text
     charts: list[Chart] = field(default_factory=list)
-    validations: dict[tuple[int, int], Input] = field(default_factory=dict)
+    validations: dict[tuple[int, int], Validation] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)
     named_columns: int = 0  # how many the sheet's name also stands for, as a defined name
+    tab: str = ""  # in place of the name, which formulas and charts still use
+    hidden: bool = False
 
     @property
     def extent(self) -> Area:
         return bounding([Area(0, 0), *(block.area for block in self.blocks)])
 
     def put(self, row: int, column: int, cell: Cell, style: Style) -> Area:
-        if style.wrap and isinstance(cell, str):
-            self._fit(row, cell, self.widths[column])
         return self.put_rows(row, column, [[cell]], style)
 
     def put_row(self, row: int, column: int, cells: Sequence[Cell], style: Style) -> Area:
@@ -149,15 +177,14 @@ class Sheet:
         """Text wrapped across several columns; by default, all the rest."""
         widths = self.widths[column:][:columns]
         self.blocks.append(Block(Area(row, column, 1, len(widths)), [[text]], style, merged=len(widths) > 1))
-        if isinstance(text, str):
-            self._fit(row, text, sum(widths))
 
     def put_band(self, row: int, text: str, style: Style) -> None:
         """A heading whose fill runs across the sheet."""
         self.put_row(row, 0, [text, *[None] * (len(self.widths) - 1)], style)
 
-    def _fit(self, row: int, text: str, width: float) -> None:
-        # Excel does not fit the height of merged cells, nor of any row until it is edited.
-        lines = math.ceil(len(text) / (width * 1.15))
-        if lines > 1:
-            self.heights[row] = max(self.heights.get(row, 0), lines * LINE_POINTS + 3)
+
+def retitling(titles: Mapping[str, str]) -> Callable[[str], str]:
+    """Points a formula at the tabs that sheets really have, given by the sheets' names."""
+    renamed = {f"{quote_sheetname(name)}!": f"{quote_sheetname(title)}!" for name, title in titles.items()}
+    references = re.compile(rf"(?<![\w'])(?:{'|'.join(map(re.escape, renamed))})")
+    return lambda formula: references.sub(lambda match: renamed[match[0]], formula)

@@ -11,10 +11,8 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from xlsxwriter.utility import quote_sheetname
-
 from hybridstor.model.errors import InputError
-from hybridstor.writing.layout import Area, Block, Cell, Chart, Formula, Sheet, Style
+from hybridstor.writing.layout import Area, Block, Cell, Chart, Formula, Sheet, Style, retitling
 from hybridstor.writing.styles import RED, TEXT
 
 QUIET = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
@@ -27,7 +25,7 @@ def write_sheets(book: Any, sheets: Sequence[Sheet], shown: str, progress: Calla
     """Write all of `sheets`, or after a failure leave them empty, never a mixture of two runs."""
     with book.app.properties(**QUIET):
         earlier = {sheet.name: _written_area(book, sheet.name) for sheet in sheets}
-        pages = {name: area.sheet if area else _new_page(book, name) for name, area in earlier.items()}
+        pages = {one.name: area.sheet if (area := earlier[one.name]) else _new_page(book, one) for one in sheets}
         for sheet in sheets:
             _check_room(pages[sheet.name], sheet, earlier[sheet.name])
         titles = {name: page.name for name, page in pages.items()}
@@ -65,11 +63,11 @@ def _written_area(book: Any, name: str) -> Any:
     return None if re.search(r"#|\[", mark.refers_to) else mark.refers_to_range
 
 
-def _new_page(book: Any, name: str) -> Any:
-    taken = {title.lower() for title in book.sheet_names}
-    titles = itertools.chain([name], (f"{name} (hybridstor {number})" for number in itertools.count(1)))
+def _new_page(book: Any, sheet: Sheet) -> Any:
+    name, taken = sheet.tab or sheet.name, {title.lower() for title in book.sheet_names}
+    titles = itertools.chain([name], (f"{name[:15]} (hybridstor {number})" for number in itertools.count(1)))
     page = book.sheets.add(next(title for title in titles if title.lower() not in taken), after=book.sheets[-1])
-    book.names.add(_mark(name), "=" + Area(0, 0).reference(page.name))
+    book.names.add(_mark(sheet.name), "=" + Area(0, 0).reference(page.name))
     return page
 
 
@@ -98,13 +96,11 @@ def cells_of(page: Any, area: Area) -> Any:
 
 
 def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
-    extent = sheet.extent
-    renamed = {f"{quote_sheetname(name)}!": f"{quote_sheetname(title)}!" for name, title in titles.items()}
-    references = re.compile(rf"(?<![\w'])(?:{'|'.join(map(re.escape, renamed))})")
+    extent, retitled = sheet.extent, retitling(titles)
 
     def entry(cell: Cell, style: Style) -> object:
         if isinstance(cell, Formula):
-            return references.sub(lambda match: renamed[match[0]], cell.text)
+            return retitled(cell.text)
         if isinstance(cell, str):
             return "'" + cell  # or Excel would make a formula of "=1+1" and a date of "Jan 25"
         # Given a date, Excel counts it in the workbook's own date system.

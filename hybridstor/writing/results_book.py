@@ -11,6 +11,7 @@ from hybridstor.writing.dispatch_sheet import column_reference, dispatch_sheet
 from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.inputs_sheet import inputs_used
+from hybridstor.writing.language import finished
 from hybridstor.writing.layout import Sheet
 from hybridstor.writing.pages import PAGES, study_sheets
 from hybridstor.writing.pages.page import Page
@@ -22,11 +23,9 @@ from hybridstor.writing.xlsx import render
 Watched = Mapping[str, object]  # what the input cells held, where results join their inputs in one workbook
 
 
-def results_workbook(
-    project: Project, study: str, results: Results, source: str, companions: Mapping[str, Results]
-) -> bytes:
+def results_workbook(project: Project, results: Results, source: str, companions: Mapping[str, Results]) -> bytes:
     """`source` names the input workbook."""
-    if study == "sweep":
+    if (study := project.workbook.study) == "sweep":
         sheets = _sweep_sheets(project, results, source)
     elif "dispatch" not in results.tables:
         sheets = lone_study_sheets(project, study, results, source, {})
@@ -35,17 +34,17 @@ def results_workbook(
         if study in PAGES:
             first, *rest = study_sheets(study, project, results, source, None)
             sheets = [first, *sheets, *rest]
-    return render(sheets, {"category": RESULTS_MARK})
+    return render(finished(sheets, project.workbook.language), {"category": RESULTS_MARK})
 
 
-def portfolio_workbook(results: Results) -> bytes:
+def portfolio_workbook(results: Results, language: str) -> bytes:
     page, table = Page("Portfolio", Project(), results), results.tables["portfolio"]
     page.sheet.put(0, 0, "Portfolio", styles.TITLE)
     page.row = 2
     shown = ("workbook", "irr", "npv", "equity_irr", "capex", "debt", "min_dscr", "lcoe", "storage_irr", "revenue")
     page.table("Each workbook's valuation", table.filter(shown))
     put_warnings(page.sheet, page.row, results)
-    return render([page.sheet], {"category": RESULTS_MARK})
+    return render(finished([page.sheet], language), {"category": RESULTS_MARK})
 
 
 def lone_study_sheets(project: Project, study: str, results: Results, source: str, watched: Watched) -> list[Sheet]:

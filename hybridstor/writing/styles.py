@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
-from hybridstor.writing.layout import Style
+from hybridstor.writing.layout import Said, Style
 
 NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
 HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
@@ -39,14 +39,18 @@ def number(unit: str, base: Style = TEXT, values: ArrayLike = ()) -> Style:
 
 
 def as_shown(value: float, number_format: str) -> str:
-    """A number as one of our own formats shows it."""
+    """A number in a format such as #,##0.0 or 0%. Each comma at its end divides by a thousand."""
+    value, number_format = (
+        value / 1000 ** (len(number_format) - len(number_format.rstrip(","))),
+        number_format.rstrip(","),
+    )
     decimals = len(number_format.partition(".")[2].rstrip("%"))
     return format(value, f"{',' * (',' in number_format)}.{decimals}{'%' if '%' in number_format else 'f'}")
 
 
 def unit_label(unit: str) -> str | None:
     """Some units only choose a number's format."""
-    return None if unit in ("", "year", "count") else unit
+    return None if unit in ("", "year", "count", "index", "flag") else unit
 
 
 def input_style(declared: Input, base: Style) -> Style:
@@ -56,6 +60,6 @@ def input_style(declared: Input, base: Style) -> Style:
 
 
 def input_cell(value: Value) -> float | str | None:
-    if isinstance(value, bool | tuple):
+    if isinstance(value, bool):
         return as_text(value)
-    return None if value == "" else value
+    return Said(as_text(value)) or None if isinstance(value, str | tuple) else value

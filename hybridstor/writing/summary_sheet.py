@@ -6,18 +6,17 @@ from dataclasses import replace
 
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import FIGURES, Results, quantity
+from hybridstor.studies.results import OPERATION, Results, quantity
 from hybridstor.version import __version__
 from hybridstor.writing import styles
 from hybridstor.writing.finance.sheets import FinanceSheets
 from hybridstor.writing.finance.workings import CHECKS
-from hybridstor.writing.layout import Area, Cell, Formula, Sheet
+from hybridstor.writing.layout import Area, Cell, Formula, Said, Sheet
 from hybridstor.writing.units import Units, units_of
 
 NAME = "Summary"
 _PASSED, _FAILED = "OK", "CHECK"
-_OPERATION = tuple(FIGURES)[tuple(FIGURES).index("revenue") :]
-_OF_CONSUMERS = _OPERATION[_OPERATION.index("load_mwh") :]  # last, and left out where they do not apply
+_OF_CONSUMERS = OPERATION[OPERATION.index("load_mwh") :]  # last, and left out where they do not apply
 # Every row is always there, so that a user's formula that points at one keeps its meaning.
 _VALUE_SECTIONS = {
     "The project": (
@@ -45,18 +44,18 @@ _FORESIGHT = {
 
 def summary_sheet(project: Project, results: Results, source: str, finance: FinanceSheets | None) -> Sheet:
     sheet = Sheet(NAME, (36, 16, 12, 70), landscape=False)
-    put_heading(sheet, project.site.name or NAME, project, source)
+    put_heading(sheet, Said(project.site.name) or NAME, project, source)
     row, units = 3, units_of(project)
     if finance:
         for title, names in _VALUE_SECTIONS.items():
             row = put_figures(sheet, row, title, {name: _live(name, finance) for name in names}, units)
     title = f"Operation in year {project.dispatch.year}: values" if finance else "Over the whole span"
-    shown = [name for name in _OPERATION if name in results.figures or name not in _OF_CONSUMERS or project.has_load]
+    shown = [name for name in OPERATION if name in results.figures or name not in _OF_CONSUMERS or project.has_load]
     if finance:
         row = _checks(sheet, row, finance)
     row = put_figures(sheet, row, title, {name: results.figures.get(name) for name in shown}, units)
     sheet.put_band(row, "Method", styles.SECTION)
-    sheet.put_paragraph(row + 1, _method(project), styles.WRAPPED)
+    sheet.put_paragraph(row + 1, method_of(project), styles.WRAPPED)
     # Last, so that their number moves nothing that a user's formula points at.
     put_warnings(sheet, row + 3, results)
     return sheet
@@ -65,7 +64,12 @@ def summary_sheet(project: Project, results: Results, source: str, finance: Fina
 def put_heading(sheet: Sheet, title: str, project: Project, source: str) -> None:
     sheet.put(0, 0, title, styles.TITLE)
     span = project.series["price"].timeline.span(project.site.timezone)
-    sheet.put_paragraph(1, f"From {source}, by hybridstor {__version__}. Prices from {span}.", styles.WRAPPED_NOTE)
+    sheet.put_paragraph(
+        1,
+        f"From {source}, by hybridstor {__version__}. Prices from {span}. Fingerprint of the inputs: "
+        f"{project.fingerprint}.",
+        styles.WRAPPED_NOTE,
+    )
 
 
 def put_warnings(sheet: Sheet, row: int, results: Results) -> int:
@@ -75,7 +79,7 @@ def put_warnings(sheet: Sheet, row: int, results: Results) -> int:
     return row + len(lines) + 2
 
 
-def _method(project: Project) -> str:
+def method_of(project: Project) -> str:
     battery = project.battery
     ages = battery.calendar_fade_per_year or battery.fade_per_1000_cycles or battery.health_by_year
     absent = {

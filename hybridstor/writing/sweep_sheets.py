@@ -98,5 +98,7 @@ def axis_title(name: str, units: Units = MEGA) -> str:
     return f"{label}, {unit}" if styles.unit_label(unit) else label
 
 
-def cells_of(values: Sequence[Value]) -> list[Cell]:
-    return [styles.UNDEFINED if pd.isna(value) else styles.input_cell(value) for value in values]
+def cells_of(values: Sequence[Value], name: str = "") -> list[Cell]:
+    """Text is taken for the user's own, unless the column `name` holds words of ours."""
+    ours = name in ("input", "scenario", "method", "source", "forecaster", "horizon", "sky", "problems")
+    return [styles.UNDEFINED if pd.isna(one) else str(one) if ours else styles.input_cell(one) for one in values]

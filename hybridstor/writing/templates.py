@@ -11,7 +11,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
 from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, is_sample, sample_year
 from hybridstor.writing import styles
-from hybridstor.writing.layout import Cell, Sheet
+from hybridstor.writing.language import finished
+from hybridstor.writing.layout import Cell, Said, Sheet, Validation, label_of
 from hybridstor.writing.template_values import PRESETS, TEMPLATES
 from hybridstor.writing.times import check_rows, serials
 from hybridstor.writing.units import units_of
@@ -24,15 +25,16 @@ _FIRST_SERIES_ROW = 4
 _SERIES_COLUMNS = 52  # room for series that are added later
 
 
-def template_project(name: str, preset: str | None = None) -> Project:
+def template_project(name: str, preset: str | None = None, language: str = "en") -> Project:
     """A template's inputs and sample series. The inputs that it states are those that have a place, their source."""
     if name not in TEMPLATES:
         raise InputError(f"template: {unknown_name('template', name, TEMPLATES)}")
     if preset is not None and preset.lower() not in PRESETS:
         raise InputError(f"preset: {unknown_name('preset', preset, PRESETS)}")
-    title, _, values, _ = TEMPLATES[name]
+    title, title_es, values, _ = TEMPLATES[name]
+    title = title if language == "en" else title_es
     stated: dict[str, Value] = {"workbook.format_version": FORMAT_VERSION, **({"site.name": title} if values else {})}
-    sources = dict[str, str]()
+    stated["workbook.language"], sources = language, dict[str, str]()
     for part in (TEMPLATES[name], *([PRESETS[preset.lower()]] if preset else [])):
         stated, sources = (
             stated | part.values,
@@ -55,7 +57,7 @@ def input_workbook(project: Project) -> bytes:
 
 def input_sheets(project: Project) -> list[Sheet]:
     tables = [_input_sheet(name, project) for name in INPUT_SHEETS]
-    return tables + [_series_sheet(name, project) for name in SERIES_SHEETS]
+    return finished(tables + [_series_sheet(name, project) for name in SERIES_SHEETS], project.workbook.language)
 
 
 def _input_sheet(name: str, project: Project) -> Sheet:
@@ -118,19 +120,23 @@ def _tables(sheet: Sheet, row: int, keys: list[str], project: Project) -> int:
 
 def _input_row(sheet: Sheet, row: int, key: str, declared: Input, value: Value) -> None:
     fixed = key == "workbook.format_version"
-    sheet.put(row, 0, declared.label, styles.TEXT)
+    sheet.put(row, 0, label_of(declared), styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     style = styles.input_style(declared, styles.TEXT if fixed else styles.EDITABLE)
     sheet.put(row, 2, styles.input_cell(value), replace(style, wrap=declared.kind in (Kind.TEXT, Kind.NUMBERS)))
     sheet.put(row, 3, declared.unit or None, replace(styles.TEXT, align="center"))
     sheet.put(row, 4, None if fixed else if_empty(declared) or None, styles.WRAPPED_NOTE)
-    sheet.validations[row, 2] = declared
+    sheet.validations[row, 2] = Validation.of(declared)
 
 
 def if_empty(declared: Input) -> str:
     if declared.kind is Kind.FRACTION and isinstance(declared.default, float):
         return f"{declared.default:.0%}"
-    return declared.when_empty or as_text(declared.default)
+    return (
+        Said(str(declared.default))
+        if declared.kind is Kind.CHOICE
+        else declared.when_empty or as_text(declared.default)
+    )
 
 
 def _series_sheet(name: str, project: Project) -> Sheet:
@@ -157,8 +163,8 @@ def _series_sheet(name: str, project: Project) -> Sheet:
         sheet.column_styles |= {column: time_style, column + 1: value_style}
         sheet.put_row(2, column, [kind.label], replace(styles.TEXT, bold=True))
         sheet.put(2, column + 1, kind.unit, replace(styles.NOTE, align="right"))
-        sheet.put(3, column, f"time ({project.site.timezone})", styles.HEADER)
-        sheet.put(3, column + 1, series_name, styles.RIGHT_HEADER)
+        sheet.put(3, column, Said(f"time ({project.site.timezone})"), styles.HEADER)
+        sheet.put(3, column + 1, Said(series_name), styles.RIGHT_HEADER)
         if series is None:
             continue
         check_rows(series.timeline.steps, f"The {series_name} series")

@@ -1,7 +1,7 @@
 """Renders sheets as a new .xlsx file, with each formula's calculated value stored beside it."""
 
 import io
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from functools import cache
 from typing import Any
@@ -9,8 +9,9 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from hybridstor.model.project.declare import Input, Kind
-from hybridstor.writing.layout import Block, Chart, Formula, Sheet, Style
+from hybridstor.model.project.declare import Kind
+from hybridstor.writing.fitting import page_breaks
+from hybridstor.writing.layout import Block, Chart, Formula, Sheet, Style, Validation, retitling
 from hybridstor.writing.styles import GREY, RED
 
 _A4 = 9
@@ -22,16 +23,21 @@ def render(sheets: Sequence[Sheet], properties: Mapping[str, str | datetime]) ->
     book = xlsxwriter.Workbook(content, {"in_memory": True})
     book.set_properties(dict(properties))
     format_of = cache(lambda style: book.add_format(_format(style)))
+    retitled = retitling({sheet.name: sheet.tab or sheet.name for sheet in sheets})
     for sheet in sheets:
-        page = book.add_worksheet(sheet.name)
+        page = book.add_worksheet(sheet.tab or sheet.name)
+        if sheet.hidden:
+            page.hide()
         for column, width in enumerate(sheet.widths):
             style = sheet.column_styles.get(column)
             page.set_column(column, column, width, format_of(style) if style else None)
         for row, height in sheet.heights.items():
             page.set_row(row, height)
         for block in sheet.blocks:
-            _write(page, block, format_of(block.style))
+            _write(page, block, format_of(block.style), retitled)
         _decorate(book, page, sheet)
+        for chart in sheet.charts:
+            page.insert_chart(*chart.anchor, _chart(book, chart, retitled))
         _set_up_page(page, sheet)
         if sheet.named_columns:
             book.define_name(sheet.name, f"={sheet.name}!$A:${xl_col_to_name(sheet.named_columns - 1)}")
@@ -39,7 +45,7 @@ def render(sheets: Sequence[Sheet], properties: Mapping[str, str | datetime]) ->
     return content.getvalue()
 
 
-def _write(page: Any, block: Block, cell_format: Any) -> None:
+def _write(page: Any, block: Block, cell_format: Any, retitled: Callable[[str], str]) -> None:
     if block.merged:
         page.merge_range(*block.area.corners, "", cell_format)
     for row, cells in enumerate(block.cells, block.area.row):
@@ -49,7 +55,7 @@ def _write(page: Any, block: Block, cell_format: Any) -> None:
             elif isinstance(cell, str):
                 page.write_string(row, column, cell, cell_format)
             elif isinstance(cell, Formula):
-                page.write_formula(row, column, cell.text, cell_format, cell.value)
+                page.write_formula(row, column, retitled(cell.text), cell_format, cell.value)
             else:
                 page.write_number(row, column, cell, cell_format)
 
@@ -81,10 +87,8 @@ def _decorate(book: Any, page: Any, sheet: Sheet) -> None:
         page.conditional_format(
             *area.corners, {"type": "cell", "criteria": "!=", "value": f'"{calm}"', "format": alarm}
         )
-    for (row, column), declared in sheet.validations.items():
-        page.data_validation(row, column, row, column, _validation(declared))
-    for chart in sheet.charts:
-        page.insert_chart(*chart.anchor, _chart(book, chart))
+    for (row, column), validation in sheet.validations.items():
+        page.data_validation(row, column, row, column, _validation(validation))
 
 
 def _set_up_page(page: Any, sheet: Sheet) -> None:
@@ -99,25 +103,27 @@ def _set_up_page(page: Any, sheet: Sheet) -> None:
     page.set_margins(0.5, 0.5, 0.5, 0.7)
     page.set_footer("&L&8&A&R&8&P / &N")
     page.fit_to_pages(sheet.pages_wide, 1 if sheet.charts and sheet.extent.rows < 4 else 0)
+    page.set_h_pagebreaks(page_breaks(sheet))
     if sheet.landscape:
         page.set_landscape()
 
 
-def _validation(declared: Input) -> dict[str, object]:
+def _validation(validation: Validation) -> dict[str, object]:
+    declared = validation.declared
     # Excel refuses longer titles and messages.
-    rule: dict[str, object] = {"input_title": declared.label[:32], "input_message": declared.help[:255]}
+    rule: dict[str, object] = {"input_title": validation.title[:32], "input_message": validation.help[:255]}
     if declared.is_number:
         kind = "integer" if declared.kind is Kind.WHOLE else "decimal"
         rule |= {"validate": kind, "criteria": "between", "minimum": declared.low, "maximum": declared.high}
-        return rule | {"error_title": declared.label[:32], "error_message": f"Enter {declared.allowed}."}
+        return rule | {"error_title": validation.title[:32], "error_message": validation.error}
     if declared.kind is Kind.TIMEZONE:
         zones = ["Europe/Madrid", "Europe/Lisbon", "Atlantic/Canary", "UTC"]
         return rule | {"validate": "list", "source": zones, "show_error": False}
-    choices = ("yes", "no") if declared.kind is Kind.FLAG else declared.choices
+    choices = validation.flags if declared.kind is Kind.FLAG else declared.choices
     return rule | ({"validate": "list", "source": list(choices)} if choices else {"validate": "any"})
 
 
-def _chart(book: Any, chart: Chart) -> Any:
+def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
     """Excel draws columns and lines as two charts combined, of which the first owns the title and the axes."""
     by_kind: dict[str, Any] = {}
     for plot in chart.plots:
@@ -130,8 +136,8 @@ def _chart(book: Any, chart: Chart) -> Any:
         by_kind[plot.kind].add_series(
             {
                 "name": plot.name,
-                "categories": "=" + chart.categories.reference(chart.source),
-                "values": "=" + plot.values.reference(chart.source),
+                "categories": retitled("=" + chart.categories.reference(chart.source)),
+                "values": retitled("=" + plot.values.reference(chart.source)),
                 "y2_axis": plot.kind == "line" and bool(chart.right_title),
                 **look,
             }
@@ -142,7 +148,7 @@ def _chart(book: Any, chart: Chart) -> Any:
     axis = {"name_font": _FONT, "num_font": _FONT, "line": {"color": GREY}}
     grid = {"visible": True, "line": {"color": "#E3E3E3"}}
     first.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
-    every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every}
+    every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every} if chart.label_every else {}
     categories = {**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True}
     values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid}
     first.set_x_axis(values if "bar" in by_kind else categories)

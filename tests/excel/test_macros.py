@@ -236,6 +236,28 @@ def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
     assert len(book.sheets[name].charts) > 0
 
 
+def test_report_and_portfolio_open_new_workbooks(book, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    cell_of(book.impl.my_file, "risk.paths").value = 3
+    assert "muestra generada" in pressed("report.memo_es", book, "es")
+    book.app.impl.my_replies += ["", str(BOOK)]
+    assert [pressed(control, book) for control in ("report.own", "value_portfolio")] == [None, None]
+    assert [opened.name for opened in book.app.books][1:] == ["memo_es_1.xlsx", "portfolio_1.xlsx"]
+    memo, table = (openpyxl.load_workbook(tmp_path / f"{name}_1.xlsx").active for name in ("memo_es", "portfolio"))
+    assert memo["B5"].value == pytest.approx(table["B5"].value) == hybridstor.run(hybridstor.load(BOOK)).figures["irr"]
+
+
+def test_results_in_another_language_replace_the_earlier_ones(book):
+    file = book.impl.my_file
+    cell_of(file, "workbook.language").value = "es"
+    pressed("run", book)
+    names = file.sheetnames
+    assert (file["Resumen"]["A5"].value, file["Resumen"]["B5"].value[:17]) == ("TIR", "='Flujo de caja'!")
+    cell_of(file, "workbook.language").value = "en"
+    pressed("run", book)
+    assert (file.sheetnames, file["Resumen"]["A5"].value) == (names, "IRR (TIR)")
+
+
 def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
     names = book.sheet_names
     monkeypatch.setattr("hybridstor.excel.press.is_escape_held", lambda: True)

@@ -79,9 +79,9 @@ def test_sensitivities_by_hand(plant):
     results = hybridstor.run(plant({"sensitivity.discount_rates": "0%; 30%"}), "sensitivity", vary=SIZES)
     rates, tornado = results.tables["discount_rates"], results.tables["tornado"].set_index("input")
     assert (rates["npv"][0], rates["pv.capacity_mw"].tolist()) == (pytest.approx(288_400), [20, 0])
-    assert tornado.loc["PV CAPEX", "npv_low"] - results.figures["npv"] == pytest.approx(50_000)
+    assert tornado.loc["PV: CAPEX", "npv_low"] - results.figures["npv"] == pytest.approx(50_000)
     assert tornado.loc["Prices", "npv_high"] - results.figures["npv"] == pytest.approx(26_280 * ANNUITY)
-    assert list(tornado.index[-2:]) == ["PV CAPEX", "Discount rate"]
+    assert list(tornado.index[-2:]) == ["PV: CAPEX", "Discount rate"]
     assert results.figures["breakeven_capex"] == pytest.approx(262_800 * ANNUITY)
 
 

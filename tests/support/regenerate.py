@@ -13,6 +13,7 @@ from hybridstor.studies.results import (
     STATISTICS,
     STUDY_QUANTITIES,
 )
+from hybridstor.writing.report.memo import MEMOS, memo_template
 from hybridstor.writing.template_values import TEMPLATES
 from hybridstor.writing.templates import if_empty, input_workbook, template_project
 from tests.support.books import ROOT
@@ -72,5 +73,7 @@ PAGES = {"functions.md": functions_page, "inputs.md": inputs_page, "outputs.md":
 if __name__ == "__main__":
     for name in TEMPLATES:
         (ROOT / "templates" / f"{name}.xlsx").write_bytes(input_workbook(template_project(name)))
+    for name, language in MEMOS.items():
+        (ROOT / "templates" / "reports" / f"{name}.xlsx").write_bytes(memo_template(language))
     for name, text in PAGES.items():
         (ROOT / "docs" / name).write_text(text(), encoding="utf-8", newline="\n")

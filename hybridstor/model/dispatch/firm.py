@@ -63,7 +63,9 @@ def capacities_mwh(days: Days) -> Array:
     for limits in np.array_split(limits_mw / unit_mw, -(-count // _DAYS_AT_ONCE)):
         is_capacity = np.tile(np.arange(steps + 1) == steps, len(limits))
         matrix = sparse.block_diag([rows] * len(limits))
-        result = optimize.linprog(is_capacity * 1.0, matrix, limits.ravel(), bounds=(None, None), method="highs")
+        result = optimize.linprog(
+            is_capacity * 1.0, matrix, limits.ravel(), bounds=(None, None), options={"presolve": False}
+        )
         if not result.success:
             raise SolverError(f"A day's capacity could not be found: {result.message}")
         found.append(result.x[is_capacity])

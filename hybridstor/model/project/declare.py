@@ -61,9 +61,9 @@ class Input:
     def allowed(self) -> str:
         """What may be entered, in words."""
         if self.unit == "%":
-            return f"{self.low * 100:g}% to {self.high * 100:g}%"
+            return f"{self.low * 100:g}% to {self.high * 100:,.10g}%"
         if self.is_number or self.is_list:
-            return f"{self.low:,.10g} to {self.high:,.10g}"
+            return " to ".join(f"{bound:{',' * (abs(bound) >= 1e4)}.15g}" for bound in (self.low, self.high))
         return {Kind.FLAG: "yes, no", Kind.TEXT: "text", Kind.TIMEZONE: "an IANA name"}.get(
             self.kind, ", ".join(self.choices)
         )

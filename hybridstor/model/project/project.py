@@ -1,5 +1,6 @@
 """A project: every input checked and typed, with its series and the place that each came from."""
 
+import hashlib
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
@@ -13,7 +14,7 @@ from cachetools import LRUCache
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.alignment import Profiles, align
 from hybridstor.model.project.conflicts import conflicts
-from hybridstor.model.project.declare import Value
+from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import (
     ALTERNATIVES,
     ASSETS,
@@ -136,6 +137,18 @@ class Project:
         """Whether an input leaves this project's dispatch alone. Inflation does not if some price is fixed in money."""
         has_fixed_price = self.prices.terms == "nominal" or (self.ppa.share > 0 and not self.ppa.indexed)
         return INPUTS[key].money_only and not (key == "finance.inflation" and has_fixed_price)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """Changes with any input or series. Defaults are left out, so that a later release's new inputs keep it."""
+        stated = {key: as_text(self.value(key)) for key in INPUTS if self.value(key) != INPUTS[key].default}
+        digest = hashlib.sha256(
+            repr(sorted(one for one in stated.items() if not one[0].startswith("workbook."))).encode()
+        )
+        for name, one in sorted(self.series.items()):
+            digest.update(f"{name} {one.timeline.start_s} {one.timeline.step_s}".encode())
+            digest.update((one.values.round(9) + 0.0).astype("<f8").tobytes())
+        return digest.hexdigest()[:12]
 
     def with_series(self, **series: Series) -> "Project":
         return replace(self, series={**self.series, **series}, _shared=_Shared())

@@ -42,7 +42,7 @@ def _asset(name: str) -> list[Row]:
         replace(
             row,
             name=f"{name}_{row.name}",
-            label=f"{label} {row.label}",
+            label=f"{label}: {row.label}",
             formula=row.formula
             and re.sub(r"_per_kw\b|_per_kw(?=_year)", f"_per_{unit}", row.formula).replace("~", name),
         )

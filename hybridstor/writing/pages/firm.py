@@ -1,9 +1,7 @@
 """The sheet of the firm study."""
 
-import numpy as np
-
 from hybridstor.writing import styles
-from hybridstor.writing.chart_data import Trace
+from hybridstor.writing.chart_data import Trace, histogram
 from hybridstor.writing.pages.page import Page
 
 
@@ -18,8 +16,8 @@ def fill(page: Page) -> None:
         page.table("The forecasts, in daylight", tables["skill"])
 
     needed = units.values("needed_mwh", tables["days"][tables["days"]["tail"] == figures["tail"]]["needed_mwh"])
-    counts, edges = np.histogram(needed, bins=20, range=(0, needed.max() or 1))
-    labels, trace = [f"{edge:.3g}" for edge in edges[1:]], Trace("Days", counts, "column", styles.BLUE)
+    counts, edges = histogram(needed)
+    labels, trace = [f"{edge:g}" for edge in edges[1:]], Trace("Days", counts, "column", styles.BLUE)
     page.chart(
         "Capacity needed by each day", labels, [trace], "Days", x_title=f"Up to, {units.unit('MWh')}", gap_percent=10
     )

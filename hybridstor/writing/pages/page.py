@@ -55,7 +55,7 @@ class Page:
             self.sheet.put_column(
                 self.row + 2,
                 column,
-                cells_of(values.tolist()),
+                cells_of(values.tolist(), name),
                 replace(style, align=align),
             )
         self.row += len(table) + 3

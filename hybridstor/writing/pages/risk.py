@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridstor.studies.results import STATISTICS, quantity
 from hybridstor.writing import styles
-from hybridstor.writing.chart_data import Trace
+from hybridstor.writing.chart_data import Trace, histogram
 from hybridstor.writing.pages.page import Page
 from hybridstor.writing.sweep_sheets import axis_title, cells_of
 
@@ -35,20 +35,19 @@ def fill(page: Page) -> None:
     page.figures("Against the target IRR", ["miss_probability", "miss_probability_error"])
 
     name = next(name for name in ("npv", "irr", "revenue") if tables["paths"][name].notna().all())
-    counts, edges = np.histogram(tables["paths"][name], bins=20)
+    counts, edges = histogram(tables["paths"][name])
     scale, unit = (
         (0.01, "%") if name == "irr" else (1e6, "million EUR") if np.abs(edges).max() >= 1e7 else (1e3, "thousand EUR")
     )
-    labels = [f"{middle / scale:,.1f}" for middle in (edges[1:] + edges[:-1]) / 2]
+    labels = [f"{edge / scale:,g}" for edge in edges[1:]]
     trace = Trace("Paths", counts, "column", styles.BLUE)
     page.chart(
         f"{quantity(name).label} over the paths",
         labels,
         [trace],
         "Paths",
-        x_title=f"{quantity(name).label}, {unit}",
+        x_title=f"Up to, {unit}",
         gap_percent=10,
-        label_every=2,
     )
     fan, shades = (
         tables["fan"],

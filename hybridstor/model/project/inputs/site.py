@@ -118,6 +118,23 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Workbook:
+    study: str = declare_choice(
+        "Study",
+        "Estudio",
+        "What hybridstor run does. The ribbon has a button for each.",
+        "value",
+        "dispatch",
+        "sweep",
+        "size",
+        "sensitivity",
+        "compare",
+        "wind",
+        "risk",
+        "firm",
+    )
+    language: str = declare_choice(
+        "Language of the results", "Idioma de los resultados", "en or es. Keys are the same in both.", "en", "es"
+    )
     units: str = declare_choice(
         "Units of the results",
         "Unidades de los resultados",

@@ -1,0 +1,118 @@
+"""The commands that make a file: `new`, `report` and `train`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hybridstor.cli.feedback import reporting, warn, working
+from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of
+from hybridstor.model.errors import Problems
+
+if TYPE_CHECKING:
+    pass
+
+
+def new(
+    template: Annotated[
+        str,
+        typer.Argument(
+            help="blank, standalone_battery, pv_battery, wind_battery, wind_pv, hybrid_plant, ev_station or home_pv."
+        ),
+    ],
+    book: Annotated[Path, typer.Argument(help="The .xlsx file to make. It must not exist.")],
+    settings: Settings = None,
+    series: SeriesFiles = None,
+    preset: Annotated[
+        str | None, typer.Option(metavar="COUNTRY", help="Fill in the taxes of spain or portugal.")
+    ] = None,
+    language: Annotated[str, typer.Option(metavar="CODE", help="en or es, for the workbook and its results.")] = "en",
+) -> None:
+    """Make an input workbook from a template."""
+    from hybridstor.reading.project import apply_changes
+    from hybridstor.writing.files import check_target, save
+    from hybridstor.writing.templates import input_workbook, template_project
+
+    with reporting():
+        problems = Problems()
+        with problems.gathering():
+            check_target(book, may_replace_results=False)
+        with problems.gathering():
+            changes = changes_of(settings, series, problems)
+            project = apply_changes(template_project(template, preset, language.lower()), changes)
+        problems.raise_any()
+        save(book, input_workbook(project))
+    for name in changes.series:
+        typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
+    warn(list(project.notes))
+    typer.echo(f"Wrote {book}")
+
+
+def report(
+    book: Annotated[Path, typer.Argument(help="The input workbook.")],
+    template: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Your .xlsx with placeholders, or memo_en or memo_es. By default, the memo."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An .xlsx or a .pdf. By default, BOOK_report.xlsx.")
+    ] = None,
+    settings: Settings = None,
+    series: SeriesFiles = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fill a report template, running only the studies that it needs."""
+    from hybridstor.reading.project import read_book
+    from hybridstor.report import Report
+    from hybridstor.writing.files import check_target, save
+    from hybridstor.writing.report.pdf import pdf_maker
+
+    target = out or book.parent / f"{book.stem}_report.xlsx"
+    with reporting():
+        changes = changes_of(settings, series, problems := Problems())
+        with problems.gathering():
+            is_pdf, inputs = target.suffix.lower() == ".pdf", [book, template or book]
+            check_target(target, may_replace_results=True, inputs=inputs, suffix=".pdf" if is_pdf else ".xlsx")
+            finish = pdf_maker(target) if is_pdf else bytes
+        with problems.gathering():
+            project = read_book(book, changes)
+            form = Report(template or Path(f"memo_{project.workbook.language}"))
+        problems.raise_any()
+        with working(scheduler) as workers:
+            content, warnings = form.filled(project, book.name, workers)
+        save(target, finish(content))
+    warn(warnings)
+    typer.echo(f"Wrote {target}")
+
+
+def train(
+    book: Annotated[Path, typer.Argument(help="The input workbook.")],
+    settings: Settings = None,
+    series: SeriesFiles = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The .safetensors file. By default, firm.weights_file.")
+    ] = None,
+) -> None:
+    """Train the firm study's forecasting network on a workbook's PV series."""
+    from hybridstor.reading.forecast_files import ForecastFiles
+    from hybridstor.reading.project import read_book
+    from hybridstor.studies.forecasts import Forecasts
+    from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
+    from hybridstor.writing.weights import weights_content
+
+    with reporting():
+        changes = changes_of(settings, series, problems := Problems()).for_study("firm")
+        problems.raise_any()
+        project = read_book(book, changes)
+        check_target(
+            target := out or ForecastFiles(book.parent).weights_path(project),
+            may_replace_results=True,
+            suffix=WEIGHTS_SUFFIX,
+        )
+        with working(None, "Training") as workers:
+            weights = Forecasts(project).train(workers)
+        save(target, weights_content(weights))
+    typer.echo(
+        f"{weights.facts['epochs']} epochs. Cross-entropy on the weeks held out: {weights.facts['cross_entropy']:.3f}"
+    )
+    typer.echo(f"Wrote {target}. To use it, name it in firm.weights_file and set firm.source to network.")

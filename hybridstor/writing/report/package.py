@@ -1,0 +1,94 @@
+"""The parts of an .xlsx file. Those that are never asked for are written back byte for byte."""
+
+import io
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from lxml import etree
+
+from hybridstor.model.errors import InputError
+
+Element = Any
+BOOK = "xl/workbook.xml"
+_MOST_BYTES = 400_000_000
+_CODE = re.compile(r"vbaProject|macrosheets/|activeX/", re.IGNORECASE)
+
+
+class Package:
+    """Raises `zipfile.BadZipFile`, `KeyError` or lxml's `SyntaxError` if the file is damaged."""
+
+    def __init__(self, name: str, content: bytes) -> None:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if sum(part.file_size for part in archive.infolist()) > _MOST_BYTES:
+                raise InputError(f"{name}: it holds more than {_MOST_BYTES:,} bytes once unzipped, which is the limit.")
+            self.parts = {part: archive.read(part) for part in archive.namelist()}
+        if any(
+            _CODE.search(part) or ("externalLinks/" in part and b"ddeLink" in self.parts[part]) for part in self.parts
+        ):
+            raise InputError(
+                f"{name}: a template may hold no macros, ActiveX controls or DDE links. Save it without them."
+            )
+        self._trees: dict[str, Element] = {}
+
+    def xml(self, part: str) -> Element:
+        if part not in self._trees:
+            self._trees[part] = etree.fromstring(self.parts[part], etree.XMLParser(resolve_entities=False))
+        return self._trees[part]
+
+    def links(self, part: str, *kinds: str) -> dict[str, str]:
+        """The parts of these kinds that a part refers to, by the link's id."""
+        folder = posixpath.dirname(part)
+        return {
+            link.get("Id"): posixpath.normpath(posixpath.join("/", folder, link.get("Target"))).lstrip("/")
+            for link in (self.xml(_links_of(part)) if _links_of(part) in self.parts else ())
+            if link.get("Type", "").rpartition("/")[2] in kinds and link.get("TargetMode") != "External"
+        }
+
+    def linked(self, part: str, *kinds: str) -> Iterator[Element]:
+        return map(self.xml, self.links(part, *kinds).values())
+
+    def drop(self, kind: str) -> None:
+        """One of the workbook's own parts."""
+        for number, part in self.links(BOOK, kind).items():
+            self.parts.pop(part, None)
+            for index, attribute, value in (
+                (_links_of(BOOK), "Id", number),
+                ("[Content_Types].xml", "PartName", f"/{part}"),
+            ):
+                for entry in [entry for entry in self.xml(index) if entry.get(attribute) == value]:
+                    remove(entry)
+
+    def content(self) -> bytes:
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+            for part, content in self.parts.items():
+                tree = self._trees.get(part)
+                archive.writestr(
+                    part,
+                    content
+                    if tree is None
+                    else etree.tostring(tree, xml_declaration=True, encoding="UTF-8", standalone=True),
+                )
+        return buffer.getvalue()
+
+
+def _links_of(part: str) -> str:
+    return posixpath.join(posixpath.dirname(part), "_rels", posixpath.basename(part) + ".rels")
+
+
+def beside(element: Element, name: str, **attributes: str) -> Element:
+    """A new element in the same namespace, not yet in the tree."""
+    return element.makeelement(etree.QName(etree.QName(element).namespace, name), attributes)
+
+
+def add(parent: Element, name: str, text: str | None = None, **attributes: str) -> Element:
+    parent.append(child := beside(parent, name, **attributes))
+    child.text = text
+    return child
+
+
+def remove(*elements: Element) -> None:
+    for element in elements:
+        element.getparent().remove(element)

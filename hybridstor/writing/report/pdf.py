@@ -1,0 +1,54 @@
+"""Turns a report into a PDF with LibreOffice or, failing that, with Excel."""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from hybridstor.model.errors import InputError
+from hybridstor.writing.files import RESULTS_MARK
+
+_LIBREOFFICE = (
+    "soffice",
+    r"C:\Program Files\LibreOffice\program\soffice.exe",
+    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
+)
+_PATIENCE_S = 300
+
+
+def pdf_maker(target: Path) -> Callable[[bytes], bytes]:
+    """Fails at once, before any study is run, if this computer can have neither program."""
+    program = next(filter(None, map(shutil.which, _LIBREOFFICE)), None)
+    if not program and sys.platform not in ("win32", "darwin"):
+        raise InputError(f"{target}: a PDF needs Excel or LibreOffice. Install one, or end the name in .xlsx.")
+    return partial(_pdf, target, partial(_by_libreoffice, program) if program else _by_excel)
+
+
+def _pdf(target: Path, convert: Callable[[Path], None], content: bytes) -> bytes:
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            (book := Path(folder) / "report.xlsx").write_bytes(content)
+            convert(book)
+            return book.with_suffix(".pdf").read_bytes() + f"\n%{RESULTS_MARK}\n".encode()
+    except Exception as error:  # Excel's have no common kind
+        raise InputError(
+            f"{target}: the PDF could not be made ({error}). End the name in .xlsx, and export that."
+        ) from None
+
+
+def _by_libreoffice(program: str, book: Path) -> None:
+    # A profile of its own, since a LibreOffice that the user has open would ignore the request.
+    profile = f"-env:UserInstallation={(book.parent / 'profile').as_uri()}"
+    command = [program, profile, "--headless", "--convert-to", "pdf", "--outdir", str(book.parent), str(book)]
+    quiet = subprocess.DEVNULL
+    subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, timeout=_PATIENCE_S, check=True)
+
+
+def _by_excel(book: Path) -> None:
+    import xlwings
+
+    with xlwings.App(visible=False, add_book=False) as app:
+        app.books.open(str(book), update_links=False, read_only=True).to_pdf(book.with_suffix(".pdf"))
