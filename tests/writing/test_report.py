@@ -58,7 +58,7 @@ def firms_template(path):
         book.define_name("flows", "='The paper'!$B$6:$B$7")
         other.write_formula("A1", "='The paper'!B8&\" in B8\"", None, 999)
         other.write_formula("A2", "=IRR(flows)", None, 999)
-        other.write_array_formula("A3:A4", "{='The paper'!B6:B6*{1;2}}", None, 999)
+        other.write_array_formula("A3:A4", "{='The paper'!B6*{1;2}}", None, 999)
         other.write("A6", "{{ cash_flow.year | across }}")
     return path
 

@@ -28,7 +28,7 @@ _PRICE = re.compile(
 )
 _MONEY = re.compile(rf"€|{_EDGE}(?:c?eur|euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
 _IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m\^?2")
-_PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|_per_|_) ?([km]?)w[pn]?{_END}")
+_PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|por|_per_|_) ?([km]?)w[pn]?{_END}")
 _POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
 _OTHERS = {
     r"km/h": Unit("km/h", "m/s", 1 / 3.6),
