@@ -1,8 +1,10 @@
 import re
+import shlex
 
 import pytest
 
 from tests.support.books import ROOT
+from tests.support.calc import require_libreoffice
 from tests.support.regenerate import PAGES
 
 
@@ -19,3 +21,20 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
             assert (page.parent / target).exists(), f"{page.name}: {target}"
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []
+
+
+@pytest.mark.parametrize(
+    "name", [page.name for page in sorted((ROOT / "docs").glob("*.md")) if "```sh" in page.read_text(encoding="utf-8")]
+)
+def test_a_pages_commands_and_python_run(cli, tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    for kind, code in re.findall(
+        r"```(sh|python)\n(.*?)```", (ROOT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL
+    ):
+        if kind == "python":
+            exec(code, {})
+        for program, *arguments in map(shlex.split, code.splitlines() if kind == "sh" else ()):
+            if arguments[-1].endswith(".pdf"):
+                require_libreoffice()
+            done = cli(*arguments)
+            assert (program, done.exit_code) == ("hybridstor", 0), done.stderr

@@ -76,7 +76,7 @@ def test_maps_of_drifting_clouds_improve_the_network(cli, tmp_path):
         return results["tables"]["skill"][0]["pinball_loss"]
 
     blind, seeing = loss(), loss("--set=firm.maps_file=maps.nc")
-    assert seeing < 0.6 * blind
+    assert seeing < 0.5 * blind
     assert "trained with satellite maps" in cli("run", book, "--study=firm", "--json").stderr
     # Days that it was trained on are never sized.
     early = cli("run", book, "--study=firm", "--json", "--set=firm.maps_file=maps.nc", "--set=firm.training_days=100")

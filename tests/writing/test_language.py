@@ -18,7 +18,7 @@ from tests.support.books import address_of
 THE_SAME = re.compile(
     r'[^a-zA-Z]*|"?[a-z_]+"?|[a-z_]+\.\w+( = '
     r"[\d.]+)?|\w+![A-Z]+\d+|[A-Z]+\d*|(EUR/)?[kM]Wh?|[Wm°][/C]\w*|\w+/\w+|[0-9a-f]{12}"
-    r"|\d+ [hm]|Total|Justus|Ley \S+|[\w ]+ \(\d{4}\)"
+    r"|\d+ [hm]|E-82/3000|Total|Justus|Ley \S+|[\w ]+ \(\d{4}\)"
 )
 RUNS = [
     ("hybrid_plant", "value risk sensitivity size", {"risk.paths": 4}),

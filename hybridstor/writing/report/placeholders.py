@@ -17,7 +17,7 @@ OWN_TABLES = {
     "warnings": ("warning",),
     "week": ("time",),
 }
-_OPTIONS = ("across", "grid", "scaled", "unit", "label")
+OPTIONS = ("across", "grid", "scaled", "unit", "label")
 _NUMBER_FORMAT = re.compile(r"(#,##)?0(\.0{1,9})?(%|,{0,3})")
 _SPANISH = {"tir": "irr", "van": "npv"}
 
@@ -57,7 +57,7 @@ def parse(text: str, place: str) -> Placeholder:
         raise InputError(f'{place}: the table {name} has no column "{column}".')
     formats = [option for option in options if _NUMBER_FORMAT.fullmatch(option)]
     for option in options:
-        if option not in (known := ("en", "es") if name == "language" else (*_OPTIONS, *formats)):
+        if option not in (known := ("en", "es") if name == "language" else (*OPTIONS, *formats)):
             raise InputError(f"{place}: {unknown_name('option', option, known)}")
     if "grid" in options and not (name in ("sweep", "size") and column):
         raise InputError(f"{place}: a grid is one column of sweep or size, as in {{{{ sweep.irr | grid }}}}.")

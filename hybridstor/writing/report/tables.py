@@ -51,17 +51,7 @@ def fill_row(book: Workbook, sheet: Worksheet, tables: dict[At, Table], earlier:
                 f"{sheet.place(*at)}: this table has {len(tables[at].rows[0]):,} columns, and "
                 f"{address(at[0], column)} is in its way."
             )
-    for span in spans.values():
-        if below := [one.top for one in sheet.occupied() if one.top > span.top and one.meets(span)]:
-            left, right = min(one.left for one in spans.values()), max(one.right for one in spans.values())
-            formulas = [at[1] for at in _formulas_beside(sheet, span._replace(left=left, right=right))]
-            marked = span._replace(bottom=min(below) - 1, left=min([left, *formulas]), right=max([right, *formulas]))
-            if any(one.span.sheet == sheet.name and one.span.bottom > marked.bottom for one in earlier):
-                raise InputError(
-                    f"{sheet.place(*span[1:3])}: new rows for this table would split the one beside it. Leave "
-                    f"{span.bottom - span.top + 1} empty."
-                )
-            book.insert_rows(marked, span.bottom + 1 - min(below))
+    _make_room(book, sheet, list(spans.values()), earlier)
     filled = []
     for at, table in tables.items():
         _write(book, sheet, at, table)
@@ -71,6 +61,23 @@ def fill_row(book: Workbook, sheet: Worksheet, tables: dict[At, Table], earlier:
             sheet.copy_down(at, own.bottom - own.top + 1)
             filled.append(Filled(own._replace(left=at[1], right=at[1]), False))
     return filled
+
+
+def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Sequence[Filled]) -> None:
+    """Rows are inserted above the first thing that is in any table's way."""
+    blocks = [(one.top, span) for one in sheet.occupied() for span in spans if one.top > span.top and one.meets(span)]
+    if not blocks:
+        return
+    first, blocked = min(blocks)
+    whole = blocked._replace(left=min(span.left for span in spans), right=max(span.right for span in spans))
+    columns = [whole.left, whole.right, *(column for _, column in _formulas_beside(sheet, whole))]
+    if any(one.span.sheet == sheet.name and one.span.bottom >= first for one in earlier):
+        raise InputError(
+            f"{sheet.place(blocked.top, blocked.left)}: new rows for this table would split the one beside it. "
+            f"Leave the cells below it empty, down to row {blocked.bottom}."
+        )
+    marked = whole._replace(bottom=first - 1, left=min(columns), right=max(columns))
+    book.insert_rows(marked, max(span.bottom + 1 - row for row, span in blocks))
 
 
 def _formulas_beside(sheet: Worksheet, span: Span) -> list[At]:

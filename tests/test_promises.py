@@ -1,0 +1,71 @@
+"""What has been released keeps working."""
+
+import inspect
+import json
+from pathlib import Path
+
+import pytest
+import typer
+
+import hybridstor
+from hybridstor.cli import app
+from hybridstor.excel.hosts import FUNCTIONS
+from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
+from hybridstor.model.project.inputs.site import FORMAT_VERSION
+from hybridstor.model.project.series import SERIES
+from hybridstor.studies import STUDIES, results
+from hybridstor.writing.report import placeholders
+from hybridstor.writing.report.memo import MEMOS
+from hybridstor.writing.template_values import PRESETS, TEMPLATES
+
+FIXTURES = Path(__file__).with_name("fixtures")
+
+
+def commands(command, name):
+    if children := getattr(command, "commands", None):
+        return [line for child in children for line in commands(children[child], f"{name} {child}")]
+    return [name, *(f"{name} {option}" for one in command.params for option in one.opts if option.startswith("-"))]
+
+
+def public_names():
+    def signature(name):
+        thing = getattr(hybridstor, name)
+        return f"{name}({', '.join(inspect.signature(thing).parameters)})" if inspect.isfunction(thing) else name
+
+    kinds = {
+        "python": map(signature, hybridstor.__all__),
+        "command": commands(typer.main.get_command(app), "hybridstor"),
+        "function": (function.signature for function in FUNCTIONS.values()),
+        "template": [*TEMPLATES, *MEMOS],
+        "preset": PRESETS,
+        "input": [*INPUTS, *KILO_KEYS],
+        "choice": (f"{key}={choice}" for key, one in INPUTS.items() for choice in one.choices),
+        "series": SERIES,
+        "figure": (name for study in STUDIES.values() for name in study.figures),
+        "table": (f"{name}:{table}" for name, study in STUDIES.items() for table in study.tables),
+        "column": [
+            *results.DISPATCH_COLUMNS,
+            *results.CASH_FLOW_COLUMNS,
+            *results.STUDY_QUANTITIES,
+            *results.STATISTICS,
+        ],
+        "placeholder": [*placeholders.FACTS, *placeholders.OWN_TABLES, *(f"| {one}" for one in placeholders.OPTIONS)],
+    }
+    return sorted({f"{kind} {name}" for kind, names in kinds.items() for name in names})
+
+
+def test_the_public_names_are_those_listed():
+    assert public_names() == (FIXTURES / "public_names.txt").read_text().splitlines()
+
+
+def test_this_format_has_a_workbook_of_each_template():
+    assert {path.stem for path in (FIXTURES / f"format_{FORMAT_VERSION}").glob("*.xlsx")} == TEMPLATES.keys()
+
+
+@pytest.mark.parametrize(
+    "book", sorted(FIXTURES.glob("format_*/*.xlsx")), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
+def test_a_saved_workbook_gives_the_figures_that_it_gave(book):
+    saved = json.loads(book.with_name("figures.json").read_text())[book.stem]
+    figures = hybridstor.run(hybridstor.load(book)).figures
+    assert {name: figures[name] for name in saved} == pytest.approx(saved, rel=1e-6, abs=1e-6)
