@@ -55,6 +55,7 @@ def _spanish(text: str) -> str:
     if (known := _known(text)) is not None:
         return known
     if cuts := [(text[: join.start()], join[0], text[join.end() :]) for join in _JOINS.finditer(text)]:
+        cuts = [cut for cut in cuts if cut[1] != ", "] or cuts
         before, join, after = max(cuts, key=lambda cut: max(len(part) * bool(_known(part)) for part in cut[::2]))
         return _spanish(before) + join + _spanish(after)
     return _unknown(text)
