@@ -9,7 +9,8 @@ import pandas as pd
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.reading.project import Changes, read_content
 from hybridstor.reading.workbook import read_file
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.studies.value import value_study
 from hybridstor.studies.workers import Workers
 from hybridstor.writing.files import is_own_output

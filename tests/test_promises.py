@@ -13,10 +13,11 @@ from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.model.project.series import SERIES
-from hybridstor.studies import STUDIES, results
+from hybridstor.studies import STUDIES, quantities
+from hybridstor.writing.presets import PRESETS
 from hybridstor.writing.report import placeholders
 from hybridstor.writing.report.memo import MEMOS
-from hybridstor.writing.template_values import PRESETS, TEMPLATES
+from hybridstor.writing.template_values import TEMPLATES
 
 FIXTURES = Path(__file__).with_name("fixtures")
 
@@ -44,10 +45,10 @@ def public_names():
         "figure": (name for study in STUDIES.values() for name in study.figures),
         "table": (f"{name}:{table}" for name, study in STUDIES.items() for table in study.tables),
         "column": [
-            *results.DISPATCH_COLUMNS,
-            *results.CASH_FLOW_COLUMNS,
-            *results.STUDY_QUANTITIES,
-            *results.STATISTICS,
+            *quantities.DISPATCH_COLUMNS,
+            *quantities.CASH_FLOW_COLUMNS,
+            *quantities.STUDY_QUANTITIES,
+            *quantities.STATISTICS,
         ],
         "placeholder": [*placeholders.FACTS, *placeholders.OWN_TABLES, *(f"| {one}" for one in placeholders.OPTIONS)],
     }

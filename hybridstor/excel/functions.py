@@ -21,7 +21,8 @@ from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
 from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 from hybridstor.studies.advice import require_assets
-from hybridstor.studies.results import FIGURES, MEASURES, STATISTICS, Results
+from hybridstor.studies.quantities import FIGURES, MEASURES, STATISTICS
+from hybridstor.studies.results import Results
 from hybridstor.writing.styles import input_cell
 from hybridstor.writing.times import serials
 

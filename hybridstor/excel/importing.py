@@ -18,7 +18,7 @@ from hybridstor.reading.project import read_inputs
 from hybridstor.reading.series.choice import Files, find_candidates
 from hybridstor.reading.series.tables import find_columns
 from hybridstor.writing.open_series import Slot, write_series
-from hybridstor.writing.template_values import Template
+from hybridstor.writing.presets import Template
 
 _ASK = Words(
     "Put this in the workbook? It replaces any series of the same name, and cannot be undone.",

@@ -20,8 +20,9 @@ from hybridstor.writing import summary_sheet, sweep_sheets
 from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
 from hybridstor.writing.language import finished, say
 from hybridstor.writing.open_book import write_sheets
+from hybridstor.writing.presets import PRESETS
 from hybridstor.writing.results_book import lone_study_sheets, operation_sheets, portfolio_workbook
-from hybridstor.writing.template_values import PRESETS, TEMPLATES
+from hybridstor.writing.template_values import TEMPLATES
 from hybridstor.writing.templates import input_workbook, template_project
 from hybridstor.writing.weights import weights_content
 

@@ -8,7 +8,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
 from hybridstor.studies.firm import firm_study
-from hybridstor.studies.results import FIGURES, OPERATION, RISK_FIGURES, Results
+from hybridstor.studies.quantities import FIGURES, OPERATION, RISK_FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
 from hybridstor.studies.size import size_study, stated_axes

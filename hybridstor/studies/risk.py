@@ -16,7 +16,8 @@ from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.project import Project
 from hybridstor.model.resource.paths import BaseYear, Shocks
-from hybridstor.studies.results import MEASURES, STATISTICS, Results
+from hybridstor.studies.quantities import MEASURES, STATISTICS
+from hybridstor.studies.results import Results
 from hybridstor.studies.returns import FLOWS
 from hybridstor.studies.uncertainty import uncertainty_of
 from hybridstor.studies.value import case_accounts, scaled, stated_amounts, target_rate, value_case, value_study
@@ -106,7 +107,8 @@ def risk_study(project: Project, workers: Workers) -> Results:
             "miss_probability is undefined: it needs a target IRR or a discount rate, and an IRR on every path."
         )
     else:
-        figures["miss_probability"] = chance = float((paths[measure] < target).mean())
+        figures["miss_probability"] = float((paths[measure] < target).mean())
+        chance = float((paths[measure] < target).sum() + 1) / (len(paths) + 2)  # no miss seen is not none possible
         figures["miss_probability_error"] = (chance * (1 - chance) / len(paths)) ** 0.5
     table = pd.DataFrame([{"figure": name, "base": base.figures[name], **row} for name, row in rows.items()])
     fan = pd.DataFrame(

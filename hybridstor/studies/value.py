@@ -15,7 +15,8 @@ from hybridstor.model.project.inputs import STORAGE, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import input_advice, require_assets, series_advice, value_advice
 from hybridstor.studies.dispatch import dispatch_figures, dispatch_results
-from hybridstor.studies.results import CASH_FLOW_COLUMNS, FIGURES, Results
+from hybridstor.studies.quantities import CASH_FLOW_COLUMNS, FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.studies.returns import FLOWS, returns
 
 

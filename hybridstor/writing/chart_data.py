@@ -39,7 +39,10 @@ def add_chart(data: Sheet, title: str, labels: Sequence[Cell], traces: Sequence[
         cells = [None if np.isnan(value) else value + 0.0 for value in np.asarray(trace.values, dtype=float).tolist()]
         area = data.put_column(_HEADER_ROW + 2, number, cells, styles.number(""))
         plots.append(Plot(trace.name, area, trace.kind, trace.colour))
-    return Chart(title=title, source=data.name, categories=categories, plots=plots, **look)
+    from_zero = traces[0].kind == "column" and not any(
+        (np.asarray(one.values, dtype=float) < 0).any() for one in traces
+    )
+    return Chart(title=title, from_zero=from_zero, source=data.name, categories=categories, plots=plots, **look)
 
 
 def money_axis(largest: float) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | 
     wide = list(_week_charts(data, typical_week(table, steps_a_day), steps_a_day, project))
     halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
     if _generates(project) and not project.has_load:
-        halves.append(_duration_chart(data, table, steps_a_day))
+        halves.append(_duration_chart(data, table))
     if cash_flow and results.figures["debt"]:
         halves.append(_debt_chart(data, results))
     places = [(row, 0) for row in range(len(wide))] + [(len(wide) + i // 2, i % 2) for i in range(len(halves))]
@@ -128,13 +128,12 @@ def _generates(project: Project) -> bool:
     return project.pv.is_present or project.wind.is_present
 
 
-def _duration_chart(data: Sheet, table: pd.DataFrame, steps_a_day: int) -> Chart:
+def _duration_chart(data: Sheet, table: pd.DataFrame) -> Chart:
     shares = np.linspace(0, 1, 101)
     looks = (("Generation", "generation_mw", styles.AMBER), ("Export", "export_mw", styles.NAVY))
     traces = [Trace(name, np.quantile(table[column], 1 - shares), "line", colour) for name, column, colour in looks]
-    hours = [f"{share * len(table) * 24 / steps_a_day:,.0f}" for share in shares]
-    look = {"y_title": "MW", "y_format": "General", "x_title": "Hours at or above", "label_every": 20}
-    return add_chart(data, "Duration curve", hours, traces, size_px=HALF_PX, **look)
+    look = {"y_title": "MW", "y_format": "General", "x_title": "Share of the time at or above", "label_every": 20}
+    return add_chart(data, "Duration curve", [f"{share:.0%}" for share in shares], traces, size_px=HALF_PX, **look)
 
 
 def _debt_chart(data: Sheet, results: Results) -> Chart:

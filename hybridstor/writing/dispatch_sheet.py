@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from hybridstor.studies.results import DISPATCH_COLUMNS
+from hybridstor.studies.quantities import DISPATCH_COLUMNS
 from hybridstor.writing import styles
 from hybridstor.writing.layout import Area, Sheet
 from hybridstor.writing.times import check_rows, serials

@@ -15,6 +15,7 @@ from hybridstor.writing.layout import Formula, Said, Sheet
 
 _NUMBER = re.compile(r"-?(\d{1,3}(,\d{3})+|\d+)(\.\d+)?%?")
 _JOINS, _SENTENCE_END = re.compile(r"(?<=\.) |: |, "), ". "
+_MOST_JOINS = 12  # more than any one message of ours has
 _SWAPPED = str.maketrans(",.", ".,")
 
 
@@ -36,34 +37,30 @@ def _catalogue() -> tuple[dict[str, str], list[tuple[re.Pattern[str], str]]]:
     return labels | whole, patterns
 
 
-def _known(text: str) -> str | None:
+@lru_cache(2**14)
+def _translated(text: str) -> tuple[str, tuple[str, ...]]:
+    """The Spanish, and the parts left as they were. Text that is not known whole is cut where that leaves least."""
     whole, patterns = _catalogue()
     if text in whole:
-        return whole[text]
+        return whole[text], ()
     if _NUMBER.fullmatch(text):
-        return text.translate(_SWAPPED)
-    for pattern, spanish in patterns:
-        # A gap never holds the end of a sentence, or one pattern would swallow the text around it.
-        if (match := pattern.fullmatch(text)) and not any(_SENTENCE_END in part for part in match.groups()):
-            return spanish.format(*map(_spanish, match.groups()))
-    return None
+        return text.translate(_SWAPPED), ()
+    # A gap never holds the end of a sentence, or one pattern would swallow the text around it.
+    matches = ((spanish, match.groups()) for pattern, spanish in patterns if (match := pattern.fullmatch(text)))
+    ways = [(spanish, gaps) for spanish, gaps in matches if not any(_SENTENCE_END in gap for gap in gaps)]
+    ways += [
+        (f"{{}}{join[0]}{{}}", (text[: join.start()], text[join.end() :]))
+        for join in list(_JOINS.finditer(text))[:_MOST_JOINS]
+    ]
+    tried = []
+    for spanish, gaps in ways:
+        parts = list(map(_translated, gaps))
+        tried.append((spanish.format(*(part[0] for part in parts)), tuple(left for part in parts for left in part[1])))
+    return min(tried, key=lambda one: sum(map(len, one[1])), default=(text, (text,)))
 
 
-@lru_cache(4096)
 def _spanish(text: str) -> str:
-    """A text that is not known whole is cut where that leaves the longest part that is."""
-    if (known := _known(text)) is not None:
-        return known
-    if cuts := [(text[: join.start()], join[0], text[join.end() :]) for join in _JOINS.finditer(text)]:
-        cuts = [cut for cut in cuts if cut[1] != ", "] or cuts
-        before, join, after = max(cuts, key=lambda cut: max(len(part) * bool(_known(part)) for part in cut[::2]))
-        return _spanish(before) + join + _spanish(after)
-    return _unknown(text)
-
-
-def _unknown(text: str) -> str:
-    """Names, keys, units, and any message that has no translation."""
-    return text
+    return _translated(text)[0]
 
 
 def say(cell: Any, language: str) -> Any:

@@ -107,6 +107,7 @@ class Chart:
     label_every: int = 1
     gap_percent: int = 50
     anchor: tuple[int, int] = (0, 0)
+    from_zero: bool = False  # or a spreadsheet may cut the feet off columns that are alike
 
     @property
     def values(self) -> Area:

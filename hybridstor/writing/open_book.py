@@ -178,7 +178,9 @@ def _draw(page: Any, chart: Chart, source: Any, name: str) -> None:
         series.set(name=plot.name, chart_type=kinds[plot.kind], axis_group=axis, **colour)
     drawn.title, drawn.legend.position = chart.title, "bottom"
     drawn.category_axis.title = chart.x_title or None
-    drawn.value_axis.set(title=chart.y_title, number_format=chart.y_format)
+    drawn.value_axis.set(
+        title=chart.y_title, number_format=chart.y_format, **({"minimum_scale": 0} if chart.from_zero else {})
+    )
     if chart.right_title:
         drawn.secondary_value_axis.title = chart.right_title
     page.book.app.macro("HybridstorFinishChart")(page.book.name, page.name, name, chart.label_every, chart.gap_percent)

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import OPERATION, Results, quantity
+from hybridstor.studies.quantities import OPERATION, quantity
+from hybridstor.studies.results import Results
 from hybridstor.version import __version__
 from hybridstor.writing import styles
 from hybridstor.writing.finance.sheets import FinanceSheets
@@ -43,7 +44,7 @@ _FORESIGHT = {
 
 
 def summary_sheet(project: Project, results: Results, source: str, finance: FinanceSheets | None) -> Sheet:
-    sheet = Sheet(NAME, (36, 16, 12, 70), landscape=False)
+    sheet = Sheet(NAME, (36, 16, 12, 76), landscape=False)
     put_heading(sheet, Said(project.site.name) or NAME, project, source)
     row, units = 3, units_of(project)
     if finance:

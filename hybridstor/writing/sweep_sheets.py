@@ -7,7 +7,8 @@ import pandas as pd
 
 from hybridstor.model.project.declare import Value
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.writing import styles
 from hybridstor.writing.layout import Area, Cell, Formula, Sheet, Style
 from hybridstor.writing.units import MEGA, Units, units_of
@@ -19,18 +20,18 @@ _STALE = "Out of date: an input has been changed since this was calculated. Run 
 
 def cases_sheet(sweep: Results) -> Sheet:
     table = sweep.tables["sweep"]
-    sheet = Sheet(
-        CASES_NAME,
-        [max(14, len(name if name in INPUTS else FIGURES[name].label) + 2) for name in table],
-        frozen=(4, len(sweep.varied)),
-    )
+    sheet = Sheet(CASES_NAME, [14] * table.shape[1], frozen=(4, len(sweep.varied)), pages_wide=-(-table.shape[1] // 14))
     sheet.put(0, 0, CASES_NAME, styles.TITLE)
     for column, name in enumerate(table):
         if name in sweep.varied:
             label, unit, style = name, INPUTS[name].unit, styles.input_style(INPUTS[name], styles.TEXT)
         else:
-            label, unit, style = FIGURES[name].label, FIGURES[name].unit, styles.number(FIGURES[name].unit)
-        sheet.put_column(2, column, [label, unit or None], styles.RIGHT_HEADER)
+            label, unit, style = (
+                FIGURES[name].label,
+                FIGURES[name].unit,
+                styles.number(FIGURES[name].unit, values=table[name]),
+            )
+        sheet.put_column(2, column, [label, styles.unit_label(unit)], replace(styles.RIGHT_HEADER, wrap=True))
         sheet.put_column(4, column, cells_of(table[name].tolist()), style)
     return sheet
 

@@ -13,13 +13,14 @@ from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, is_sample, sa
 from hybridstor.writing import styles
 from hybridstor.writing.language import finished
 from hybridstor.writing.layout import Cell, Said, Sheet, Validation, label_of
-from hybridstor.writing.template_values import PRESETS, TEMPLATES
+from hybridstor.writing.presets import PRESETS
+from hybridstor.writing.template_values import TEMPLATES
 from hybridstor.writing.times import check_rows, serials
 from hybridstor.writing.units import units_of
 from hybridstor.writing.xlsx import render
 
 _TEMPLATE = "the template"
-_LEAST_TABLE_ROWS, _TABLES_ACROSS = 30, 4
+_LEAST_TABLE_ROWS, _TABLES_ACROSS = 30, 3
 _INPUT_HEADERS = ("Input", "Key", "Value", "Unit", "If empty", "Help")
 _FIRST_SERIES_ROW = 4
 _SERIES_COLUMNS = 52  # room for series that are added later

@@ -4,7 +4,8 @@ import pandas as pd
 
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.writing.styles import UNDEFINED, as_shown, number, unit_label
 from hybridstor.writing.units import MEGA, Units
 

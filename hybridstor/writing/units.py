@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import Quantity, quantity
+from hybridstor.studies.quantities import Quantity, quantity
 
 _IN_KILO = {"MW": ("kW", 1000.0), "MWh": ("kWh", 1000.0), "EUR/MWh": ("EUR/kWh", 0.001)}
 

@@ -37,7 +37,7 @@ def render(sheets: Sequence[Sheet], properties: Mapping[str, str | datetime]) ->
             _write(page, block, format_of(block.style), retitled)
         _decorate(book, page, sheet)
         for chart in sheet.charts:
-            page.insert_chart(*chart.anchor, _chart(book, chart, retitled))
+            page.insert_chart(*chart.anchor, _chart(book, chart, retitled), {"y_offset": 3})
         _set_up_page(page, sheet)
         if sheet.named_columns:
             book.define_name(sheet.name, f"={sheet.name}!$A:${xl_col_to_name(sheet.named_columns - 1)}")
@@ -133,6 +133,7 @@ def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
         look = {"line": {"color": plot.colour, "width": 1.5}, "smooth": False}
         if plot.kind != "line":
             look = {"fill": {"color": plot.colour}, "border": {"none": True}, "gap": chart.gap_percent}
+            look |= {"overlap": 100} if plot.kind == "bar" and len(chart.plots) == 2 else {}  # a tornado
         by_kind[plot.kind].add_series(
             {
                 "name": plot.name,
@@ -150,7 +151,9 @@ def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
     first.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
     every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every} if chart.label_every else {}
     categories = {**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True}
-    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid}
+    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid} | (
+        {"min": 0} if chart.from_zero else {}
+    )
     first.set_x_axis(values if "bar" in by_kind else categories)
     first.set_y_axis(categories if "bar" in by_kind else values)
     if chart.right_title:

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import optimize
 
-from hybridstor.model.dispatch import general, rules, single_store, solve
+from hybridstor.model.dispatch import general, optimise, rules, single_store
 from hybridstor.model.dispatch.checks import check_schedule
 from hybridstor.model.dispatch.problem import UNMET_PER_MWH, DispatchProblem, InfeasibleError, Store, profit_per_step
 from hybridstor.model.dispatch.rolling import day_by_day
@@ -20,6 +20,11 @@ def problem_of(prices, *stores, generation=None, toll=0.0, step_h=1.0, **limits)
     prices = np.array(prices, dtype=float)
     generation = np.zeros(len(prices)) if generation is None else np.array(generation, dtype=float)
     return DispatchProblem(step_h, prices - toll, prices, generation, np.zeros(len(prices)), stores, **limits)
+
+
+def solve(problem, **options):
+    check_schedule(problem, schedule := optimise(problem, **options))
+    return schedule
 
 
 def best_profit(problem, use_general=False):

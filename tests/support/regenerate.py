@@ -5,7 +5,7 @@ from hybridstor.excel.macros import BUTTONS
 from hybridstor.excel.registry import PROJECT
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.series import SERIES
-from hybridstor.studies.results import (
+from hybridstor.studies.quantities import (
     CASH_FLOW_COLUMNS,
     DISPATCH_COLUMNS,
     FIGURES,

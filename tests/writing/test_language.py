@@ -7,9 +7,10 @@ import hybridstor
 from hybridstor import studies
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.writing import language
+from hybridstor.writing.presets import PRESETS
 from hybridstor.writing.report.memo import memo_template
 from hybridstor.writing.results_book import results_workbook
-from hybridstor.writing.template_values import PRESETS, TEMPLATES
+from hybridstor.writing.template_values import TEMPLATES
 from hybridstor.writing.templates import input_sheets, template_project
 from tests.support.books import TEMPLATES as FOLDER
 from tests.support.books import address_of
@@ -30,9 +31,8 @@ RUNS = [
 
 def test_nothing_in_any_template_study_or_memo_is_left_in_english(monkeypatch):
     unknown = set()
-    monkeypatch.setattr(language, "_unknown", lambda text: unknown.add(text) or text)
+    monkeypatch.setattr(language, "_spanish", lambda text: unknown.update(language._translated(text)[1]) or text)
     monkeypatch.setattr("hybridstor.writing.results_book.render", lambda *arguments: b"")
-    language._spanish.cache_clear()
     for name in TEMPLATES:
         for preset in (None, *PRESETS) if name == "blank" else (None,):
             input_sheets(template_project(name, preset, "es"))

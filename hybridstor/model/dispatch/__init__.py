@@ -2,19 +2,13 @@
 
 from contextlib import suppress
 
-from hybridstor.model.dispatch.checks import broken_warranty, check_schedule
+from hybridstor.model.dispatch.checks import broken_warranty
 from hybridstor.model.dispatch.problem import DispatchProblem, Schedule, settle
 from hybridstor.model.dispatch.warranty import within_cycles
 
 
-def solve(problem: DispatchProblem, *, general: bool = False) -> Schedule:
-    """The checked optimal schedule, from the fastest solver that applies unless the `general` one is asked for."""
-    schedule = optimise(problem, general=general)
-    check_schedule(problem, schedule)
-    return schedule
-
-
 def optimise(problem: DispatchProblem, *, general: bool = False) -> Schedule:
+    """The optimal schedule, from the fastest solver that applies unless the `general` one is asked for."""
     # The solvers are imported late because numba and scipy are slow to load.
     if not problem.stores:
         return settle(problem, ())

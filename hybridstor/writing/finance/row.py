@@ -7,7 +7,7 @@ not summed, {name:before} and {name:after}, which are empty beyond the timeline'
 
 from dataclasses import dataclass
 
-from hybridstor.studies.results import CASH_FLOW_COLUMNS, FIGURES
+from hybridstor.studies.quantities import CASH_FLOW_COLUMNS, FIGURES
 from hybridstor.writing.styles import UNDEFINED
 
 NA = f'"{UNDEFINED}"'

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import replace
 
+import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from hybridstor.model.project.project import Project
@@ -91,7 +92,10 @@ class FinanceSheets:
             self.sheets[name],
             replace(styles.TEXT, bold=True, border="top") if definition.strong else styles.TEXT,
         )
-        style = styles.number(definition.unit, base if definition.formula else replace(base, colour=styles.GREEN))
+        values = self.lines[definition.name.partition("@")[0]] if definition.yearly else np.empty(0)
+        style = styles.number(
+            definition.unit, base if definition.formula else replace(base, colour=styles.GREEN), values
+        )
         sheet.put(row, 0, definition.label, base)
         sheet.put(row, 1, styles.unit_label(definition.unit), replace(base, bold=False, colour=styles.GREY))
 
@@ -102,8 +106,7 @@ class FinanceSheets:
         if not definition.yearly:
             sheet.put(row, _TOTAL, cell(self.singles[definition.name]), style)
             return
-        values = self.lines[definition.name.partition("@")[0]]
         sheet.put_row(row, _YEAR_0, [cell(value, year) for year, value in enumerate(values.tolist())], style)
         if definition.summed:
             total = Formula(f"=SUM({Area(row, _YEAR_0, 1, self.years).reference()})", float(values.sum()))
-            sheet.put(row, _TOTAL, total, styles.number(definition.unit, base))
+            sheet.put(row, _TOTAL, total, styles.number(definition.unit, base, values))

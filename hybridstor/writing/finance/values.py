@@ -8,7 +8,8 @@ from hybridstor.model.finance.debt import MONTHS
 from hybridstor.model.finance.returns import npv
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import FIGURES, Results
+from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.results import Results
 from hybridstor.studies.returns import FLOWS
 
 

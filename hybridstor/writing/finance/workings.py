@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from hybridstor.model.project.inputs import ASSETS, STORAGE
-from hybridstor.studies.results import FIGURES
+from hybridstor.studies.quantities import FIGURES
 from hybridstor.studies.returns import FLOWS
 from hybridstor.writing.finance.row import NA, Row, Sections, figure, level, line, present_value, single
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from hybridstor.model.project.declare import as_text as as_text
 from hybridstor.model.project.inputs import INPUTS as INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import STATISTICS as STATISTICS
+from hybridstor.studies.quantities import STATISTICS as STATISTICS
+from hybridstor.studies.quantities import quantity as quantity
 from hybridstor.studies.results import Results
-from hybridstor.studies.results import quantity as quantity
 from hybridstor.studies.size import objective_of as objective_of
 from hybridstor.writing import styles as styles
 from hybridstor.writing.chart_data import Trace as Trace

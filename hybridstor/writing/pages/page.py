@@ -12,7 +12,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
 from hybridstor.writing import styles
 from hybridstor.writing.chart_data import ROWS_A_CHART, Trace, add_chart, chart_data_sheet, money_axis
-from hybridstor.writing.layout import Cell, Sheet
+from hybridstor.writing.layout import Cell, Sheet, Style
 from hybridstor.writing.summary_sheet import put_figures
 from hybridstor.writing.sweep_sheets import axis_title, cells_of
 from hybridstor.writing.units import units_of
@@ -37,14 +37,16 @@ class Page:
             self.sheet, self.row, title, {name: figures[name] for name in names if name in figures}, self.units
         )
 
+    def _style(self, name: str, values: pd.Series) -> Style:
+        if name in INPUTS:
+            return styles.input_style(INPUTS[name], styles.TEXT)
+        return styles.number(self.units.quantity(name).unit, values=values)
+
     def table(self, title: str, table: pd.DataFrame) -> None:
         self.widen(table.shape[1])
         self.sheet.put_band(self.row, title, styles.SECTION)
         for column, name in enumerate(table):
-            unit, values = self.units.quantity(name).unit, self.units.values(name, table[name])
-            style = (
-                styles.input_style(INPUTS[name], styles.TEXT) if name in INPUTS else styles.number(unit, values=values)
-            )
+            style = self._style(name, values := self.units.values(name, table[name]))
             align: Any = "right" if column else "left"
             self.sheet.put(
                 self.row + 1,
@@ -71,7 +73,7 @@ class Page:
                 row,
                 1,
                 cells_of(self.units.values(name, table[name]).tolist()),
-                styles.number(self.units.quantity(name).unit, values=self.units.values(name, table[name])),
+                self._style(name, self.units.values(name, table[name])),
             )
         self.row += len(shown) + 3
 

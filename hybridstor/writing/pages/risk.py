@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hybridstor.studies.results import STATISTICS, quantity
+from hybridstor.studies.quantities import STATISTICS, quantity
 from hybridstor.writing import styles
 from hybridstor.writing.chart_data import Trace, histogram
 from hybridstor.writing.pages.page import Page
@@ -51,7 +51,7 @@ def fill(page: Page) -> None:
     )
     fan, shades = (
         tables["fan"],
-        (styles.SHADES[1], styles.SHADES[3], styles.SHADES[6], styles.SHADES[3], styles.SHADES[1]),
+        (styles.RED, styles.AMBER, styles.SHADES[6], styles.SHADES[3], styles.SHADES[1]),
     )
     traces = [
         Trace(quantity(name).label, fan[name], "line" if len(fan) > 1 else "bar", shade)

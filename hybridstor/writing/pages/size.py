@@ -3,7 +3,7 @@
 import numpy as np
 
 from hybridstor.model.project.declare import as_text
-from hybridstor.studies.results import quantity
+from hybridstor.studies.quantities import quantity
 from hybridstor.studies.size import objective_of
 from hybridstor.writing import styles
 from hybridstor.writing.chart_data import Trace
@@ -16,6 +16,8 @@ _MOST_LINES, _MOST_COLUMNS = 7, 60
 def fill(page: Page) -> None:
     results, objective = page.results, objective_of(page.project)
     table, varied = results.tables["size"], results.varied
+    across_count = table[varied[1]].nunique() if varied[1:] and page.project.size.method == "grid" else 1
+    page.widen(across_count + 1 if across_count <= _MOST_COLUMNS else 0)
     page.figures("The best case", [*varied, *dict.fromkeys([objective, "npv", "irr", "lcoe", "capex"])])
     unit = page.units.quantity(objective).unit
     if (steps := results.tables.get("convergence")) is not None:
@@ -46,7 +48,6 @@ def fill(page: Page) -> None:
     title = quantity(objective).label + (f", a line for each {quantity(across[0]).label}" if across else "")
     page.chart(title, labels, traces, unit, x_title=axis_title(down, page.units), label_every=-(-len(labels) // 20))
     if len(groups) <= _MOST_COLUMNS:
-        page.widen(len(groups) + 1)
         page.row = put_heat_map(page.sheet, page.row, table, varied[:2], objective, units=page.units)
     else:
         page.table("Every case", table)

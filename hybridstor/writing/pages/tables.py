@@ -3,7 +3,7 @@
 import pandas as pd
 
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.results import quantity
+from hybridstor.studies.quantities import quantity
 from hybridstor.writing import styles
 from hybridstor.writing.chart_data import Trace
 from hybridstor.writing.pages.page import Page
@@ -62,6 +62,8 @@ def wind(page: Page) -> None:
     turbines = page.results.tables["turbines"]
     page.table("Weibull distribution at hub height", page.results.tables["weibull"])
     page.table("One turbine's year", turbines)
+    if len(turbines) == 1:
+        return
     labels = [
         name if pd.isna(height) else f"{name}, {height:g} m"
         for name, height in turbines[["turbine", "hub_height_m"]].to_numpy()

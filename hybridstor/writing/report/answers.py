@@ -12,7 +12,8 @@ from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS, times
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES
-from hybridstor.studies.results import STATISTICS, Results, quantity
+from hybridstor.studies.quantities import STATISTICS, quantity
+from hybridstor.studies.results import Results
 from hybridstor.version import __version__
 from hybridstor.writing import styles
 from hybridstor.writing.language import say

@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from typing import Any, Literal
 
-from hybridstor.studies.results import quantity
+from hybridstor.studies.quantities import quantity
 from hybridstor.writing import styles
 from hybridstor.writing.language import finished
 from hybridstor.writing.layout import Area, Chart, Plot, Said, Sheet

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hybridstor.model.errors import InputError, nearest, unknown_name
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.studies import STUDIES
-from hybridstor.studies.results import quantity
+from hybridstor.studies.quantities import quantity
 
 PLACEHOLDER = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
 FACTS = ("version", "fingerprint", "date", "workbook", "method", "language")

@@ -116,7 +116,7 @@ class Tariff:
         "No: the periods' prices and the adder are the whole price.",
         True,
     )
-    adder_per_mwh: float = declare("Adder", "Sobrecoste", "EUR/MWh", "On every MWh bought.", 0.0, high=1e4)
+    adder_per_mwh: float = declare("Adder", "Sobrecoste", "EUR/MWh", "On all the energy bought.", 0.0, high=1e4)
     energy_price_per_mwh: tuple[float, ...] | None = declare(
         "Energy price by period", "Término de energía", "EUR/MWh", "From P1.", kind=Kind.COLUMN, high=1e4
     )

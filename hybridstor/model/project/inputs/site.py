@@ -74,7 +74,7 @@ class Market:
         choices=("spain", "portugal"),
     )
     injection_toll_per_mwh: float = declare(
-        "Injection toll", "Peaje de inyección", "EUR/MWh", "Paid on every MWh exported.", 0.0, high=1e4
+        "Injection toll", "Peaje de inyección", "EUR/MWh", "Paid on all the energy exported.", 0.0, high=1e4
     )
 
 

@@ -1,0 +1,68 @@
+"""Each country's taxes. None is a constant of the model: they go into visible cells, with their sources."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import NamedTuple
+
+from hybridstor.model.project.declare import Value
+
+
+class Template(NamedTuple):
+    title: str
+    title_es: str
+    values: dict[str, Value]
+    sources: Mapping[str, str] = MappingProxyType({})  # by key, shown after an input's own help
+
+
+_SPANISH_LAW = "Ley 27/2014."
+_NO_TABLE: dict[str, Value] = dict.fromkeys(("tax.from_year", "tax.generation_rate_by_year", "tax.rate_by_year"))
+PRESETS = {
+    "spain": Template(
+        "Spain",
+        "España",
+        _NO_TABLE
+        | {
+            "tax.rate": 0.25,
+            "tax.depreciation_years": 15,
+            "tax.loss_cap_fraction": 0.7,
+            "tax.loss_allowance": 1e6,
+            "tax.interest_cap_fraction": 0.3,
+            "tax.interest_allowance": 1e6,
+            "tax.generation_rate": 0.07,
+            "tax.from_year": (2025.0, 2026.0, 2027.0, 2028.0),
+            "tax.generation_rate_by_year": (0.07, 0.0385, 0.035, 0.0),
+        },
+        {
+            "tax.rate": _SPANISH_LAW,
+            "tax.depreciation_years": (
+                f"{_SPANISH_LAW} At most 7% a year for renewable plants; no class for batteries was found."
+            ),
+            "tax.loss_cap_fraction": f"{_SPANISH_LAW} It is 50% above 20 M of turnover, and 25% above 60 M.",
+            "tax.loss_allowance": _SPANISH_LAW,
+            "tax.interest_cap_fraction": _SPANISH_LAW,
+            "tax.interest_allowance": _SPANISH_LAW,
+            "tax.generation_rate": (
+                "Ley 15/2012, and RDL 18/2026 in the table, where 2026 is the mean of its quarters. As of "
+                "December 2026."
+            ),
+        },
+    ),
+    "portugal": Template(
+        "Portugal",
+        "Portugal",
+        _NO_TABLE
+        | dict.fromkeys(("tax.loss_allowance", "tax.interest_allowance", "tax.generation_rate"), 0.0)
+        | {
+            "tax.rate": 0.19,
+            "tax.loss_cap_fraction": 0.65,
+            "tax.interest_cap_fraction": None,
+            "tax.from_year": (2026.0, 2027.0, 2028.0),
+            "tax.rate_by_year": (0.19, 0.18, 0.17),
+        },
+        {
+            "tax.rate": "Portugal's IRC, from secondary sources, as of December 2026. Add the surcharges that apply.",
+            "tax.loss_cap_fraction": "From secondary sources.",
+            "tax.interest_cap_fraction": "Portugal's limit was not verified, and is not filled in.",
+        },
+    ),
+}
