@@ -11,7 +11,7 @@ import pandas as pd
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
 from hybridstor.model.operation.life import shown_conditions
-from hybridstor.model.operation.operate import Dispatcher, operate
+from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.project import Project
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.project import Changes, read_book
@@ -34,7 +34,8 @@ def load(
 
 def dispatch(project: Project) -> pd.DataFrame:
     """The schedule of `dispatch.year`, or all of it if the prices cover less than one, indexed by UTC time."""
-    return operate(project, shown_conditions(project, Dispatcher())).table()
+    dispatcher = Dispatcher()
+    return dispatcher.operate(project, shown_conditions(project, dispatcher), totalled=False).table()
 
 
 def run(

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from hybridstor.model.errors import InputError
 from hybridstor.model.project.project import Project
 from hybridstor.reading.workbook import read_file
 from hybridstor.studies import STUDIES, run_study
@@ -17,7 +18,13 @@ class Report:
     def __init__(self, template: Path) -> None:
         """`template` is a file, or the name of a memo of ours."""
         language = MEMOS.get(str(template))
+        if not language and not template.exists():
+            raise InputError(f"{template}: there is no such file. Our own templates are {' and '.join(MEMOS)}.")
         self._template = Template(template.name, memo_template(language) if language else read_file(template))
+
+    def language(self, project: Project) -> str:
+        stated = (option for one in self._template.placeholders if one.name == "language" for option in one.options)
+        return next(stated, project.workbook.language)
 
     def filled(self, project: Project, source: str, workers: Workers) -> tuple[bytes, list[str]]:
         """The .xlsx, and the warnings. `source` names the input workbook."""
@@ -26,9 +33,8 @@ class Report:
         warnings = list(
             dict.fromkeys([*project.notes, *(warning for one in results.values() for warning in one.cautions)])
         )
-        stated = (option for one in asked if one.name == "language" for option in one.options)
         content, about_formulas = self._template.filled(
-            Answers(project, source, results, warnings, next(stated, project.workbook.language))
+            Answers(project, source, results, warnings, self.language(project))
         )
         return content, [*warnings, *about_formulas]
 

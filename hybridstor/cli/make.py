@@ -7,7 +7,7 @@ import typer
 
 from hybridstor.cli.feedback import reporting, warn, working
 from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of
-from hybridstor.model.errors import Problems
+from hybridstor.model.errors import InputError, Problems
 
 if TYPE_CHECKING:
     pass
@@ -72,15 +72,17 @@ def report(
         changes = changes_of(settings, series, problems := Problems())
         with problems.gathering():
             is_pdf, inputs = target.suffix.lower() == ".pdf", [book, template or book]
+            if target.suffix.lower() not in (".xlsx", ".pdf"):
+                raise InputError(f"{target}: the name must end in .xlsx or .pdf.")
             check_target(target, may_replace_results=True, inputs=inputs, suffix=".pdf" if is_pdf else ".xlsx")
-            finish = pdf_maker(target) if is_pdf else bytes
+            to_pdf = pdf_maker(target) if is_pdf else None
         with problems.gathering():
             project = read_book(book, changes)
             form = Report(template or Path(f"memo_{project.workbook.language}"))
         problems.raise_any()
         with working(scheduler) as workers:
             content, warnings = form.filled(project, book.name, workers)
-        save(target, finish(content))
+        save(target, to_pdf(content, form.language(project)) if to_pdf else content)
     warn(warnings)
     typer.echo(f"Wrote {target}")
 

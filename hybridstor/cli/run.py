@@ -73,7 +73,7 @@ def run(
     if json:
         typer.echo(results_json(results))
     else:
-        for name in project.series_needed:
+        for name in (name for name in project.series_needed if name in project.series):
             typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
         typer.echo(results_text(results, units_of(project)))
         warn(results.cautions)

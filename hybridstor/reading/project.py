@@ -124,7 +124,7 @@ def _project(
     strict, series, study = _options(project, entries), dict(own_series), STUDIES[project.workbook.study]
 
     def options_for(name: str) -> Options:
-        return replace(strict, fill_gaps_h=math.inf) if study.skips_gaps and name != "price" else strict
+        return replace(strict, fill_gaps_h=math.inf) if study.on_the_suns_time and name != "price" else strict
 
     for name in dict.fromkeys(one.name for one in candidates if one.name and one.name not in changes.series):
         named = [one for one in candidates if one.name == name]
@@ -139,10 +139,9 @@ def _project(
     project = replace(
         project, series=series, places=stated.places, notes=(*stated.notes, *notes), files=ForecastFiles()
     )
+    unusable = stated.refused | (may_lack - series.keys()) | ({"price"} if study.on_the_suns_time else set())
     with problems.gathering():
-        project.check(
-            whole_years=to_run and study.needs_whole_years, unusable=stated.refused | (may_lack - series.keys())
-        )
+        project.check(whole_years=to_run and study.needs_whole_years, unusable=unusable)
     problems.raise_any()
     return project
 

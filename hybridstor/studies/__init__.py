@@ -21,7 +21,7 @@ from hybridstor.studies.workers import Workers
 
 class Study(NamedTuple):
     """`figures` and `tables` are those that it can give. One that varies inputs takes its `axes` from the project,
-    unless it is given others. One that `skips_gaps` leaves out days with missing weather, and does not refuse them.
+    unless it is given others. One that runs `on_the_suns_time` can do without prices, and leaves out days with gaps.
     """
 
     run: Callable[[Project, Axes, Workers], Results]
@@ -29,7 +29,7 @@ class Study(NamedTuple):
     tables: tuple[str, ...]
     axes: Callable[[Project], Axes] | None = None
     needs_whole_years: bool = True
-    skips_gaps: bool = False
+    on_the_suns_time: bool = False
 
 
 _VALUE, _VALUE_TABLES = tuple(FIGURES), ("dispatch", "cash_flow", "monthly")
@@ -65,7 +65,7 @@ STUDIES = {
         (*_FIRM, *_VALUE),
         ("violations", "skill", "days", "example_days", *_VALUE_TABLES),
         needs_whole_years=False,
-        skips_gaps=True,
+        on_the_suns_time=True,
     ),
 }
 

@@ -1,5 +1,6 @@
 """Warnings about projects that can be run, but are probably not what the user meant."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -34,11 +35,7 @@ def series_advice(project: Project) -> Iterator[str]:
     """What is the same for all the cases of a project that use the same series."""
     yield from project.notes
     yield from project.profiles().notes
-    for name in project.series_needed:
-        if is_sample(name, project.series[name].values):
-            yield f"The {name} series is the template's generated sample, not real data. Replace it with your own."
-        if name in ("pv", "irradiance", "ghi"):
-            yield from _sun_advice(project.series[name], project.site)
+    yield from sample_advice(project)
     unused = (
         name
         for name, one in project.series.items()
@@ -51,6 +48,14 @@ def series_advice(project: Project) -> Iterator[str]:
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
         yield f"{prices.source}: every price is below 1 EUR/MWh. If they are in EUR/kWh, multiply them by 1,000."
+
+
+def sample_advice(project: Project) -> Iterator[str]:
+    for name in (name for name in project.series_needed if name in project.series):
+        if is_sample(name, project.series[name].values):
+            yield f"The {name} series is the template's generated sample, not real data. Replace it with your own."
+        if name in ("pv", "irradiance", "ghi"):
+            yield from _sun_advice(project.series[name], project.site)
 
 
 def _sun_advice(series: Series, site: Site) -> Iterator[str]:
@@ -81,6 +86,21 @@ def input_advice(project: Project) -> Iterator[str]:
         yield "Hydrogen needs an electrolyser, a tank and a fuel cell. One is missing, so all are left out."
     if battery.strategy == "self_consumption" and not project.has_load:
         yield "The strategy is self_consumption and there is no load, so the storage never discharges."
+    if (
+        project.workbook.units == "kw"
+        and "load" in project.series
+        and not re.search(r", in [kMG]?Wh?\b", project.series["load"].origin)
+    ):
+        yield "The load series has no unit in its header, and was taken as MW. If it is in kW, head it load (kW)."
+    if project.load.household_mwh and "load" in project.series:
+        yield "The load series is used in place of the household's demand."
+    if project.has_load and (project.ppa.share or project.guarantees.price_per_mwh):
+        yield "The PPA and the guarantees are also paid on the generation that the site consumes itself."
+    shaves = (project.dispatch.foresight, battery.strategy) == ("perfect", "optimal") or project.tariff.contracted_mw
+    if project.tariff.power_price_per_kw_year and project.has_storage and not shaves:
+        yield (
+            "This dispatch ignores the charges on peak power. Only optimal dispatch with perfect foresight shaves them."
+        )
     generators = [name for name in ("pv", "wind") if name in project.assets]
     if battery.is_present and not generators and (not battery.grid_charging or battery.strategy != "optimal"):
         yield "The battery may not charge from the grid and the site has no generation, so it never charges."

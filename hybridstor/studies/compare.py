@@ -13,7 +13,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import series_advice
 from hybridstor.studies.results import Results
 from hybridstor.studies.size import size_study
-from hybridstor.studies.sweep import Axes, Setting
+from hybridstor.studies.sweep import Axes, Setting, of_one_length
 from hybridstor.studies.value import value_study
 from hybridstor.studies.workers import Workers
 
@@ -23,6 +23,7 @@ _NO_HYDROGEN: Setting = {"electrolyser.capacity_mw": 0.0, "fuel_cell.capacity_mw
 
 def compare_study(project: Project, axes: Axes, workers: Workers) -> Results:
     # Every scenario lasts as long as the project does, or they could not be compared.
+    project = of_one_length(project, axes)
     project = project.with_values({"finance.project_years": project.horizon_years})
     scenarios = dict(_kinds_of_storage(project, axes, workers) if project.has_load else _strategies(project))
     table = pd.DataFrame([results.figures for results in scenarios.values()], dtype=float)

@@ -31,12 +31,14 @@ def dispatch_results(project: Project, conditions: Conditions, dispatcher: Dispa
         figures["hydrogen_peak_kg"] = peak_kg = peak_mwh * KW_PER_MW / KWH_PER_KG
         figures["hydrogen_peak_litres"] = project.tank.litres(peak_kg)
     if project.has_load:
-        tables["monthly"] = _monthly(tables["dispatch"], operation.problem.step_h, project.site.timezone)
+        tables["monthly"] = _monthly(
+            tables["dispatch"].assign(own_mw=operation.supply_mw()[1]), operation.problem.step_h, project.site.timezone
+        )
     return Results(
         figures=figures,
         tables=tables,
         warnings=list(operation_advice(project, operation)),
-        workings={"step_revenue_without_storage": without_storage.revenue_per_step()},
+        workings={"step_revenue_without_storage": without_storage.revenue_by_step()},
     )
 
 
@@ -51,14 +53,14 @@ def dispatch_figures(project: Project, conditions: Conditions, dispatcher: Dispa
     }
     if totals.load_mwh:
         figures |= {"load_mwh": totals.load_mwh, "unmet_mwh": totals.unmet_mwh, **conditions.profiles.facts}
-        figures["renewable_share"] = max(1 - (totals.import_mwh + totals.unmet_mwh) / totals.load_mwh, 0)
+        figures["renewable_share"] = totals.own_supply_mwh / totals.load_mwh
     if conditions.hydrogen:
         figures["tank_kg"] = tank_kg = project.tank.size / KWH_PER_KG
         figures["tank_litres"] = project.tank.litres(tank_kg)
     is_ideal = (project.dispatch.foresight, project.battery.strategy) == ("perfect", "optimal")
     if conditions.has_storage and not is_ideal and project.battery.strategy != "self_consumption":
         ideal = project.with_values({"dispatch.foresight": "perfect", "battery.strategy": "optimal"})
-        if (most := dispatcher.totals(ideal, conditions).revenue - bare.revenue) > 0:
+        if (most := dispatcher.unplanned().totals(ideal, conditions).revenue - bare.revenue) > 0:
             figures["foresight_share"] = (totals.revenue - bare.revenue) / most
     if project.site.export_limit_mw:
         figures["equivalent_hours"] = totals.export_mwh / project.site.export_limit_mw
@@ -85,6 +87,6 @@ def _monthly(dispatch: pd.DataFrame, step_h: float, timezone: str) -> pd.DataFra
     local = dispatch.index.tz_convert(timezone)
     months = dispatch.groupby([local.year, local.month]).sum() * step_h
     table = pd.DataFrame({name: months.filter(columns).sum(axis=1) for name, columns in parts.items()})
-    table["renewable_share"] = (1 - (table["import_mwh"] + table["unmet_mwh"]) / table["load_mwh"]).clip(lower=0)
+    table["renewable_share"] = months["own_mw"] / table["load_mwh"]
     table.insert(0, "month", [f"{year}-{month:02}" for year, month in table.index])
     return table.reset_index(drop=True)

@@ -15,7 +15,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import HOURS_PER_YEAR
 from hybridstor.model.resource.forecast.skill import scores
 from hybridstor.model.resource.load import household_mw
-from hybridstor.studies.advice import series_advice
+from hybridstor.studies.advice import sample_advice
 from hybridstor.studies.forecasts import Forecasts
 from hybridstor.studies.results import Results
 from hybridstor.studies.value import value_study
@@ -89,7 +89,7 @@ def firm_study(project: Project) -> Results:
         ),
         "example_days": _examples(forecasts, issues, band, run),
     }
-    notes = [*forecasts.profiles.notes, *_advice(project, figures, skill)]
+    notes = [*forecasts.profiles.notes, *sample_advice(project), *_advice(project, figures, skill)]
     cost = _costed(project, size_mwh, float(demand_mw.mean()))
     return replace(
         cost,
@@ -105,7 +105,7 @@ def _demand_mw(forecasts: Forecasts, issues: IntArray, expected_mw: Array) -> Ar
     share = project.firm.demand_share if project.has_load or project.firm.demand_share is not None else _USUAL_SHARE
     load_mw = profiles.values["load"] if project.has_load else household_mw(profiles.timeline, project.site.timezone, 1)
     demand_mw = load_mw[forecasts.measured.ahead(issues)]
-    if share is None:
+    if share is None or "load" in project.series or project.ev.chargers:
         return demand_mw
     totals_mw = demand_mw.sum(axis=1, keepdims=True)
     return np.asarray(
@@ -192,18 +192,32 @@ def _advice(project: Project, figures: Mapping[str, float | None], skill: pd.Dat
 def _costed(project: Project, usable_mwh: float | None, mean_demand_mw: float) -> Results:
     """The valuation with a battery that can hold this much above its floor, under the project's own strategy."""
     battery = project.battery
-    if usable_mwh is None or not project.series["price"].timeline.whole_years(project.site.timezone):
-        why = ["The size is not costed, since that needs whole years of prices."] * (usable_mwh is not None)
-        return Results({}, {}, [*why, *series_advice(project)], case=project)
+    if usable_mwh is None:
+        return Results({}, {}, [*project.notes], case=project)
+    health = battery.state_of_health * (battery.health_by_year or (1,))[0]
     sized: dict[str, Value] = {
         "battery.modules": 1,
-        "battery.energy_mwh": usable_mwh
-        / (battery.state_of_health * battery.availability * (1 - battery.floor_fraction)),
+        "battery.energy_mwh": usable_mwh / (health * battery.availability * (1 - battery.floor_fraction)),
         "battery.power_mw": battery.modules * battery.power_mw or project.pv.size_mw,
         "battery.charge_power_mw": (battery.charge_power_mw or 0) * battery.modules or None,
     }
+    yearly_mwh, notes = mean_demand_mw * HOURS_PER_YEAR, []
     if not project.has_load:
-        sized |= {"load.household": True, "load.yearly_mwh": mean_demand_mw * HOURS_PER_YEAR}
+        sized["load.household_mwh"] = yearly_mwh
+    elif (
+        "load" not in project.series
+        and not project.ev.chargers
+        and abs(yearly_mwh / project.load.household_mwh - 1) > 0.1
+    ):
+        notes.append(
+            f"The size is for a demand of {1000 * yearly_mwh:,.0f} kWh a year, from firm.demand_share, and it "
+            f"is valued with "
+            f"{1000 * project.load.household_mwh:,.0f}. Empty that input to size for the demand stated."
+        )
     case = project.with_values(sized, "sized")
-    case.check(whole_years=True)
-    return value_study(case)
+    try:
+        case.check(whole_years=True)
+    except InputError as error:
+        return Results({}, {}, [*project.notes, f"The size is not costed. {error.problems[0]}"], case=project)
+    results = value_study(case)
+    return replace(results, warnings=[*notes, *results.warnings])

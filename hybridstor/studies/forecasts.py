@@ -54,7 +54,9 @@ class Forecasts:
             axis, np.where(self._filled([*project.series_needed]), np.nan, self.profiles.values["pv"])
         )
         starts = self.profiles.day_starts(project.site.timezone)
-        starts = starts[axis.index[starts].tz_convert(project.site.timezone).strftime("%H%M") == "0000"]
+        starts = starts[
+            axis.index[starts].tz_convert(project.site.timezone).strftime("%H%M") < f"00{axis.step_s // 60:02}"
+        ]
         starts = starts + round(firm.issue_hour / axis.step_h)
         self.issues: IntArray = (
             starts[starts + self.measured.day <= axis.steps] if axis.steps > self.measured.day else np.array([0])

@@ -25,6 +25,7 @@ _NOT_LINEAR = (
         "battery.max_cycles_per_year",
         "battery.max_cycles_per_day",
         "battery.charge_power_mw",
+        "battery.balancing_income_per_year",
         "electrolyser.capacity_mw",
         "tariff.power_price_per_kw_year",
     ),
@@ -70,6 +71,11 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
     for conditions, weight in weights.items():
         profiles = conditions.profiles.values
         problem = dispatch_problem(largest, conditions, market_prices(largest, conditions, profiles["price"]))
+        if (problem.load > problem.import_limit_mw).any():
+            raise InputError(
+                f"{project.where('size.method')}: the load can exceed the limit on imports, which lp cannot "
+                f"cost. Use grid."
+            )
         outputs = (("pv", conditions.pv_mw), ("wind", conditions.wind_mw))
         generation_mw = sum(
             (np.outer(mw * profiles[name], per_size[i]) for i, (name, mw) in enumerate(outputs) if mw),
@@ -95,7 +101,7 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
             largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True))),
             [year.totals for year in idle],
         )
-        return npv(rate, accounts(case, idle, totals, totals).lines["project_cash_flow"])
+        return npv(rate, accounts(case, idle, totals, totals, totals).lines["project_cash_flow"])
 
     at_top = idle_npv(top)
     costs = np.array([at_top - idle_npv(top + step * (top > 0)) for step in np.eye(len(_SIZES))])

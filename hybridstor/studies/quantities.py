@@ -62,7 +62,9 @@ FIGURES = {
     "wind_capture_price": Quantity("Wind capture price", "EUR/MWh", "The mean price, weighted by that output."),
     "load_mwh": Quantity("Demand", "MWh", "Only with a load."),
     "unmet_mwh": Quantity("Unmet demand", "MWh", "What the limit on imports left unserved."),
-    "renewable_share": Quantity("Renewable share", "%", "Of the demand: all but imports and what is unmet."),
+    "renewable_share": Quantity(
+        "Renewable share", "%", "Of the demand, met by the site's own generation, at once or through storage."
+    ),
     "ev_charges": Quantity("Charges", "count", "In a year. Only with a charging station."),
     "ev_mean_wait_min": Quantity("Mean wait", "minutes", "For a charger, over all cars."),
     "ev_longest_wait_min": Quantity("Longest wait", "minutes", "To the next ten."),

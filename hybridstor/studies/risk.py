@@ -15,7 +15,8 @@ from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.project import Project
-from hybridstor.model.resource.paths import BaseYear, Shocks
+from hybridstor.model.resource.base_year import BaseYear
+from hybridstor.model.resource.paths import Shocks
 from hybridstor.studies.quantities import MEASURES, STATISTICS
 from hybridstor.studies.results import Results
 from hybridstor.studies.returns import FLOWS
@@ -40,16 +41,12 @@ class Paths:
     @cached_property
     def _bases(self) -> list[BaseYear]:
         project, years = self.project, self.project.years()
-        bases = [
-            BaseYear(profiles, project.site.timezone, self.shocks.uncertainty.hour_correlation) for profiles in years
-        ]
+        bases = [BaseYear(profiles, project.site.timezone, self.shocks.uncertainty) for profiles in years]
         return [bases[price_year(project, year, len(years))] for year in range(1, project.horizon_years + 1)]
 
     def profiles(self, random: np.random.Generator | None) -> list[Profiles]:
-        drawn, share = self.shocks.draw(random, len(self._bases)), self.shocks.uncertainty.shape_volatility
-        return [
-            base.path(*shocks, share * (random is not None)) for base, shocks in zip(self._bases, drawn, strict=True)
-        ]
+        drawn = self.shocks.draw(random, len(self._bases))
+        return [base.path(*shocks) for base, shocks in zip(self._bases, drawn, strict=True)]
 
     @cached_property
     def _median_plans(self) -> list[Schedule]:
@@ -120,7 +117,9 @@ def risk_study(project: Project, workers: Workers) -> Results:
         "fan": fan,
         "parameters": parameters,
     }
-    return Results(figures, tables, [*notes, *_advice(paths, base), *base.warnings], remarks=remarks, case=project)
+    return Results(
+        figures, tables, [*notes, *_advice(paths, ebitda, base), *base.warnings], remarks=remarks, case=project
+    )
 
 
 def exceeded(values: Array, percent: float) -> Array:
@@ -153,18 +152,18 @@ def statistics(values: Array) -> dict[str, float | None]:
     }
 
 
-def _advice(paths: pd.DataFrame, base: Results) -> Iterator[str]:
+def _advice(paths: pd.DataFrame, ebitda: Array, base: Results) -> Iterator[str]:
     for name in ("irr", "equity_irr", "storage_irr"):
         if lost := int((paths[name] == _TOTAL_LOSS).sum()):
             yield f"On {lost:,} paths {name} does not exist because the money is lost. It is counted as -100%."
     for name in MEASURES:
         if base.figures[name] is not None and paths[name].isna().any():
             yield f"The statistics of {name} are undefined: it does not exist on {paths[name].isna().sum():,} paths."
-    earned, usual = paths["storage_revenue"], base.figures["storage_revenue"] or 0.0
-    if usual > 0 and earned.mean() - 2 * earned.sem() > 1.05 * usual:
+    earned, usual = pd.Series(ebitda.sum(axis=1)), float(base.workings["ebitda"].sum())
+    if usual > 0 and abs(earned.mean() - usual) > 0.02 * usual + 2 * earned.sem():
         yield (
-            f"On average, storage earns {earned.mean() / usual - 1:.0%} more than in the base case, from spreads that "
-            "the paths add. If the base prices are smoother than a market's, set risk.shape_volatility to 0."
+            f"Over the paths, the mean EBITDA is {earned.mean() / usual:.0%} of the base case's, which is more than "
+            "chance explains. Limits, contracts and the link between output and price make gains and losses unequal."
         )
     if len(paths) < 100:
         yield f"With {len(paths)} paths, the tails rest on very few. See the sampling errors."

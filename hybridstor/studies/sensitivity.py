@@ -17,7 +17,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.results import Results
 from hybridstor.studies.size import size_study
 from hybridstor.studies.sweep import Axes, Cases, grid_settings
-from hybridstor.studies.value import break_even, case_accounts, scaled, stated_amounts, value_study
+from hybridstor.studies.value import Amounts, break_even, case_accounts, scaled, stated_amounts, value_study
 from hybridstor.studies.workers import Workers
 
 
@@ -78,7 +78,7 @@ def _price_years(project: Project) -> Iterator[Project]:
 
 
 def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
-    drivers = {
+    drivers: dict[str, Amounts] = {
         "Prices": {"prices.level": project.prices.level},
         "Discount rate": {"finance.discount_rate": discount_rate(project) or 0.0},
     }

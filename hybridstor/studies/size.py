@@ -13,7 +13,7 @@ from hybridstor.model.errors import InputError, Problems, SolverError, unknown_n
 from hybridstor.model.finance.cash_flow import discount_rate
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import INPUTS, KILO_KEYS, times
+from hybridstor.model.project.inputs import ASSETS, INPUTS, KILO_KEYS, times
 from hybridstor.model.project.project import Project
 from hybridstor.studies.linear_size import linear_size
 from hybridstor.studies.quick_score import quick_scorer
@@ -21,7 +21,7 @@ from hybridstor.studies.results import Results
 from hybridstor.studies.returns import one_figure
 from hybridstor.studies.risk import exceeded, run_paths
 from hybridstor.studies.swarm import Point, search
-from hybridstor.studies.sweep import Axes, Cases, Setting, check_axes, grid_settings
+from hybridstor.studies.sweep import Axes, Cases, Setting, check_axes, grid_settings, of_one_length
 from hybridstor.studies.value import case_accounts, value_study
 from hybridstor.studies.workers import Workers
 
@@ -59,6 +59,7 @@ def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
         )
     if "irr" not in objective and discount_rate(project) is None and "finance.discount_rate" not in axes:
         raise InputError(f"{project.where('finance.discount_rate')}: empty, and sizing by {objective} needs it.")
+    project = of_one_length(project, axes)
     if project.size.method == "lp":
         check_axes(axes, math.inf)
         best, bound = linear_size(project, axes)
@@ -93,7 +94,7 @@ def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
         results,
         figures=values | results.figures,
         tables=results.tables | {"size": table, **tables},
-        warnings=[*_edges(axes, best), *notes, *results.warnings],
+        warnings=[*_edges(_in_play(axes, best, results), best), *notes, *results.warnings],
         varied=tuple(axes),
     )
 
@@ -163,6 +164,12 @@ def _value_at(project: Project, best: Setting, dispatcher: Dispatcher) -> Result
 def _left_out(objective: str, scores: np.ndarray) -> list[str]:
     count = int(np.isnan(scores).sum())
     return [f"{objective} is undefined in {count:,} of {len(scores):,} cases, which were passed over."] * (count > 0)
+
+
+def _in_play(axes: Axes, best: Setting, results: Results) -> Axes:
+    """The other sizes of an asset that is not built say nothing."""
+    absent = tuple(f"{name}." for name in ASSETS if results.case and name not in results.case.assets)
+    return {key: values for key, values in axes.items() if not (key.startswith(absent) and best[key])}
 
 
 def _edges(axes: Axes, best: Mapping[str, Value]) -> Iterator[str]:

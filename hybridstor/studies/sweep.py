@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
 import pandas as pd
 
@@ -12,7 +12,7 @@ from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import ALTERNATIVES
+from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import series_advice
 from hybridstor.studies.results import Results
@@ -35,7 +35,29 @@ class Cases(Generic[Answer]):
     dispatcher: Dispatcher = field(default_factory=Dispatcher)
 
     def __call__(self, setting: Setting) -> Answer:
-        return self.question(self.project.with_values(setting), self.dispatcher)
+        try:
+            return self.question(self.project.with_values(setting), self.dispatcher)
+        except InputError as error:
+            raise InputError(*(f"With {_named(setting)}: {problem}" for problem in error.problems)) from None
+
+
+def _named(setting: Setting) -> str:
+    return ", ".join(f"{key} = {as_text(value)}" for key, value in setting.items())
+
+
+def of_one_length(project: Project, axes: Axes) -> Project:
+    """The cost of serving a load can be compared only over the same years, so every case lasts as the longest does."""
+    if not project.has_load or project.finance.project_years or "finance.project_years" in axes:
+        return project
+    largest = project.with_values(
+        {
+            key: max(cast("list[float]", values))
+            for key, values in axes.items()
+            if INPUTS[key].is_number and None not in values
+        }
+    )
+    cases = [project, *([] if any(conflicts(largest)) else [largest])]
+    return project.with_values({"finance.project_years": max(case.horizon_years for case in cases)}, "the longest case")
 
 
 def irr_table_axes(project: Project) -> Axes:
@@ -43,7 +65,11 @@ def irr_table_axes(project: Project) -> Axes:
     powers_mw = project.irr_table.powers_mw
     if powers_mw is None and project.battery.is_present:
         powers_mw = tuple(multiple * project.battery.power_mw for multiple in _POWER_MULTIPLES)
-    if powers_mw and project.battery.modules != 1 and project.irr_table.powers_mw is None:
+    if (
+        powers_mw
+        and (project.battery.modules != 1 or project.battery.charge_power_mw)
+        and project.irr_table.powers_mw is None
+    ):
         counts = sorted({max(round(multiple * project.battery.modules), 1) for multiple in _POWER_MULTIPLES})
         return {"battery.modules": counts, "battery.duration_h": project.irr_table.durations_h}
     return {"battery.power_mw": powers_mw, "battery.duration_h": project.irr_table.durations_h} if powers_mw else {}
@@ -52,7 +78,7 @@ def irr_table_axes(project: Project) -> Axes:
 def sweep_study(project: Project, axes: Axes, workers: Workers) -> Results:
     if not 1 <= len(axes) <= 2:
         raise InputError(f"A sweep varies one or two inputs, not {len(axes)}. Name them with --vary KEY=VALUES.")
-    settings, shared = grid_settings(project, axes)
+    settings, shared = grid_settings(project := of_one_length(project, axes), axes)
     figures, remarks, advice = zip(*workers.map(Cases(project, _answer), settings), strict=True)
     by_figure = {
         name: " ".join(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
@@ -110,7 +136,7 @@ def _by_case(settings: list[dict[str, Value]], messages: Iterable[list[str]], mo
             raised.setdefault(message, []).append(setting)
     lines = []
     for message, cases in raised.items():
-        first = ", ".join(f"{key} = {as_text(value)}" for key, value in cases[0].items())
+        first = _named(cases[0])
         where = f"With {first}" if len(cases) == 1 else f"In {len(cases):,} of {len(settings):,} cases, first {first}"
         lines.append(message if len(cases) == len(settings) else f"{where}: {message}")
     return lines if len(lines) <= most else [*lines[:most], f"There are {len(lines) - most:,} more such warnings."]

@@ -1,6 +1,6 @@
 """The `value` study: dispatch every year of the project's life, then its accounts and their returns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -10,7 +10,6 @@ from hybridstor.model.finance.returns import npv
 from hybridstor.model.operation.life import Year, life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.operation.outcome import Totals
-from hybridstor.model.project.declare import Value
 from hybridstor.model.project.inputs import STORAGE, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.studies.advice import input_advice, require_assets, series_advice, value_advice
@@ -18,6 +17,8 @@ from hybridstor.studies.dispatch import dispatch_figures, dispatch_results
 from hybridstor.studies.quantities import CASH_FLOW_COLUMNS, FIGURES
 from hybridstor.studies.results import Results
 from hybridstor.studies.returns import FLOWS, returns
+
+Amounts = Mapping[str, float | tuple[float, ...]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,25 +89,30 @@ def case_accounts(
 
     on_margin = bool(increments or project.tolling.price_per_kw_year or project.floor.price_per_kw_year)
     bare, first = without(*STORAGE * (on_margin and project.has_storage)), without(*later_assets(project) * increments)
-    return accounts(project, years, bare, first, signed, levered=levered)
+    neither = without(*STORAGE, *later_assets(project)) if increments and later_assets(project) else bare
+    return accounts(project, years, bare, first, neither, signed, levered=levered)
 
 
 def target_rate(project: Project) -> float | None:
     return discount_rate(project) if project.finance.target_irr is None else project.finance.target_irr
 
 
-def stated_amounts(project: Project, prefixes: Iterable[str], part: str) -> dict[str, float]:
+def stated_amounts(project: Project, prefixes: Iterable[str], part: str) -> Amounts:
     """The inputs under these prefixes whose keys have `part` in them, and which are not zero."""
     values = ((key, project.value(key)) for prefix in prefixes for key in keys_of(prefix) if part in key)
-    return {key: value for key, value in values if isinstance(value, float) and value}
+    return {key: value for key, value in values if isinstance(value, float | tuple) and value}
 
 
-def scaled(project: Project, values: dict[str, float], factor: float) -> Project:
-    changed: dict[str, Value] = {key: value * factor for key, value in values.items()}
-    return project.with_values(changed)
+def scaled(project: Project, values: Amounts, factor: float) -> Project:
+    return project.with_values(
+        {
+            key: tuple(one * factor for one in value) if isinstance(value, tuple) else value * factor
+            for key, value in values.items()
+        }
+    )
 
 
-def break_even(project: Project, values: dict[str, float], dispatcher: Dispatcher) -> float | None:
+def break_even(project: Project, values: Amounts, dispatcher: Dispatcher) -> float | None:
     """What must multiply `values` for the NPV at the target rate to be zero, if anything from 0 to 100 does."""
     from scipy.optimize import brentq
 

@@ -33,7 +33,7 @@ def _catalogue() -> tuple[dict[str, str], list[tuple[re.Pattern[str], str]]]:
     labels = {one.label: one.label_es for one in INPUTS.values()} | {one.label: one.label_es for one in SERIES.values()}
     for key, one in INPUTS.items():
         title = GROUPS[key.partition(".")[0]].title
-        labels[f"{title}: {one.label}"] = f"{whole.get(title, title)}: {one.label_es}"
+        labels[f"{title}: {one.label}"] = f"{whole.get(title) or labels.get(title, title)}: {one.label_es}"
     return labels | whole, patterns
 
 

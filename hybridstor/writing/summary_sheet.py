@@ -64,11 +64,11 @@ def summary_sheet(project: Project, results: Results, source: str, finance: Fina
 
 def put_heading(sheet: Sheet, title: str, project: Project, source: str) -> None:
     sheet.put(0, 0, title, styles.TITLE)
-    span = project.series["price"].timeline.span(project.site.timezone)
+    prices = project.series.get("price")
+    span = f" Prices from {prices.timeline.span(project.site.timezone)}." if prices else ""
     sheet.put_paragraph(
         1,
-        f"From {source}, by hybridstor {__version__}. Prices from {span}. Fingerprint of the inputs: "
-        f"{project.fingerprint}.",
+        f"From {source}, by hybridstor {__version__}.{span} Fingerprint of the inputs: {project.fingerprint}.",
         styles.WRAPPED_NOTE,
     )
 
@@ -97,6 +97,8 @@ def method_of(project: Project) -> str:
         " ".join(
             [strategy] * project.has_storage
             + ["Returns are against buying the whole load from the grid."] * project.has_load
+            + ["The storage's own IRR and NPV are before corporate tax."]
+            * (project.has_storage and not absent["corporate tax"])
             + [f"There is no {name}." for name in absent if absent[name]]
         )
         or "Every year is dispatched."

@@ -255,8 +255,7 @@ _PEREZ: dict[str, Value] = {"pv.capacity_mw": 0.004, "firm.demand_share": 0.8, "
 _HOME: dict[str, Value] = {
     "site.latitude": 37.0,
     "site.longitude": -3.0,
-    "load.household": True,
-    "load.yearly_mwh": 6.0,
+    "load.household_mwh": 6.0,
     "tariff.name": "2.0td",
     "tariff.energy_price_per_mwh": (140.0, 70.0, 45.0),
     "pv.capex_per_kw": 1300.0,

@@ -143,6 +143,7 @@ def if_empty(declared: Input) -> str:
 def _series_sheet(name: str, project: Project) -> Sheet:
     """Each series has its own times beside it, since a price year and a weather year seldom match."""
     shown = {*project.series, *(("price", "pv") if project.series else ("price", "pv", "wind"))}
+    shown |= {"load"} if project.has_load else set()
     names = [series_name for series_name, kind in SERIES.items() if kind.sheet == name and series_name in shown]
     sheet = Sheet(
         name, (*(22, 14, 3) * len(names), 62), (_FIRST_SERIES_ROW, 0), landscape=False, named_columns=_SERIES_COLUMNS
@@ -163,9 +164,10 @@ def _series_sheet(name: str, project: Project) -> Sheet:
         )
         sheet.column_styles |= {column: time_style, column + 1: value_style}
         sheet.put_row(2, column, [kind.label], replace(styles.TEXT, bold=True))
-        sheet.put(2, column + 1, kind.unit, replace(styles.NOTE, align="right"))
+        in_kw = series_name == "load" and series is None and units_of(project).kilo
+        sheet.put(2, column + 1, None if in_kw else kind.unit, replace(styles.NOTE, align="right"))
         sheet.put(3, column, Said(f"time ({project.site.timezone})"), styles.HEADER)
-        sheet.put(3, column + 1, Said(series_name), styles.RIGHT_HEADER)
+        sheet.put(3, column + 1, Said(series_name + " (kW)" * in_kw), styles.RIGHT_HEADER)
         if series is None:
             continue
         check_rows(series.timeline.steps, f"The {series_name} series")

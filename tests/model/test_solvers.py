@@ -260,12 +260,8 @@ def test_optimal_dispatch_earns_no_less_than_the_rule_or_a_day_at_a_time(seed):
     hours = tuple(np.sort(np.random.default_rng(seed).choice(24, 4, replace=False)))
     ruled = rules.time_of_use(problem, np.arange(problem.steps) % 24, hours)
     daily = replace(problem, day_starts=np.arange(0, problem.steps, 24))
-    ends_as_ruled = problem.with_store(final_mwh=ruled.stores[0].stored_mwh[-1])
-    for case, schedule in ((ends_as_ruled, ruled), (problem, None)):
-        try:
-            schedule = schedule or day_by_day(daily, daily)
-        except InfeasibleError:  # the last day may have nothing with which to return to the starting level
-            continue
+    for schedule in (ruled, day_by_day(daily, daily)):
+        case = problem.with_store(final_mwh=schedule.stores[0].stored_mwh[-1])
         check_schedule(case, schedule)
         assert best_profit(case) >= profit_per_step(case, schedule).sum() - 1e-6 * problem.stores[0].ceiling_mwh
 

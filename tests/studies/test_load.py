@@ -1,11 +1,13 @@
 import numpy as np
+import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hybridstor
 from hybridstor.studies import size
-from tests.support.books import TEMPLATES, daily, problems_of
+from tests.support.books import TEMPLATES, daily, problems_of, write_series
 
 STATION = TEMPLATES / "ev_station.xlsx"
 HYDROGEN = {"electrolyser.capacity_kw": 31, "fuel_cell.capacity_kw": 3}
@@ -119,3 +121,24 @@ def test_scenarios_have_only_their_own_storage():
     )
     assert table["lcoe"][::2].tolist() == table["lcoe"][1::2].tolist()
     assert (table["lcoe_with_penalty"] > table["lcoe"])[1::2].all()
+
+
+def test_a_load_of_another_year_keeps_its_weekdays_and_its_clock(project_of, tmp_path):
+    times = pd.date_range("2021-01-01", periods=8760, freq="h", tz="Europe/Madrid")
+    office = write_series(
+        tmp_path / "office.csv", 1.0 * ((times.day_of_week < 5) & (times.hour == 9)), "2020-12-31 23:00"
+    )
+    load = hybridstor.dispatch(project_of(SITE, load=office))["load_mw"].tz_convert("Europe/Madrid")
+    assert ((load == 1) == ((load.index.day_of_week < 5) & (load.index.hour == 9))).all()
+
+
+def test_a_load_pasted_into_a_kw_template_is_in_kw_and_one_with_no_unit_gets_a_warning(tmp_path):
+    book = openpyxl.load_workbook(TEMPLATES / "home_pv.xlsx")
+    for time, _, _, beside, load in book["Resource"].iter_rows(min_row=5, max_col=5):
+        beside.value, load.value = time.value, 0.4
+    book.save(tmp_path / "home.xlsx")
+    bare = {"load": write_series(tmp_path / "load.csv", daily([0.4] * 24))}
+    for series, mwh in ((None, 3.504), (bare, 3504)):
+        results = hybridstor.run(hybridstor.load(tmp_path / "home.xlsx", None, series))
+        assert results.figures["load_mwh"] == pytest.approx(mwh)
+        assert any("taken as MW" in warning for warning in results.warnings) == bool(series)

@@ -5,7 +5,8 @@ import pytest
 
 import hybridstor
 from hybridstor.excel.functions import HYBRID_CHECK, HYBRID_RISK
-from hybridstor.model.resource.paths import PARAMETERS, BaseYear, Shocks, Uncertainty
+from hybridstor.model.resource.base_year import BaseYear
+from hybridstor.model.resource.paths import PARAMETERS, Shocks, Uncertainty
 from hybridstor.studies import run_study, workers
 from hybridstor.studies.risk import statistics
 from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, TEMPLATES, daily, problems_of, ranges_of
@@ -42,10 +43,10 @@ def test_the_sampling_errors_are_the_scatter_between_samples():
 
 def test_paths_keep_the_night_dark_output_within_its_rating_and_low_prices_low():
     base = plant().years()[0]
-    year, shocks = BaseYear(base, "Europe/Madrid", 0.75), Shocks(Uncertainty())
+    year, shocks = BaseYear(base, "Europe/Madrid", Uncertainty()), Shocks(Uncertainty())
     assert (base.values["price"] < 0).any()
     for drawn in shocks.draw(np.random.default_rng(1), 30):
-        path = year.path(*drawn, 0.26).values
+        path = year.path(*drawn).values
         low = base.values["price"] <= 0
         assert (path["price"][low] == base.values["price"][low]).all()
         for name in ("pv", "wind"):
@@ -143,8 +144,22 @@ def test_the_function_names_what_it_does_not_know():
     assert any("very few" in row[1] for row in HYBRID_CHECK("irr", "p90", *ranges, "risk.paths", 4))
 
 
-def test_a_warning_says_when_new_shapes_inflate_storage_revenue(project_of):
-    # In a day of two flat prices, any noise is a new spread.
-    for shape, warned in ((0.26, True), (0, False)):
-        warnings = hybridstor.run(project_of(SIMPLE_BATTERY | {"risk.shape_volatility": shape}), "risk").warnings
-        assert any("more than in the base case" in warning for warning in warnings) == warned
+@pytest.mark.parametrize("name", ["price_week", "spread_week", "shape", "pv_week"])
+def test_no_kind_of_shock_moves_a_pv_plants_mean_revenue(name):
+    inputs = CALM | {f"risk.{name}_volatility": None, "finance.project_years": 1, "risk.paths": 300}
+    project = hybridstor.load(TEMPLATES / "pv_battery.xlsx", inputs)
+    assert hybridstor.run(project, "risk").figures["revenue_mean"] == pytest.approx(
+        hybridstor.run(project).figures["revenue"], rel=0.01
+    )
+
+
+def test_a_warning_says_when_the_paths_are_off_centre():
+    for link, warned in ((-0.5, True), (0, False)):
+        inputs = {
+            "pv.capacity_mw": 0,
+            "finance.project_years": 1,
+            "risk.price_year_volatility": 0,
+            "risk.price_wind_correlation": link,
+        }
+        warnings = hybridstor.run(hybridstor.load(TEMPLATES / "wind_pv.xlsx", inputs), "risk").warnings
+        assert any("more than chance explains" in warning for warning in warnings) == warned

@@ -170,6 +170,31 @@ def test_only_true_references_move(formula, moved):
     assert changed(formula, "Here", down) == (moved or formula)
 
 
+def test_formulas_that_touch_a_table_are_continued_down_and_across(fill):
+    sheet = fill(
+        {
+            "A1": "{{ cash_flow.ebitda }}",
+            "B1": "=A1",
+            "B2": "=B1+A2",
+            "A7": "{{ cash_flow.year | across }}",
+            "A8": "=A7+1",
+        }
+    ).sheet
+    assert (sheet["B5"].value, sheet["E8"].value) == ("=B4+A5", "=E7+1")
+
+
+def test_an_excel_table_grows_with_its_calculated_column(fill, calc, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "table.xlsx") as book:
+        sheet = book.add_worksheet()
+        columns = [{"header": "EBITDA"}, {"header": "k", "formula": "=T[@[EBITDA]]/1000", "total_function": "sum"}]
+        sheet.add_table("A1:B3", {"name": "T", "total_row": True, "columns": columns})
+        sheet.write("A2", "{{ cash_flow.ebitda }}")
+        sheet.write("D1", "=SUM(T[k])")
+    assert fill(tmp_path / "table.xlsx").sheet.tables["T"].ref == "A1:B7"
+    calc.open(tmp_path / "report.xlsx")
+    assert calc.get("Sheet1!D1") == [[146]]
+
+
 def test_a_total_that_stops_short_of_its_table_gets_a_warning(fill):
     assert (
         "Sheet1!C1: its range stops short of the table that runs to A5"
@@ -276,6 +301,7 @@ def test_a_memo_prints_on_a4(cli, tmp_path, memo, template, words):
     irr = f"{hybridstor.run(project).figures['irr']:.2%}".replace(".", ",."[memo == "memo_en"])
     assert pages == [("595", "841")] * 4
     assert all(one in printed for one in (f"{words} {irr}", project.fingerprint, hybridstor.__version__))
+    assert printed.count(irr) >= 3  # with the same decimal mark in the tables as in the sentence
     assert not re.search(r"##|\{\{|Err:|#[A-Z]", printed)
 
 

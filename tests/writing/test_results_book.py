@@ -64,6 +64,10 @@ CASES = {
             "battery.build_year=1",
         ],
     ),
+    "staged floor": (
+        "pv_battery",
+        ["pv.build_year=3", "floor.price_per_kw_year=70", "floor.upside_share=40%", "battery.grid_charging=yes"],
+    ),
     "wacc": ("standalone_battery", ["finance.discount_rate=", "battery.energy_mwh=150"]),
     "no rate": ("standalone_battery", ["finance.discount_rate=", "wacc.cost_of_equity="]),
     "loss": ("standalone_battery", ["battery.capex_per_kwh=2000"]),

@@ -1,12 +1,13 @@
 """Dispatch that knows one day at a time."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from hybridstor.model.dispatch import optimise
-from hybridstor.model.dispatch.problem import DispatchProblem, Schedule, StoreFlows, settle
+from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, StoreFlows, settle
 from hybridstor.model.dispatch.warranty import within_cycles
 
 
@@ -31,7 +32,7 @@ def day_by_day(actual: DispatchProblem, expected: DispatchProblem, *, general: b
                     for store, level_mwh in zip(problem.stores, levels_mwh, strict=True)
                 ),
             )
-            for store, planned in zip(flows, optimise(window, general=general).stores, strict=True):
+            for store, planned in zip(flows, _planned(window, general).stores, strict=True):
                 store[:, start:stop] = [
                     part[: len(today)] for part in (planned.charge_mw, planned.discharge_mw, planned.stored_mwh)
                 ]
@@ -39,3 +40,17 @@ def day_by_day(actual: DispatchProblem, expected: DispatchProblem, *, general: b
         return settle(problem, tuple(StoreFlows(*store) for store in flows))
 
     return within_cycles(actual, plan)
+
+
+def _planned(window: DispatchProblem, general: bool) -> Schedule:
+    """A dull day may not give the energy to get back to the starting level. It then aims for less."""
+    with suppress(InfeasibleError):
+        return optimise(window, general=general)
+    with suppress(InfeasibleError):
+        return optimise(
+            replace(window, stores=tuple(replace(one, final_mwh=one.initial_mwh) for one in window.stores)),
+            general=general,
+        )
+    return optimise(
+        replace(window, stores=tuple(replace(one, final_mwh=one.floor_mwh) for one in window.stores)), general=general
+    )

@@ -59,6 +59,7 @@ def accounts(
     years: Sequence[Year],
     without_storage: Sequence[Totals],
     without_addition: Sequence[Totals],
+    without_either: Sequence[Totals],
     signed: Accounts | None = None,
     *,
     levered: bool = True,
@@ -81,6 +82,10 @@ def accounts(
         pairs = [(one.totals, other) for one, other in zip(years, others, strict=True)]
         lines[f"real_{name}_margin"] = np.array([0.0, *(ours.margin - other.margin for ours, other in pairs)])
         lines[f"real_{name}_bonus"] = np.array([0.0, *(ours.bonus - other.bonus for ours, other in pairs)])
+    pairs = list(zip(without_addition, without_either, strict=True))
+    lines["real_first_margin"] = np.array([0.0, *(stored.margin - bare.margin for stored, bare in pairs)])
+    shaved = (bare.power_charges - one.totals.power_charges for one, bare in zip(years, without_storage, strict=True))
+    lines["real_discharge_value"] += np.array([0.0, *shaved])
     lines |= asset_lines(project, year, index, lines["cells_renewed"])
     lines |= revenue_lines(project, lines)
     _before_tax(project, lines)
@@ -124,7 +129,12 @@ def _before_tax(project: Project, lines: Lines) -> None:
     }
     lines["storage_cash_flow"] = gains["storage"] + lines["battery_contracts"] - lines["storage_net_cost"]
     later_costs = sum(lines[f"{name}_net_cost"] for name in later)
-    lines["addition_cash_flow"] = gains["addition"] + lines["battery_contracts"] * ("battery" in later) - later_costs
+    contracts = (
+        lines["battery_contracts"]
+        if "battery" in later
+        else lines["tolling"] + lines["floor"] - lines["first_contracts"]
+    )
+    lines["addition_cash_flow"] = gains["addition"] + contracts - later_costs
     # What its discharge is worth, less what it adds, is what its charging cost or gave up.
     lines["storage_cost"] = lines["storage_net_cost"] + lines["real_discharge_value"] * index - lines["storage_margin"]
 

@@ -1,5 +1,7 @@
 """Each year's revenue, from the market and from contracts, in the money of that year."""
 
+import numpy as np
+
 from hybridstor.model.arrays import Array
 from hybridstor.model.finance.assets import Lines
 from hybridstor.model.operation.conditions import in_term, ppa_start
@@ -17,7 +19,7 @@ def revenue_lines(project: Project, lines: Lines) -> Lines:
     }
     new["revenue"] = new["sales"] - new["tolls"] - new["purchases"]
 
-    new["ppa_on"] = in_term(ppa_start(project), ppa.years, year) * 1.0
+    new["ppa_on"] = in_term(ppa_start(project), ppa.years, year) * float(bool(project.assets) or project.has_load)
     new["ppa_price"] = price = ppa.price_per_mwh * index**ppa.indexed
     as_produced = price * lines["renewable_mwh"] - lines["real_renewable_value"] * index
     new["ppa_as_produced"] = new["ppa_on"] * ppa.share * as_produced
@@ -34,10 +36,15 @@ def revenue_lines(project: Project, lines: Lines) -> Lines:
     for name, contract in (("tolling", tolling), ("floor", floor), ("capacity", capacity)):
         new[f"{name}_on"] = while_battery_runs(contract.years)
     fee = kw * tolling.price_per_kw_year * index**tolling.indexed
-    new["tolling"] = new["tolling_on"] * (fee - margin) * (tolling.price_per_kw_year > 0)
     new["floor_level"] = level = kw * floor.price_per_kw_year * index**floor.indexed
-    upside = floor.upside_share * (margin - level).clip(min=0)
-    new["floor"] = new["floor_on"] * (level + upside - margin) * (floor.price_per_kw_year > 0)
+
+    def in_place_of(margin: Array) -> tuple[Array, Array]:
+        upside = floor.upside_share * (margin - level).clip(min=0)
+        tolled = new["tolling_on"] * (fee - margin) * (tolling.price_per_kw_year > 0)
+        return tolled, new["floor_on"] * (level + upside - margin) * (floor.price_per_kw_year > 0)
+
+    new["tolling"], new["floor"] = in_place_of(margin)
+    new["first_contracts"] = np.add(*in_place_of(lines["real_first_margin"] * index))  # with no later assets
     new["capacity"] = new["capacity_on"] * kw * capacity.firm_fraction * capacity.price_per_kw_year
     new["balancing"] = lines["battery_running"] * battery.balancing_income_per_year * index
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.operation.conditions import Conditions, conditions_in, dispatch_problem, market_prices, price_year
 from hybridstor.model.operation.outcome import Operation, Totals
 from hybridstor.model.project.alignment import Profiles
-from hybridstor.model.project.inputs import INPUTS, STORAGE
+from hybridstor.model.project.inputs import HYDROGEN, INPUTS, STORAGE
 from hybridstor.model.project.project import Project
 
 
@@ -43,47 +44,58 @@ class Dispatcher:
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Dispatcher, ()  # what it knows is tied to this process's profiles
 
-    def operate(self, project: Project, conditions: Conditions) -> Operation:
-        battery = project.battery
-        searches = conditions.has_storage and battery.strategy == "time_of_use" and not battery.time_of_use_hours
-        operation = operate(
-            project, conditions, self.rule_hours(project) if searches else None, self._plans.get(conditions.profiles)
-        )
+    def operate(self, project: Project, conditions: Conditions, *, totalled: bool = True) -> Operation:
+        hours = self._searched_hours(project, conditions)
+        operation = _operate(project, conditions, hours, self._plans.get(conditions.profiles))
         if len(self._known) > _MOST_KNOWN:
             self._known.clear()
-        self._known[_key(project, conditions)] = operation.totals()
+        if totalled:
+            self._known[_key(project, conditions), hours] = operation.totals()
         return operation
 
-    def rule_hours(self, project: Project) -> tuple[float, ...]:
-        """The time-of-use rule's best, found in the battery's first year and kept for its life."""
-        profiles, year = project.profiles(), project.battery.build_year + 1
-        if profiles.timeline.whole_years(project.site.timezone):
-            profiles = (years := project.years())[price_year(project, year, len(years))]
-        first = conditions_in(project, year, profiles, project.battery.state_of_health)
-        if (key := _key(project, first)) not in self._hours:
-            self._hours[key] = operate(project, first).hours
-        return self._hours[key]
-
     def totals(self, project: Project, conditions: Conditions) -> Totals:
-        if (key := _key(project, conditions)) not in self._known:
+        if (key := (_key(project, conditions), self._searched_hours(project, conditions))) not in self._known:
             self.operate(project, conditions)
         return self._known[key]
+
+    def unplanned(self) -> "Dispatcher":
+        return Dispatcher() if self._plans else self
+
+    def _searched_hours(self, project: Project, conditions: Conditions) -> tuple[float, ...] | None:
+        battery = project.battery
+        searches = battery.strategy == "time_of_use" and conditions.has_storage and not battery.time_of_use_hours
+        return self.rule_hours(project) if searches else None
+
+    def rule_hours(self, project: Project) -> tuple[float, ...]:
+        """The time-of-use rule's best, found in the first year of the battery, or else of hydrogen, and then kept."""
+        battery, profiles = project.battery, project.profiles()
+        year = 1 + (
+            battery.build_year if battery.is_present else max(project.assets[name].build_year for name in HYDROGEN)
+        )
+        if profiles.timeline.whole_years(project.site.timezone):
+            profiles = (years := project.years())[price_year(project, year, len(years))]
+        first = conditions_in(project, year, profiles, battery.state_of_health * battery.is_present)
+        if (key := _key(project, first)) not in self._hours:
+            self._hours[key] = _operate(project, first).hours
+        return self._hours[key]
 
 
 def _key(project: Project, conditions: Conditions) -> object:
     return _site_inputs(project), _storage_inputs(project) if conditions.has_storage else None, conditions
 
 
-def operate(
+def _operate(
     project: Project, conditions: Conditions, hours: tuple[float, ...] | None = None, plan: Schedule | None = None
 ) -> Operation:
     price = market_prices(project, conditions, conditions.profiles.values["price"])
     problem, battery = dispatch_problem(project, conditions, price), project.battery
     try:
         if problem.stores and (plan or battery.strategy != "optimal"):
-            problem, schedule, hours = _by_rule(project, conditions, problem, battery.time_of_use_hours or hours, plan)
+            schedule, hours = _by_rule(project, conditions, problem, battery.time_of_use_hours or hours, plan)
+            problem = _as_ended(problem, schedule, most_cycles=np.inf, most_cycles_a_day=np.inf)
         else:
             schedule, hours = _optimal(project, conditions, problem), ()
+            problem = problem if project.dispatch.foresight == "perfect" else _as_ended(problem, schedule)
     except InfeasibleError:
         raise InputError(
             f"{project.where('battery.self_discharge_per_month')}: the battery cannot get the energy to make up for "
@@ -92,6 +104,15 @@ def operate(
         ) from None
     check_schedule(problem, schedule)
     return Operation(conditions, problem, schedule, project, price, hours)
+
+
+def _as_ended(problem: DispatchProblem, schedule: Schedule, **changes: Any) -> DispatchProblem:
+    """The problem that was in fact solved: only perfect foresight is sure to end where it started."""
+    stores = zip(problem.stores, schedule.stores, strict=True)
+    return replace(
+        problem,
+        stores=tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **changes) for store, flows in stores),
+    )
 
 
 def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem) -> Schedule:
@@ -118,21 +139,20 @@ def _by_rule(
     problem: DispatchProblem,
     hours: tuple[float, ...] | None,
     plan: Schedule | None,
-) -> tuple[DispatchProblem, Schedule, tuple[float, ...]]:
-    """Also returns the problem that the rule in fact solved: it heeds no warranty, and ends where it ends."""
+) -> tuple[Schedule, tuple[float, ...]]:
+    """Also returns the hours of a time-of-use rule."""
     from hybridstor.model.dispatch import rules  # numba is slow to load
 
+    if plan and project.battery.strategy == "optimal":  # which relaxed the minimum loads
+        problem = replace(
+            problem, stores=tuple(replace(one, min_charge_mw=0, min_discharge_mw=0) for one in problem.stores)
+        )
     if plan and len(plan.stores) == len(problem.stores):
-        schedule, hours = rules.follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores]), ()
-    elif plan:  # the battery is worn out on one of the two paths
-        schedule, hours = rules.follow(problem, [np.zeros(problem.steps)], pass_on=True), ()
-    elif project.battery.strategy == "self_consumption":
-        schedule, hours = rules.self_consumption(problem), ()
-    else:
-        clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
-        hours = hours or rules.best_hours(problem, clock_hours)
-        schedule = rules.time_of_use(problem, clock_hours, hours)
-    free = {"most_cycles": np.inf, "most_cycles_a_day": np.inf}
-    stores = zip(problem.stores, schedule.stores, strict=True)
-    ended = tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **free) for store, flows in stores)
-    return replace(problem, stores=ended), schedule, hours
+        return rules.follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores]), ()
+    if plan:  # the battery is worn out on one of the two paths
+        return rules.follow(problem, [np.zeros(problem.steps)], pass_on=True), ()
+    if project.battery.strategy == "self_consumption":
+        return rules.self_consumption(problem), ()
+    clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
+    hours = hours or rules.best_hours(problem, clock_hours)
+    return rules.time_of_use(problem, clock_hours, hours), hours

@@ -36,6 +36,7 @@ class Totals(NamedTuple):
     baseload_value: float = 0.0  # of one MW in every step
     load_mwh: float = 0.0
     unmet_mwh: float = 0.0
+    own_supply_mwh: float = 0.0
     power_charges: float = 0.0
     curtailed_cost: float = 0.0  # at the price of buying it
     grid_only_cost: float = 0.0  # of buying the whole load
@@ -76,7 +77,7 @@ class Operation:
         used_mw, export_mwh = problem.generation_mw - schedule.curtailed_mw, export_mw.sum() * step_h
         stores, power_charges = (
             list(zip(problem.stores, schedule.stores, strict=True)),
-            self._power_charges(schedule.import_mw),
+            self._paid_for_power(),
         )
         totals = {
             "export_mwh": export_mwh,
@@ -93,10 +94,7 @@ class Operation:
             * step_h
             * (problem.export_limit_mw > 0),
             "discharge_mwh": sum(flows.discharge_mw.sum() for _, flows in stores) * step_h,
-            "discharge_value": sum(
-                _sum_of(flows.discharge_mw, price if problem.load_mw is None else self.buy) for _, flows in stores
-            )
-            * step_h,
+            "discharge_value": sum(_sum_of(flows.discharge_mw, price) for _, flows in stores) * step_h,
             "cycles": sum(
                 np.dot(store.cycles_per_mw(step_h), (flows.charge_mw.sum(), flows.discharge_mw.sum()))
                 for store, flows in stores[:1]
@@ -107,11 +105,31 @@ class Operation:
         }
         if (load_mw := problem.load_mw) is not None:
             totals |= {"load_mwh": load_mw.sum() * step_h, "unmet_mwh": schedule.unmet_mw.sum() * step_h}
+            from_stores_mw, own_mw = self.supply_mw()
+            totals["discharge_value"] += _sum_of(from_stores_mw, self.buy - price) * step_h
+            totals["own_supply_mwh"] = own_mw.sum() * step_h
             totals["curtailed_cost"] = _sum_of(schedule.curtailed_mw, self.buy) * step_h
             totals["grid_only_cost"] = _sum_of(load_mw, self.buy) * step_h / self.delivered + self._power_charges(
                 load_mw
             )
         return Totals(**{name: float(total) for name, total in totals.items()})
+
+    def supply_mw(self) -> tuple[Array, Array]:
+        """What the load takes from the stores; and from the site's own generation, at once or through them."""
+        schedule, none = self.schedule, nothing(self.problem.steps)
+        served_mw, used_mw = self.problem.load - schedule.unmet_mw, self.problem.generation_mw - schedule.curtailed_mw
+        charge_mw = sum((flows.charge_mw for flows in schedule.stores), none)
+        direct_mw = np.minimum(used_mw, served_mw)
+        from_stores_mw = np.minimum(sum((flows.discharge_mw for flows in schedule.stores), none), served_mw - direct_mw)
+        own_share = np.minimum(used_mw - direct_mw, charge_mw).sum() / (charge_mw.sum() or 1)
+        return from_stores_mw, direct_mw + own_share * from_stores_mw
+
+    def _paid_for_power(self) -> float:
+        return (
+            self._power_charges(self.schedule.import_mw + self.schedule.unmet_mw)
+            if self.project.tariff.power_price_per_kw_year
+            else 0.0
+        )
 
     def _power_charges(self, import_mw: Array) -> float:
         tariff = self.project.tariff
@@ -138,11 +156,11 @@ class Operation:
             else (self.schedule.import_mw + self.schedule.unmet_mw) / self.delivered
         )
 
-    def revenue_per_step(self) -> Array:
+    def revenue_by_step(self) -> Array:
         """Charges for power are spread evenly."""
         sold = self.metered_mw()[0] * (self.price - self.project.market.injection_toll_per_mwh)
         revenue = (sold - self._bought_mw() * self.buy) * self.problem.step_h
-        if charges := self._power_charges(self.schedule.import_mw):
+        if charges := self._paid_for_power():
             revenue -= charges / self.problem.steps
         return revenue
 
@@ -158,7 +176,7 @@ class Operation:
             "export_mw": export_mw,
             "import_mw": import_mw,
             "curtailed_mw": schedule.curtailed_mw,
-            "revenue": self.revenue_per_step(),
+            "revenue": self.revenue_by_step(),
         }
         if problem.load_mw is not None:
             columns |= {"load_mw": problem.load_mw, "unmet_mw": schedule.unmet_mw, "buy_price": self.buy}

@@ -78,10 +78,16 @@ def _lay(name: str, series: Series, timeline: Timeline, timezone: str, lead: str
                 f"{series.place}: no {name} value for {first}; {counted(count, 'step')} of the {lead} lack one. "
                 f"The series runs from {own.span(timezone)}. Cover those dates, or give a whole year."
             )
-        wanted_s[outside] = _same_date_within(wanted_s[outside], own)
+        moved_s, rule = _same_date_within(wanted_s[outside], own), "the same date and UTC time"
+        if name == "load":
+            moved_s, rule = (
+                _same_weekday(wanted_s[outside], moved_s, own, timezone),
+                "the nearest like weekday and clock time",
+            )
+        wanted_s[outside] = moved_s
         notes.append(
             f"The {name} series runs from {own.span(timezone)} and the {lead} from {timeline.span(timezone)}. "
-            f"For the {counted(count, 'step')} outside it, the same date and UTC time of its nearest year is used."
+            f"For the {counted(count, 'step')} outside it, {rule} of its nearest year is used."
         )
     return series.values[(wanted_s - own.start_s) // own.step_s], notes
 
@@ -105,3 +111,15 @@ def _same_date_within(instants_s: IntArray, own: Timeline) -> IntArray:
     moved_s = in_year(year)
     # 365 days of a leap year lack one date, which takes its neighbour.
     return np.asarray(moved_s - DAY_S * (moved_s >= own.end_s) + DAY_S * (moved_s < own.start_s))
+
+
+def _same_weekday(wanted_s: IntArray, same_date_s: IntArray, own: Timeline, timezone: str) -> IntArray:
+    """Demand follows the week and the clock, as tariffs do, and not the sun."""
+
+    def ahead_of_utc_s(instants_s: IntArray) -> IntArray:
+        times = pd.to_datetime(instants_s, unit="s", utc=True)
+        return np.asarray(times.tz_convert(timezone).tz_localize(None).as_unit("s").asi8 - instants_s)
+
+    moved_s = same_date_s + (((wanted_s - same_date_s) // DAY_S + 3) % 7 - 3) * DAY_S
+    moved_s += ahead_of_utc_s(wanted_s) - ahead_of_utc_s(moved_s)
+    return np.asarray(moved_s + 7 * DAY_S * ((moved_s < own.start_s) * 1 - (moved_s >= own.end_s)))

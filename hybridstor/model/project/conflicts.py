@@ -132,10 +132,6 @@ def _demand(project: "Project") -> Iterator[Conflict]:
             yield Conflict(
                 f"ev.{day}", f"there are {len(cars)} values. Give the cars that arrive in each of the 24 hours."
             )
-    if project.load.household and "load" in project.series:
-        yield Conflict("load.household", "there is also a load series. Set this to no, or delete the series.")
-    elif project.load.household and project.load.yearly_mwh is None:
-        yield Conflict("load.yearly_mwh", "empty, but the household profile is scaled to it. State it.")
     if project.tank.is_present and (project.tolling.price_per_kw_year or project.floor.price_per_kw_year):
         yield Conflict("tank.energy_mwh", "a tolling agreement or a floor needs the battery to be the only storage.")
 

@@ -47,7 +47,7 @@ _resource_inputs = attrgetter(
     *(f"site.{name}" for name in ("timezone", "latitude", "longitude")),
     "dispatch.foresight",
     "ev",
-    "load.household",
+    "load.household_mwh",
     "load.scale",
     "load.yearly_mwh",
     "pv.is_present",
@@ -119,7 +119,7 @@ class Project:
 
     def where(self, key: str) -> str:
         """The start of a message about an input: its place, if it has one, and its key."""
-        return f"{self.places[key]} ({key})" if key in self.places else key
+        return f"{self.places[key].partition(': ')[0]} ({key})" if key in self.places else key
 
     def with_values(self, values: Mapping[str, Value], place: str | None = None) -> "Project":
         """Another case of this project. Each value has been checked against its own row of the input table."""
@@ -162,7 +162,7 @@ class Project:
 
     @property
     def has_load(self) -> bool:
-        return self.ev.chargers > 0 or self.load.household or "load" in self.series
+        return self.ev.chargers > 0 or self.load.household_mwh > 0 or "load" in self.series
 
     @property
     def has_storage(self) -> bool:
@@ -225,8 +225,8 @@ class Project:
         )
         profiles = align({**series, **load}, zone)
         values, facts = dict(profiles.values), dict[str, float]()
-        if self.load.household:
-            values["load"] = household_mw(profiles.timeline, zone, (self.load.yearly_mwh or 0) * self.load.scale)
+        if self.load.household_mwh and not load:
+            values["load"] = household_mw(profiles.timeline, zone, self.load.household_mwh)
         if self.ev.chargers:
             try:
                 demand_mw, facts = station(self.ev, profiles.timeline, zone)
@@ -257,7 +257,7 @@ class Project:
             if name not in self.series and unusable.isdisjoint((name, *_IN_PLACE_OF.get(name, ()))):
                 problems.add(self._no_series(name))
         can_derive = not any(conflict.key.startswith(("wind.", "site.", "ev.")) for conflict in found)
-        if can_derive and self.series.keys() >= set(self.series_needed):
+        if can_derive and "price" not in unusable and self.series.keys() >= set(self.series_needed):
             with problems.gathering():
                 self.profiles()
         if whole_years and "price" in self.series:

@@ -9,7 +9,7 @@ from hybridstor.model.arrays import Array
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import clock
-from hybridstor.model.resource.paths import HOURS, WEEKS, calendar
+from hybridstor.model.resource.paths import HOURS, WEEKS, calendar, means_by
 
 LEAST_YEARS = 3
 _LEAST_WEEK = 0.1  # of its year's mean: a week of prices near zero would otherwise outweigh all the rest
@@ -62,7 +62,7 @@ def _weekly(profiles: Profiles, timezone: str) -> tuple[Array, Array, Array]:
     """Each week's mean, its spread within the day, and its mean shape by hour."""
     values, (day, week, hour) = profiles.values["values"], calendar(profiles, timezone)
     deviation, steps, cell = (
-        values - (np.bincount(day, values) / np.bincount(day))[day],
+        values - means_by(day, values),
         np.bincount(week),
         week * HOURS + hour,
     )

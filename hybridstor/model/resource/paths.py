@@ -1,4 +1,4 @@
-"""Draws coherent years of prices and output around a base year, with a Gaussian copula.
+"""Draws the shocks of coherent years of prices and output, with a Gaussian copula.
 
 Each year and each week has a normal shock for the price's level, its spread within the day, PV and wind. They are
 correlated with each other and in time, and become factors whose mean is 1.
@@ -13,7 +13,6 @@ from hybridstor.model.arrays import Array, IntArray
 from hybridstor.model.project.alignment import Profiles
 
 WEEKS, HOURS = 52, 24
-_STRETCHES = np.geomspace(1, 1000, 60)
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,11 @@ def calendar(profiles: Profiles, timezone: str) -> tuple[IntArray, IntArray, Int
         np.minimum(day // 7, WEEKS - 1),
         profiles.timeline.index.tz_convert(timezone).hour.to_numpy().astype(np.int64),
     )
+
+
+def means_by(group: IntArray, values: Array) -> Array:
+    """For each step, the mean of its group."""
+    return np.asarray((np.bincount(group, values) / np.maximum(np.bincount(group), 1))[group])
 
 
 def _root(covariance: Array) -> Array:
@@ -110,54 +114,3 @@ class Shocks:
             shapes = np.einsum("wk,hk->wh", normal((WEEKS, HOURS)), self._hours)
             drawn.append((factors, shapes))
         return drawn
-
-
-class BaseYear:
-    """A year's profiles, taken apart once so that each path is quick to make."""
-
-    def __init__(self, profiles: Profiles, timezone: str, hour_correlation: float) -> None:
-        self._profiles = profiles
-        day, self._week, hour = calendar(profiles, timezone)
-        self._week_and_hour, self._prices, self._outputs = self._week * HOURS + hour, {}, {}
-        for name, values in profiles.values.items():
-            if name.startswith("price"):
-                mean = (np.bincount(day, values) / np.bincount(day))[day]
-                # A drawn shape may be neither wider than the day's own, nor jump more from hour to hour.
-                jumps = (values - np.roll(values, round(1 / profiles.timeline.step_h))) ** 2
-                squares = (values - mean) ** 2, jumps / max(2 * (1 - hour_correlation), 1e-9)
-                spread = np.sqrt(np.min([np.bincount(day, one) for one in squares], axis=0) / np.bincount(day))[day]
-                self._prices[name] = mean, values - mean, spread
-            elif name in ("pv", "wind") and values.max() > 0:
-                totals = np.array([np.bincount(self._week, _stretched(values, one)) for one in _STRETCHES]).T
-                self._outputs[name] = totals / np.where(totals[:, :1] > 0, totals[:, :1], 1)
-
-    def path(self, factors: Array, shapes: Array, shape_share: float) -> Profiles:
-        values, week = dict(self._profiles.values), self._week
-        for name, (mean, deviation, spread) in self._prices.items():
-            # A new shape takes the place of part of the day's own. Added on top, it would be spread for a battery to
-            # harvest.
-            shaped = (1 - shape_share**2) ** 0.5 * deviation + shape_share * spread * shapes.ravel()[
-                self._week_and_hour
-            ]
-            moved = np.maximum(factors[0][week] * mean + factors[1][week] * shaped, 0)
-            values[name] = np.where(values[name] > 0, moved, values[name])
-        for name, gains in self._outputs.items():
-            wanted = factors[2 + (name == "wind")]
-            values[name] = _stretched(values[name], _stretch_for(gains, wanted)[week]) * np.minimum(wanted, 1)[week]
-        return Profiles(self._profiles.timeline, values, facts=self._profiles.facts)
-
-
-def _stretched(output: Array, stretch: Array | float) -> Array:
-    """More output, but still none in the dark and none above the base year's highest."""
-    return np.asarray(output * stretch / (1 + (stretch - 1) * (output / output.max())))
-
-
-def _stretch_for(gains: Array, wanted: Array) -> Array:
-    """For each week, the stretch that multiplies its energy as wanted, or as far as it can."""
-    weeks, above = (
-        np.arange(len(gains)),
-        np.clip((gains < wanted[: len(gains), None]).sum(axis=1), 1, len(_STRETCHES) - 1),
-    )
-    low, high = gains[weeks, above - 1], gains[weeks, above]
-    share = np.clip((wanted[: len(gains)] - low) / np.maximum(high - low, 1e-12), 0, 1)
-    return np.asarray(_STRETCHES[above - 1] + share * (_STRETCHES[above] - _STRETCHES[above - 1]))

@@ -9,7 +9,7 @@ import numpy as np
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.project.series import PER_UNIT, READ_AS, SERIES, Series
+from hybridstor.model.project.series import BAND, PER_UNIT, READ_AS, SERIES, Series
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.reading.grid import shown
 from hybridstor.reading.series.candidate import Candidate, Options, Rows
@@ -139,12 +139,14 @@ def _capacity_mw(
     name: str, chosen: Sequence[Candidate], values_mw: Array, options: Options, remarks: list[str], as_is: bool
 ) -> float | None:
     """The size of the plant behind an output that is not per unit."""
+    is_quantile = name in BAND  # whose peak says nothing of the plant
     stated_mw, own_mw = options.capacities_mw.get(name := READ_AS.get(name, name), (None, None))
     peak_mw = float(np.nanmax(values_mw, initial=0))
     if all(one.unit and one.unit.base == "MW" and not one.capacity_mw for one in chosen):
         if stated_mw:
             return stated_mw
-        for capacity_mw, whose in ((_ONE_KW_MW, "a plant of 1 kW"), (own_mw, f"this plant, of {own_mw or 0:g} MW")):
+        guesses = (_ONE_KW_MW, "a plant of 1 kW"), (own_mw, f"this plant, of {own_mw or 0:g} MW")
+        for capacity_mw, whose in () if is_quantile else guesses:
             if capacity_mw and _USUAL_PEAK[0] <= peak_mw / capacity_mw <= _USUAL_PEAK[1]:
                 remarks.append(
                     f"Its peak is {peak_mw * 1000:,.6g} kW, and it was taken as the output of {whose}. "

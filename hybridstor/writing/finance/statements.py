@@ -113,7 +113,8 @@ CASH_FLOW: Sections = {
             "addition_cash_flow",
             "Cash flow of assets built later",
             "EUR",
-            "({real_addition_margin}+{real_addition_bonus})*{price_index}+{battery_is_later}*{battery_contracts}"
+            "({real_addition_margin}+{real_addition_bonus})*{price_index}"
+            + "+IF({battery_is_later}=1,{battery_contracts},{tolling}+{floor}-{first_contracts})"
             + "".join(f"-{{{name}_is_later}}*{{{name}_net_cost}}" for name in ASSETS),
         ),
     ],

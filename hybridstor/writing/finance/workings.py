@@ -54,6 +54,17 @@ def _price(key: str) -> str:
     return f'{{{key}}}*IF({{{key.partition(".")[0]}.indexed}}="yes",{{price_index}},1)'
 
 
+def _tolling(margin: str) -> str:
+    fee = f"{{battery_kw}}*{_price('tolling.price_per_kw_year')}"
+    return f"IF({{tolling.price_per_kw_year}}>0,{{tolling_on}}*({fee}-{margin}),0)"
+
+
+def _floor(margin: str) -> str:
+    upside = f"{{floor.upside_share}}*MAX({margin}-{{floor_level}},0)"
+    return f"IF({{floor.price_per_kw_year}}>0,{{floor_on}}*({{floor_level}}+{upside}-{margin}),0)"
+
+
+_FIRST_MARGIN = "{real_first_margin}*{price_index}"
 CHECKS = [
     # {needs_run} and {step_revenue} are columns of other sheets.
     single("stale_inputs", "Changed inputs that need a run", "flag", "SUM({needs_run})"),
@@ -102,10 +113,11 @@ WORKINGS: Sections = {
         Row("real_curtailed_cost", "Curtailment, at the buying price", "EUR"),
         Row("real_generation_tax", "Generation tax", "EUR"),
         Row("real_renewable_value", "Generation at market prices", "EUR"),
-        Row("real_discharge_value", "Discharge at market prices", "EUR"),
+        Row("real_discharge_value", "What the discharge is worth", "EUR"),
         Row("real_baseload_value", "1 MW of baseload at market prices", "EUR"),
         Row("real_storage_margin", "Market margin that storage adds", "EUR"),
         Row("real_storage_bonus", "PPA and guarantees that it adds", "EUR"),
+        Row("real_first_margin", "Its margin, with no later assets", "EUR"),
         Row("real_addition_margin", "Market margin that later assets add", "EUR"),
         Row("real_addition_bonus", "PPA and guarantees that they add", "EUR"),
     ],
@@ -127,19 +139,15 @@ WORKINGS: Sections = {
         Row("guarantees", "Guarantees of origin", "EUR", "{guarantees.price_per_mwh}*{renewable_mwh}*{price_index}"),
         Row("storage_margin", "The battery's market margin", "EUR", "{real_storage_margin}*{price_index}"),
         Row("tolling_on", "Within the tolling term", "flag"),
-        Row(
-            "tolling",
-            "Tolling fee, less the margin",
-            "EUR",
-            f"IF({{tolling.price_per_kw_year}}>0,{{tolling_on}}*({{battery_kw}}*{_price('tolling.price_per_kw_year')}-{{storage_margin}}),0)",
-        ),
+        Row("tolling", "Tolling fee, less the margin", "EUR", _tolling("{storage_margin}")),
         Row("floor_on", "Within the floor's term", "flag"),
         level("floor_level", "The floor", "EUR", f"{{battery_kw}}*{_price('floor.price_per_kw_year')}"),
+        Row("floor", "Floor and upside, less the margin", "EUR", _floor("{storage_margin}")),
         Row(
-            "floor",
-            "Floor and upside, less the margin",
+            "first_contracts",
+            "Both, were there no later assets",
             "EUR",
-            "IF({floor.price_per_kw_year}>0,{floor_on}*({floor_level}+{floor.upside_share}*MAX({storage_margin}-{floor_level},0)-{storage_margin}),0)",
+            f"{_tolling(_FIRST_MARGIN)}+{_floor(_FIRST_MARGIN)}",
         ),
         Row("capacity_on", "Within the capacity term", "flag"),
         Row(

@@ -112,7 +112,12 @@ class Answers:
         return [self._text(cell) if isinstance(cell, str) else Item(cell, shown.number_format) for cell in cells]
 
     def _input(self, key: str, project: Project, units: Units) -> Item:
-        cell = styles.input_cell(times(project.value(key), units.factor(INPUTS[key].unit)))
+        if isinstance(value := times(project.value(key), units.factor(INPUTS[key].unit)), tuple) and ":" not in as_text(
+            value
+        ):
+            shown = (f"{100 * one:.10g}%" if INPUTS[key].unit == "%" else as_text(one) for one in value)
+            return Item("; ".join(say(one, self.language) for one in shown))
+        cell = styles.UNDEFINED if value is None else styles.input_cell(value)
         if cell is None or isinstance(cell, str):
             return self._text(cell)
         return Item(

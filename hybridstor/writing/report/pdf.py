@@ -17,9 +17,13 @@ _LIBREOFFICE = (
     "/Applications/LibreOffice.app/Contents/MacOS/soffice",
 )
 _PATIENCE_S = 300
+_DECIMAL_MARKS = (
+    '<oor:items xmlns:oor="http://openoffice.org/2001/registry"><item oor:path="/org.openoffice.Setup/L10N">'
+    '<prop oor:name="ooSetupSystemLocale"><value>{}</value></prop></item></oor:items>'
+)
 
 
-def pdf_maker(target: Path) -> Callable[[bytes], bytes]:
+def pdf_maker(target: Path) -> Callable[[bytes, str], bytes]:
     """Fails at once, before any study is run, if this computer can have neither program."""
     program = next(filter(None, map(shutil.which, _LIBREOFFICE)), None)
     if not program and sys.platform not in ("win32", "darwin"):
@@ -27,11 +31,11 @@ def pdf_maker(target: Path) -> Callable[[bytes], bytes]:
     return partial(_pdf, target, partial(_by_libreoffice, program) if program else _by_excel)
 
 
-def _pdf(target: Path, convert: Callable[[Path], None], content: bytes) -> bytes:
+def _pdf(target: Path, convert: Callable[[Path, str], None], content: bytes, language: str) -> bytes:
     try:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             (book := Path(folder) / "report.xlsx").write_bytes(content)
-            convert(book)
+            convert(book, language)
             return book.with_suffix(".pdf").read_bytes() + f"\n%{RESULTS_MARK}\n".encode()
     except Exception as error:  # Excel's have no common kind
         raise InputError(
@@ -39,15 +43,18 @@ def _pdf(target: Path, convert: Callable[[Path], None], content: bytes) -> bytes
         ) from None
 
 
-def _by_libreoffice(program: str, book: Path) -> None:
+def _by_libreoffice(program: str, book: Path, language: str) -> None:
     # A profile of its own, since a LibreOffice that the user has open would ignore the request.
+    (user := book.parent / "profile" / "user").mkdir(parents=True)
+    (user / "registrymodifications.xcu").write_text(_DECIMAL_MARKS.format({"es": "es-ES", "en": "en-GB"}[language]))
     profile = f"-env:UserInstallation={(book.parent / 'profile').as_uri()}"
     command = [program, profile, "--headless", "--convert-to", "pdf", "--outdir", str(book.parent), str(book)]
     quiet = subprocess.DEVNULL
     subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, timeout=_PATIENCE_S, check=True)
 
 
-def _by_excel(book: Path) -> None:
+def _by_excel(book: Path, language: str) -> None:
+    """Its decimal mark is the computer's, whatever the language."""
     import xlwings
 
     with xlwings.App(visible=False, add_book=False) as app:

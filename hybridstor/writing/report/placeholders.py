@@ -45,7 +45,7 @@ def parse(text: str, place: str) -> Placeholder:
     for candidate in [study] if study else STUDIES:
         owners = dict.fromkeys((*STUDIES[candidate].figures, *STUDIES[candidate].tables), candidate) | owners
     if study == "size":
-        owners |= dict.fromkeys(INPUTS, study)
+        owners |= dict.fromkeys((*INPUTS, *KILO_KEYS), study)
     if name not in owners and "." in name:
         name, _, column = name.partition(".")
     is_table = name in OWN_TABLES or (name in owners and owners[name] != "" and name in STUDIES[owners[name]].tables)
@@ -58,7 +58,8 @@ def parse(text: str, place: str) -> Placeholder:
     formats = [option for option in options if _NUMBER_FORMAT.fullmatch(option)]
     for option in options:
         if option not in (known := ("en", "es") if name == "language" else (*OPTIONS, *formats)):
-            raise InputError(f"{place}: {unknown_name('option', option, known)}")
+            formats_too = " A number's format is written as in English: #,##0.00 or 0.0%." * ("0" in option)
+            raise InputError(f"{place}: {unknown_name('option', option, known)}{formats_too}")
     if "grid" in options and not (name in ("sweep", "size") and column):
         raise InputError(f"{place}: a grid is one column of sweep or size, as in {{{{ sweep.irr | grid }}}}.")
     if not {"unit", "label"}.isdisjoint(options):

@@ -56,16 +56,23 @@ def fill_row(book: Workbook, sheet: Worksheet, tables: dict[At, Table], earlier:
     for at, table in tables.items():
         _write(book, sheet, at, table)
         filled.append(Filled(spans[at]._replace(top=at[0] + table.has_header), table.across))
-    for own in (one.span for one in list(filled) if not one.across):
-        for at in _formulas_beside(sheet, own):
-            sheet.copy_down(at, own.bottom - own.top + 1)
-            filled.append(Filled(own._replace(left=at[1], right=at[1]), False))
+    for own, across in list(filled):
+        for row, column in _formulas_beside(sheet, own, across):
+            line = own._replace(top=row, bottom=row) if across else own._replace(left=column, right=column)
+            sheet.continue_formula(line)
+            filled.append(Filled(line, across))
     return filled
 
 
 def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Sequence[Filled]) -> None:
     """Rows are inserted above the first thing that is in any table's way."""
-    blocks = [(one.top, span) for one in sheet.occupied() for span in spans if one.top > span.top and one.meets(span)]
+    # An Excel table's row of totals may be empty under some columns.
+    excel = [(spans_in(one.get("ref"), sheet.name)[0], one.get("totalsRowCount")) for one in sheet.tables]
+    obstacles = [
+        *sheet.occupied(spans[0].top),
+        *(span._replace(top=span.bottom) for span, totals in excel if totals == "1"),
+    ]
+    blocks = [(one.top, span) for one in obstacles for span in spans if one.top > span.top and one.meets(span)]
     if not blocks:
         return
     first, blocked = min(blocks)
@@ -77,23 +84,30 @@ def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Seq
             f"Leave the cells below it empty, down to row {blocked.bottom}."
         )
     marked = whole._replace(bottom=first - 1, left=min(columns), right=max(columns))
+    held = {at for at, cell in sheet.cells.items() if len(cell) and not marked.left <= at[1] <= marked.right}
+    if split := [at for at in sorted(held) if at[0] == first - 1 and (first, at[1]) in held]:
+        book.warnings.append(f"{sheet.place(*split[0])}: rows were inserted under this cell, for the table beside it.")
     book.insert_rows(marked, max(span.bottom + 1 - row for row, span in blocks))
 
 
-def _formulas_beside(sheet: Worksheet, span: Span) -> list[At]:
-    """Those in its first row that touch it, or each other, and use that row: they are columns of the table."""
+def _formulas_beside(sheet: Worksheet, span: Span, across: bool = False) -> list[At]:
+    """Those next to a table's first values, or to each other, that use their row: they are columns of the table.
 
-    def belongs(column: int) -> bool:
-        formula = sheet.cells[span.top, column].find("{*}f") if (span.top, column) in sheet.cells else None
+    For a table that runs across, read columns for rows.
+    """
+    own = span.flipped() if across else span
+
+    def at(place: int) -> At:
+        return (place, own.top) if across else (own.top, place)
+
+    def belongs(place: int) -> bool:
+        formula = sheet.cells[at(place)].find("{*}f") if at(place) in sheet.cells else None
         if formula is None or formula.get("ref"):
             return False
-        return any(one.sheet == sheet.name and one.bottom == span.top for one in spans_in(formula.text, sheet.name))
+        used = (one.flipped() if across else one for one in spans_in(formula.text, sheet.name))
+        return "[#This Row]" in formula.text or any(one.sheet == sheet.name and one.bottom == own.top for one in used)
 
-    return [
-        (span.top, column)
-        for side in (count(span.left - 1, -1), count(span.right + 1))
-        for column in takewhile(belongs, side)
-    ]
+    return [at(place) for side in (count(own.left - 1, -1), count(own.right + 1)) for place in takewhile(belongs, side)]
 
 
 def _write(book: Workbook, sheet: Worksheet, at: At, table: Table) -> None:

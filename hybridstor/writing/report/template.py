@@ -65,6 +65,8 @@ class Template:
             for text in (text for text in _texts(sheet) if "{{" in text.whole):
                 if "{{" in PLACEHOLDER.sub("", text.whole):
                     problems.add(f"{text.place}: a placeholder here has no closing }}}}.")
+                if text.at and sheet.heads_a_table(text.at):
+                    problems.add(f"{text.place}: the header of an Excel table cannot hold a placeholder.")
                 self._found.append((text, asked := []))
                 for inner in PLACEHOLDER.findall(text.whole):
                     with problems.gathering():
@@ -98,7 +100,7 @@ class Template:
             )
             for one in new:
                 tables.follow(self._book, one)
-        warnings = list(dict.fromkeys(tables.short_ranges(self._book, filled)))
+        warnings = list(dict.fromkeys([*self._book.warnings, *tables.short_ranges(self._book, filled)]))
         return self._book.content(), warnings
 
 

@@ -30,6 +30,7 @@ class Workbook:
             remove(*string)
             add(string, "t")
         self.dates_from_1904 = any(one.get("date1904") in ("1", "true") for one in self.root.iterfind("{*}workbookPr"))
+        self.warnings: list[str] = []
         self.formatted: Callable[[str, str], str] = cache(self._formatted)
 
     def _formatted(self, style: str, number_format: str) -> str:

@@ -4,7 +4,7 @@ import copy
 import math
 import re
 from collections.abc import Iterator
-from itertools import groupby
+from itertools import groupby, product
 
 from openpyxl.formula.translate import Translator
 from openpyxl.utils.cell import coordinate_to_tuple
@@ -73,8 +73,17 @@ class Worksheet:
     def place(self, row: int, column: int) -> str:
         return f"{self.name if self.name.isidentifier() else repr(self.name)}!{address(row, column)}"
 
-    def occupied(self) -> Iterator[Span]:
-        """Each cell that holds something, and what each picture, shape and chart covers."""
+    def _merges(self) -> list[Span]:
+        return [span for one in self.root.iterfind("{*}mergeCells/*") for span in spans_in(one.get("ref"), self.name)]
+
+    def heads_a_table(self, at: At) -> bool:
+        spans = (spans_in(one.get("ref"), self.name)[0] for one in self.tables if one.get("headerRowCount") != "0")
+        return any(span.top == at[0] and span.left <= at[1] <= span.right for span in spans)
+
+    def occupied(self, first_row: int) -> Iterator[Span]:
+        """What is in a table's way: filled cells, drawings, and merges unlike those of its first row."""
+        alike = {(one.left, one.right, 0) for one in self._merges() if one.top == first_row}
+        yield from (one for one in self._merges() if (one.left, one.right, one.bottom - one.top) not in alike)
         yield from (Span(self.name, *at, *at) for at, cell in self.cells.items() if len(cell))
         for anchor in (
             anchor for drawing in self.drawings for anchor in drawing.iter("{*}twoCellAnchor", "{*}oneCellAnchor")
@@ -104,18 +113,20 @@ class Worksheet:
         elif value is not None:
             add(cell, "v", repr(value))
 
-    def copy_down(self, at: At, rows: int) -> None:
-        """A formula, into the empty cells below it."""
-        formula = Translator("=" + self.cells[at].findtext("{*}f"), address(*at))
-        for row in range(at[0] + 1, at[0] + rows):
-            if not len(cell := self.cell((row, at[1]))):
-                add(cell, "f", formula.translate_formula(address(row, at[1]))[1:])
-                cell.set("s", cell.get("s") or self.cells[at].get("s", "0"))
+    def continue_formula(self, line: Span) -> None:
+        """Along a row or column, each empty cell continues the last formula before it."""
+        source = line.top, line.left
+        for at in product(range(line.top, line.bottom + 1), range(line.left, line.right + 1)):
+            if (cell := self.cell(at)).find("{*}f") is not None:
+                source = at
+            elif not len(cell):
+                formula = Translator("=" + self.cells[source].findtext("{*}f"), address(*source))
+                add(cell, "f", formula.translate_formula(address(*at))[1:])
+                cell.set("s", cell.get("s") or self.cells[source].get("s", "0"))
 
     def merge_down(self, at: At, texts: list[str]) -> None:
         """Under a merged cell, merge each row alike, and make it tall enough: Excel fits no merged text."""
-        merges = self.root.find("{*}mergeCells")
-        spans = [span for merge in ([] if merges is None else merges) for span in spans_in(merge.get("ref"), self.name)]
+        merges, spans = self.root.find("{*}mergeCells"), self._merges()
         for first in (span for span in spans if (span.top, span.left, span.bottom) == (*at, at[0])):
             widths = {
                 column: float(one.get("width", 9))

@@ -30,11 +30,13 @@ def _arrivals(label: str, label_es: str, when_empty: str) -> Any:
 
 @dataclass(frozen=True)
 class Load:
-    household: bool = declare_flag(
-        "Standard household profile",
-        "Perfil doméstico estándar",
-        "Yes: in place of a load series, the mean day of REE's 2.0TD profile, scaled to the yearly demand.",
-        False,
+    household_mwh: float = declare(
+        "Household demand a year",
+        "Demanda doméstica anual",
+        "MWh",
+        "With no load series, it is spread by the mean day of REE's 2.0TD profile.",
+        0.0,
+        when_empty="none",
     )
     scale: float = declare_fraction("Scale of the load series", "Escala de la demanda", "Multiplies it.", 1.0, high=1e6)
     yearly_mwh: float | None = declare(
@@ -116,9 +118,9 @@ class Tariff:
         "No: the periods' prices and the adder are the whole price.",
         True,
     )
-    adder_per_mwh: float = declare("Adder", "Sobrecoste", "EUR/MWh", "On all the energy bought.", 0.0, high=1e4)
+    adder_per_mwh: float = declare("Adder", "Sobrecoste", "EUR/MWh", "On all the energy bought.", 0.0, high=2000)
     energy_price_per_mwh: tuple[float, ...] | None = declare(
-        "Energy price by period", "Término de energía", "EUR/MWh", "From P1.", kind=Kind.COLUMN, high=1e4
+        "Energy price by period", "Término de energía", "EUR/MWh", "From P1.", kind=Kind.COLUMN, high=2000
     )
     power_price_per_kw_year: tuple[float, ...] | None = declare(
         "Power price by period",

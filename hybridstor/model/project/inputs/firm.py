@@ -40,9 +40,9 @@ class Firm:
     demand_share: float | None = declare_fraction(
         "Demand over expected PV",
         "Demanda sobre la producción prevista",
-        "Each day's demand is scaled to this share of the PV energy expected that day.",
+        "With no load series or station, each day's household demand is scaled to this share of its expected PV.",
         high=10.0,
-        when_empty="the load as it is; with none, 80%",
+        when_empty="as stated; with no demand, 80%",
     )
     source: str = declare_choice(
         "Forecasts come from",

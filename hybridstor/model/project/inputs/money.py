@@ -52,7 +52,8 @@ class Finance:
     credit_unused_life: bool = declare_flag(
         "Credit unused life",
         "Valorar la vida restante",
-        "Yes: when the project ends, each asset is worth the unused share of what it last cost.",
+        "Yes: when the project ends, each asset is worth the unused share of its last cost, with inflation "
+        "to that year.",
         False,
     )
     target_irr: float | None = declare_fraction(

@@ -1,0 +1,123 @@
+"""Turns a year's shocks into its prices and output, so that on average the paths are the base year."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from hybridstor.model.arrays import Array, IntArray
+from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.resource.paths import HOURS, WEEKS, Uncertainty, calendar, means_by
+
+_NORMAL = np.array([NormalDist().inv_cdf((rank + 0.5) / 200) for rank in range(200)])
+_USUAL_WEEKS = 4
+_MARGIN = 3  # a shock's deviation is at most a third of the price, since cutting prices off at zero raises their mean
+_LEVELS, _POWERS = 40, np.linspace(1, 3, 21)
+
+
+class BaseYear:
+    """A year's profiles, taken apart once so that each path is quick to make."""
+
+    def __init__(self, profiles: Profiles, timezone: str, uncertainty: Uncertainty) -> None:
+        self._profiles = profiles
+        day, self._week, hour = calendar(profiles, timezone)
+        self._week_and_hour, usual = self._week * HOURS + hour, self._week // _USUAL_WEEKS * HOURS + hour
+        self._prices = {
+            name: _price_parts(values, day, usual, round(1 / profiles.timeline.step_h), uncertainty)
+            for name, values in profiles.values.items()
+            if name.startswith("price")
+        }
+        self._outputs = {
+            name: _Output(
+                values, self._week, *(getattr(uncertainty, f"{name}_{span}_volatility") for span in ("year", "week"))
+            )
+            for name, values in profiles.values.items()
+            if name in ("pv", "wind") and values.max() > 0
+        }
+
+    def path(self, factors: Array, shapes: Array) -> Profiles:
+        values, (level, spread, *weather) = dict(self._profiles.values), factors
+        for name, (centre, swing, noise) in self._prices.items():
+            drawn = centre + noise * shapes.ravel()[self._week_and_hour]
+            moved = np.maximum(level[self._week] * drawn + (spread - level)[self._week] * swing, 0)
+            values[name] = np.where(values[name] > 0, moved, values[name])
+        for name, output in self._outputs.items():
+            values[name] = output.path(weather[name == "wind"])
+        return Profiles(self._profiles.timeline, values, facts=self._profiles.facts)
+
+
+def _price_parts(
+    price: Array, day: IntArray, usual: IntArray, steps_an_hour: int, uncertainty: Uncertainty
+) -> tuple[Array, Array, Array]:
+    """Each step's mean over the paths, the part of it that moves with the spread, and the size of its drawn shape.
+
+    The drawn shape takes the place of some of what sets a day apart from the usual one of those weeks. Added on top,
+    it would be new spread for a battery to harvest. In place of the usual shape, it would raise the price of sunshine.
+    """
+    deviation, positive = price - means_by(day, price), np.maximum(price, 0)
+    shape = means_by(usual, deviation)
+    own = deviation - shape * means_by(day, deviation * shape) / np.maximum(means_by(day, shape**2), 1e-12)
+    variance = means_by(usual, own**2)
+    noise = np.sqrt(np.minimum(uncertainty.shape_volatility**2 * means_by(day, deviation**2), variance))
+    noise = np.minimum(noise, positive / _MARGIN)
+    kept = np.sqrt(1 - np.minimum(means_by(usual, noise**2) / np.maximum(variance, 1e-12), 1))
+    centre = np.maximum(price - (1 - kept) * own, 0) * (price > 0)
+    centre *= means_by(usual, positive) / np.maximum(means_by(usual, centre), 1e-300)
+    hourly = slice(None, None, steps_an_hour)
+    noise *= _fitting(positive[hourly], centre[hourly], noise[hourly], uncertainty.hour_correlation)
+    return centre, np.maximum(deviation, -centre * 2 / _MARGIN), noise
+
+
+def _fitting(base: Array, centre: Array, noise: Array, hour_correlation: float) -> float:
+    """The share of the noise with which prices rise and fall from hour to hour, in all, no more than the base's do."""
+    jumps = np.sqrt(np.diff(noise) ** 2 + 2 * (1 - hour_correlation) * noise[1:] * noise[:-1])
+    shares, draws = np.linspace(0, 1, 6), np.outer(_NORMAL[2::5], jumps)
+    travelled = [np.abs(np.diff(centre) + share * draws).mean() for share in shares]
+    return float(np.interp(np.abs(np.diff(base)).mean(), travelled, shares))
+
+
+class _Output:
+    """Output is held to the base year's highest. Each step is lifted by what that takes from its mean, and the
+    factors are raised to a power for what it takes from their volatility.
+    """
+
+    def __init__(self, values: Array, week: IntArray, by_year: float, by_week: float) -> None:
+        self._week, self._top, self._variance = week, values.max(), by_year**2 + by_week**2
+        shares = values / self._top
+        level = np.minimum((shares * _LEVELS).astype(int), _LEVELS - 1)
+        energy = np.bincount(week * _LEVELS + level, shares, WEEKS * _LEVELS).reshape(WEEKS, _LEVELS)
+        middles = (np.arange(_LEVELS) + 0.5) / _LEVELS
+        steps = energy[energy.any(axis=1)] / middles
+
+        def unheld(volatility: float) -> Array:
+            return np.outer(_lifted(middles, volatility), _factors(volatility))
+
+        gains = (np.einsum("wl,lf->wf", steps, np.minimum(unheld(power * by_week), 1)) for power in _POWERS)
+        reached = np.maximum.accumulate([np.sqrt(np.log(one).var(axis=1).mean()) for one in gains])
+        week_power = float(np.interp(by_week, reached, _POWERS)) if by_week else 1.0
+        free = unheld(week_power * by_week)
+        free_share = (steps.sum(axis=0) * (free * (free < 1)).mean(axis=1)).sum() / energy.sum()
+        self._powers = 1 / max(free_share, 0.2), week_power
+        self._volatility = float(np.hypot(self._powers[0] * by_year, week_power * by_week))
+        self._lifted = _lifted(shares, self._volatility)
+
+    def path(self, factors: Array) -> Array:
+        shocks = np.log(factors) + self._variance / 2
+        year = shocks.mean()  # the weeks' own sum to zero
+        raised = np.exp(self._powers[0] * year + self._powers[1] * (shocks - year) - self._volatility**2 / 2)
+        return np.asarray(self._top * np.minimum(self._lifted * raised[self._week], 1))
+
+
+def _factors(volatility: float) -> Array:
+    factors = np.exp(volatility * _NORMAL)
+    return np.asarray(factors / factors.mean())
+
+
+def _lifted(shares: Array, volatility: float) -> Array:
+    """What has these means once it is multiplied by the factors and held to 1."""
+    if not volatility:
+        return shares
+    factors = _factors(volatility)
+    tried = np.geomspace(1 / factors.max(), 1 / factors.min(), 200)
+    return np.asarray(
+        shares * np.interp(shares, means := np.minimum(np.outer(tried, factors), 1).mean(axis=1), tried / means)
+    )
