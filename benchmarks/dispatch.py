@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +17,7 @@ from benchmarks.measure import (
     TEMPLATES,
     Reading,
     in_linprog_years,
-    linprog_year_s,
+    in_turn,
     peak_mb,
     pv_project,
     require_same,
@@ -30,8 +31,8 @@ def one_year(folder: Path) -> Iterator[Reading]:
     revenue = hybridstor.dispatch(project)["revenue"].sum()
     require_same(revenue, peers.linprog_revenue(*case))
     require_same(revenue, peers.pypsa_revenue(*case))
-    ours_s, pypsa_s = seconds(lambda: hybridstor.dispatch(project), 200), seconds(lambda: peers.pypsa_revenue(*case), 3)
-    for peer, peer_s, target in (("`linprog`", linprog_year_s(), 300), ("PyPSA", pypsa_s, 1000)):
+    for peer, solve, target in (("`linprog`", peers.linprog_revenue, 300), ("PyPSA", peers.pypsa_revenue, 1000)):
+        ours_s, peer_s = in_turn(lambda: hybridstor.dispatch(project), partial(solve, *case), 5, 40)
         yield Reading(f"A year's dispatch, times faster than {peer}", peer_s / ours_s, versus(ours_s, peer_s), target)
 
 

@@ -7,7 +7,6 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 
 import hybridstor
@@ -45,15 +44,16 @@ class Reading:
         return self.at_least <= self.value <= self.at_most
 
 
+def _timed(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
 def seconds(work: Callable[[], object], repeats: int) -> float:
     """The median of `repeats` runs, after one to warm up."""
     work()
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
+    return statistics.median(_timed(work) for _ in range(repeats))
 
 
 def versus(ours_s: float, theirs_s: float) -> str:
@@ -76,13 +76,20 @@ def pv_project() -> hybridstor.Project:
     return hybridstor.load(TEMPLATES / "blank.xlsx", PV_INPUTS, PV_SERIES)
 
 
-@cache
-def linprog_year_s() -> float:
+def in_turn(
+    first: Callable[[], object], second: Callable[[], object], rounds: int, repeats: int = 1
+) -> tuple[float, float]:
+    """The median time of each, taken in turn so that both meet the same load. `first` may be repeated."""
+    first(), second()
+    pairs = [(statistics.median(_timed(first) for _ in range(repeats)), _timed(second)) for _ in range(rounds)]
+    return statistics.median(pair[0] for pair in pairs), statistics.median(pair[1] for pair in pairs)
+
+
+def against_linprog(work: Callable[[], object], repeats: int) -> tuple[float, float]:
     case = peers.pv_case()
-    return seconds(lambda: peers.linprog_revenue(*case), 5)
+    return in_turn(work, lambda: peers.linprog_revenue(*case), 5, -(-repeats // 5))
 
 
 def in_linprog_years(what: str, work: Callable[[], object], repeats: int, at_most: float) -> Reading:
-    ours_s = seconds(work, repeats)
-    detail = versus(ours_s, linprog_year_s())
-    return Reading(f"{what}, in `linprog` years", ours_s / linprog_year_s(), detail, at_most=at_most)
+    ours_s, unit_s = against_linprog(work, repeats)
+    return Reading(f"{what}, in `linprog` years", ours_s / unit_s, versus(ours_s, unit_s), at_most=at_most)

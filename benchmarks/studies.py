@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import hybridstor
-from benchmarks.measure import PV_SERIES, TEMPLATES, Reading, in_linprog_years, peak_mb, seconds, versus
+from benchmarks.measure import PV_SERIES, TEMPLATES, Reading, in_linprog_years, in_turn, peak_mb, seconds, versus
 
 
 def size_grid(folder: Path) -> Iterator[Reading]:
@@ -34,7 +34,9 @@ _ONE_YEAR = {"battery.power_mw": 50, "battery.energy_mwh": 100, "battery.life_ye
 def risk(folder: Path) -> Iterator[Reading]:
     prices = {"price": PV_SERIES["price"]}
     project = hybridstor.load(TEMPLATES / "blank.xlsx", _ONE_YEAR | {"risk.paths": 1000}, prices)
-    one_s, two_s = (seconds(partial(hybridstor.run, project, "risk", workers=count), 5) for count in (1, 2))
+    alone, together = (partial(hybridstor.run, project, "risk", workers=count) for count in (1, 2))
+    seconds(together, 5)  # the second process takes a few seconds to start
+    one_s, two_s = in_turn(alone, together, 9)
     yield Reading("1,000 paths, two cores over one, in speed", one_s / two_s, versus(two_s, one_s), at_least=1.6)
     yield in_linprog_years("1,000 one-year paths, each re-optimised", lambda: hybridstor.run(project, "risk"), 5, 5)
     script = f"""if __name__ == "__main__":

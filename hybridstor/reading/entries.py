@@ -30,7 +30,9 @@ class Entry:
     in_cell: bool = False
 
     def value(self) -> Value:
-        _, declared, factor = self._spelling()
+        key, declared, factor = self._spelling()
+        if is_blank(self.raw):  # whose default is in MW, however its key is spelt
+            return INPUTS[key].default
         try:
             return times(coerce(declared, self.raw, in_cell=self.in_cell), factor)
         except ValueError as error:
@@ -78,12 +80,10 @@ class Stated:
 
 def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[Entry]:
     """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
-    columns, listed = _table_columns(grid), set()
+    columns, listed, ends = _table_columns(grid), set(), _ends_of_columns(grid)
     for (row, column), word in grid.words.items():
         if column not in columns and _is_column(word):
-            stop = next(
-                (other for other in range(row + 1, len(grid.rows)) if _ends_column(grid, other)), len(grid.rows)
-            )
+            stop = next((other for other in ends if other > row), len(grid.rows))
             listed |= {(other, column) for other in range(row, stop)}
             cells = [grid.cell(other, column) for other in range(row + 1, stop)]
             yield Entry(word, cells, grid.place(row + 1, column), grid.place(row, column), in_cell=True)
@@ -105,10 +105,13 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
                 notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
 
 
-def _ends_column(grid: Grid, row: int) -> bool:
+def _ends_of_columns(grid: Grid) -> list[int]:
     """A column of values runs down to the next row that has a key, or the heading of more tables."""
-    words = (grid.words.get((row, column), "") for column in range(grid.width))
-    return any(_KEY_SHAPE.fullmatch(word) or word.startswith(("tables:", "tablas:")) for word in words)
+    return [
+        row
+        for (row, _), word in grid.words.items()
+        if _KEY_SHAPE.fullmatch(word) or word.startswith(("tables:", "tablas:"))
+    ]
 
 
 def _is_column(word: str) -> bool:

@@ -46,7 +46,9 @@ def value_study(project: Project, dispatcher: Dispatcher | None = None) -> Resul
             figures[name] = factor and factor * stated
             if factor is None:
                 remarks[name] = f"{name} is undefined: no price up to 100 times the one stated just meets the target."
-    table = pd.DataFrame({name: lines[name] + 0.0 for name in CASH_FLOW_COLUMNS}).astype({"year": int})
+    table = pd.DataFrame(
+        {name: lines[name].astype(int) if name == "year" else lines[name] + 0.0 for name in CASH_FLOW_COLUMNS}
+    )
     return replace(
         shown,
         figures={name: figures[name] for name in FIGURES if name in figures},

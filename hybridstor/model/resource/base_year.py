@@ -9,6 +9,8 @@ from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.resource.paths import HOURS, WEEKS, Uncertainty, calendar, means_by
 
 _NORMAL = np.array([NormalDist().inv_cdf((rank + 0.5) / 200) for rank in range(200)])
+_MOVES = np.linspace(0, 4, 41)
+_ADDED = np.abs(_MOVES[:, None] + _NORMAL).mean(axis=1) - _MOVES  # to the mean size of each by a normal shock
 _USUAL_WEEKS = 4
 _MARGIN = 3  # a shock's deviation is at most a third of the price, since cutting prices off at zero raises their mean
 _LEVELS, _POWERS = 40, np.linspace(1, 3, 21)
@@ -70,8 +72,11 @@ def _price_parts(
 def _fitting(base: Array, centre: Array, noise: Array, hour_correlation: float) -> float:
     """The share of the noise with which prices rise and fall from hour to hour, in all, no more than the base's do."""
     jumps = np.sqrt(np.diff(noise) ** 2 + 2 * (1 - hour_correlation) * noise[1:] * noise[:-1])
-    shares, draws = np.linspace(0, 1, 6), np.outer(_NORMAL[2::5], jumps)
-    travelled = [np.abs(np.diff(centre) + share * draws).mean() for share in shares]
+    shares, moves = np.linspace(0, 1, 6), np.abs(np.diff(centre))
+    travelled = [
+        np.mean(moves + share * jumps * np.interp(moves / np.maximum(share * jumps, 1e-12), _MOVES, _ADDED))
+        for share in shares
+    ]
     return float(np.interp(np.abs(np.diff(base)).mean(), travelled, shares))
 
 

@@ -139,19 +139,14 @@ def _overview(data: Sheet) -> Sheet:
 
 
 def _assumptions() -> Sheet:
-    sheet = _page("Assumptions", (66, 30, 14))
+    sheet = _page("Assumptions", (66, 20, 20, 14))
     sheet.put_band(3, "Series", styles.SECTION)
     sheet.put_paragraph(4, _ask("series.source"), styles.WRAPPED)
     sheet.put(5, 0, " ", styles.TEXT)
     sheet.put_band(6, "Inputs that differ from their neutral default", styles.SECTION)
-    for column, (name, style) in enumerate(
-        {
-            "input": styles.TEXT,
-            "value": replace(_RIGHT, wrap=True),
-            "unit": replace(styles.NOTE, align="center"),
-        }.items()
-    ):
-        sheet.put(7, column, _ask(f"inputs.{name}"), style)
+    sheet.put(7, 0, _ask("inputs.input"), styles.TEXT)
+    sheet.put_paragraph(7, _ask("inputs.value"), replace(_RIGHT, wrap=True), column=1, columns=2)
+    sheet.put(7, 3, _ask("inputs.unit"), replace(styles.NOTE, align="center"))
     return sheet
 
 
