@@ -69,4 +69,5 @@ def test_this_format_has_a_workbook_of_each_template():
 def test_a_saved_workbook_gives_the_figures_that_it_gave(book):
     saved = json.loads(book.with_name("figures.json").read_text())[book.stem]
     figures = hybridstor.run(hybridstor.load(book)).figures
-    assert {name: figures[name] for name in saved} == pytest.approx(saved, rel=1e-6, abs=1e-6)
+    expected = {name: was if was is None else pytest.approx(was, rel=1e-6, abs=1e-6) for name, was in saved.items()}
+    assert {name: figures[name] for name in saved} == expected
