@@ -18,9 +18,9 @@ def size_grid(folder: Path) -> Iterator[Reading]:
     }
     project = hybridstor.load(TEMPLATES / "wind_pv.xlsx", battery, PV_SERIES)
     sizes = dict.fromkeys(("pv.capacity_mw", "wind.capacity_mw"), "0:100:4")
-    yield in_linprog_years(
-        "A 26 by 26 wind-PV grid with a battery", lambda: hybridstor.run(project, "size", vary=sizes), 5, 2
-    )
+    search = partial(hybridstor.run, project, "size", vary=sizes)
+    seconds(search, 5)  # the second process takes a few seconds to start
+    yield in_linprog_years("A 26 by 26 wind-PV grid with a battery", search, 5, 2)
 
 
 def whole_life(folder: Path) -> Iterator[Reading]:

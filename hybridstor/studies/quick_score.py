@@ -74,7 +74,7 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
 
     @cache
     def present_cost(asset: Asset) -> float:
-        lines = own_lines(asset, largest, year, index)
+        lines = own_lines(asset, largest.finance, largest.horizon_years)
         return float(
             (lines["capex"] - lines["grant"] + lines["opex"] + lines["renewals"] - lines["closing"]) @ discount
         )

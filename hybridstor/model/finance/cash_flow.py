@@ -78,12 +78,14 @@ def accounts(
     lines["health"] = np.array([0.0, *(one.conditions.health for one in years)])
     lines["cells_renewed"] = np.array([*(one.renewed for one in years), 0.0])  # paid for in the year before
     # Differences are taken before indexing, so that years without the asset are exactly zero and add no IRR root.
+    margin, bare_margin, first_margin, least_margin = (
+        np.array([0.0, *(one.margin for one in totals)])
+        for totals in ([one.totals for one in years], without_storage, without_addition, without_either)
+    )
+    lines["real_storage_margin"], lines["real_addition_margin"] = margin - bare_margin, margin - first_margin
+    lines["real_first_margin"] = first_margin - least_margin
     for name, others in (("storage", without_storage), ("addition", without_addition)):
-        pairs = [(one.totals, other) for one, other in zip(years, others, strict=True)]
-        lines[f"real_{name}_margin"] = np.array([0.0, *(ours.margin - other.margin for ours, other in pairs)])
-        lines[f"real_{name}_bonus"] = np.array([0.0, *(ours.bonus - other.bonus for ours, other in pairs)])
-    pairs = list(zip(without_addition, without_either, strict=True))
-    lines["real_first_margin"] = np.array([0.0, *(stored.margin - bare.margin for stored, bare in pairs)])
+        lines[f"real_{name}_bonus"] = lines["real_bonus"] - np.array([0.0, *(other.bonus for other in others)])
     shaved = (bare.power_charges - one.totals.power_charges for one, bare in zip(years, without_storage, strict=True))
     lines["real_discharge_value"] += np.array([0.0, *shaved])
     lines |= asset_lines(project, year, index, lines["cells_renewed"])

@@ -4,7 +4,7 @@ import hashlib
 import threading
 from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any, TypeVar
@@ -53,6 +53,10 @@ _resource_inputs = attrgetter(
     "pv.is_present",
     "wind.is_present",
 )
+
+
+# The cases of a grid have most of their groups of inputs in common.
+_changed = lru_cache(maxsize=256, typed=True)(replace)
 
 
 class _Shared:
@@ -128,7 +132,7 @@ class Project:
         for key, value in {**{other: INPUTS[other].default for other in others}, **values}.items():
             group, name = key.split(".")
             by_group.setdefault(group, {})[name] = value
-        changes: dict[str, Any] = {group: replace(getattr(self, group), **new) for group, new in by_group.items()}
+        changes: dict[str, Any] = {group: _changed(getattr(self, group), **new) for group, new in by_group.items()}
         if place is not None:
             changes["places"] = {**self.places, **dict.fromkeys(values, place)}
         return replace(self, **changes)
