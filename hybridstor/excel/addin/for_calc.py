@@ -3,10 +3,8 @@
 They go in the user's Standard library of macros, the only place where Calc finds a function by its plain name.
 """
 
-import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -24,6 +22,7 @@ from hybridstor.studies.known_case import FORMULA, expect_known, known_project
 from hybridstor.writing import styles
 from hybridstor.writing.files import remove, save
 from hybridstor.writing.layout import Formula, Sheet
+from hybridstor.writing.libreoffice import find_libreoffice, run_libreoffice
 from hybridstor.writing.templates import input_sheets
 from hybridstor.writing.xlsx import render
 
@@ -70,7 +69,7 @@ def install() -> Path:
 
 def _add_to(profile: Path) -> None:
     if not _index(profile).exists():
-        _soffice(profile, "--terminate_after_init")  # its first start makes the profile
+        run_libreoffice(_program(), profile, "--terminate_after_init")  # its first start makes the profile
     if not _index(profile).exists():
         raise InputError(f"{_index(profile)}: LibreOffice did not make this file. Start and close it, and try again.")
     for path, content in files().items():
@@ -107,17 +106,9 @@ def _check_listed() -> None:
 
 
 def _program() -> str:
-    usual = [Path(os.environ.get("PROGRAMFILES", "/")) / "LibreOffice/program"]
-    usual += [Path("/Applications/LibreOffice.app/Contents/MacOS")]
-    found = shutil.which("soffice") or shutil.which("soffice", path=os.pathsep.join(map(str, usual)))
-    if not found:
+    if not (found := find_libreoffice()):
         raise InputError("LibreOffice was not found. Install it, and put soffice on the PATH.")
     return found
-
-
-def _soffice(profile: Path, *arguments: str) -> None:
-    command = [_program(), "--headless", "--norestore", f"-env:UserInstallation={profile.parent.as_uri()}", *arguments]
-    subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, timeout=300)
 
 
 def _evaluate() -> None:
@@ -129,6 +120,6 @@ def _evaluate() -> None:
         _add_to(folder / "profile/user")
         save(folder / "case.xlsx", render([answer, *input_sheets(known_project())], {}))
         conversion = "--convert-to", "xlsx", "--outdir", str(folder / "out"), str(folder / "case.xlsx")
-        _soffice(folder / "profile/user", *conversion)
+        run_libreoffice(_program(), folder / "profile/user", *conversion)
         (grid,) = read_sheets("case.xlsx", (folder / "out/case.xlsx").read_bytes(), ["Answer"]).grids
     expect_known(grid.cell(0, 0))

@@ -1,7 +1,5 @@
 """Turns a report into a PDF with LibreOffice or, failing that, with Excel."""
 
-import shutil
-import subprocess
 import sys
 import tempfile
 from collections.abc import Callable
@@ -10,13 +8,8 @@ from pathlib import Path
 
 from hybridstor.model.errors import InputError
 from hybridstor.writing.files import RESULTS_MARK
+from hybridstor.writing.libreoffice import find_libreoffice, run_libreoffice
 
-_LIBREOFFICE = (
-    "soffice",
-    r"C:\Program Files\LibreOffice\program\soffice.exe",
-    "/Applications/LibreOffice.app/Contents/MacOS/soffice",
-)
-_PATIENCE_S = 300
 _DECIMAL_MARKS = (
     '<oor:items xmlns:oor="http://openoffice.org/2001/registry"><item oor:path="/org.openoffice.Setup/L10N">'
     '<prop oor:name="ooSetupSystemLocale"><value>{}</value></prop></item></oor:items>'
@@ -25,7 +18,7 @@ _DECIMAL_MARKS = (
 
 def pdf_maker(target: Path) -> Callable[[bytes, str], bytes]:
     """Fails at once, before any study is run, if this computer can have neither program."""
-    program = next(filter(None, map(shutil.which, _LIBREOFFICE)), None)
+    program = find_libreoffice()
     if not program and sys.platform not in ("win32", "darwin"):
         raise InputError(f"{target}: a PDF needs Excel or LibreOffice. Install one, or end the name in .xlsx.")
     return partial(_pdf, target, partial(_by_libreoffice, program) if program else _by_excel)
@@ -47,10 +40,7 @@ def _by_libreoffice(program: str, book: Path, language: str) -> None:
     # A profile of its own, since a LibreOffice that the user has open would ignore the request.
     (user := book.parent / "profile" / "user").mkdir(parents=True)
     (user / "registrymodifications.xcu").write_text(_DECIMAL_MARKS.format({"es": "es-ES", "en": "en-GB"}[language]))
-    profile = f"-env:UserInstallation={(book.parent / 'profile').as_uri()}"
-    command = [program, profile, "--headless", "--convert-to", "pdf", "--outdir", str(book.parent), str(book)]
-    quiet = subprocess.DEVNULL
-    subprocess.run(command, stdin=quiet, stdout=quiet, stderr=quiet, timeout=_PATIENCE_S, check=True)
+    run_libreoffice(program, user, "--convert-to", "pdf", "--outdir", str(book.parent), str(book)).check_returncode()
 
 
 def _by_excel(book: Path, language: str) -> None:
