@@ -1,16 +1,13 @@
 """The commands that make a file: `new`, `report` and `train`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from hybridstor.cli.feedback import reporting, warn, working
 from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of
 from hybridstor.model.errors import InputError, Problems
-
-if TYPE_CHECKING:
-    pass
 
 
 def new(

@@ -14,14 +14,14 @@ from hybridstor.excel.registry import REGISTRY, Argument, Rows, Words, worksheet
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.timeline import DAYS_FROM_1900_TO_1904
 from hybridstor.model.resource.charging import station
 from hybridstor.model.resource.wind import Weibull, fit_justus, fit_likelihood, yearly_mwh
 from hybridstor.reading.arguments import numbers_of, single_value, varies
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
-from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 from hybridstor.studies.advice import require_assets
-from hybridstor.studies.quantities import FIGURES, MEASURES, STATISTICS
+from hybridstor.studies.quantities import FIGURES, MEASURES, SPANISH_FIGURES, STATISTICS
 from hybridstor.studies.results import Results
 from hybridstor.writing.styles import input_cell
 from hybridstor.writing.times import serials
@@ -29,7 +29,6 @@ from hybridstor.writing.times import serials
 _FIGURE = Argument(
     "figure", Words('A figure, such as "irr" or "storage_npv".', 'Un resultado, como "irr" o "storage_npv".')
 )
-_SPANISH_FIGURES = {"tir": "irr", "van": "npv"}
 
 
 @worksheet_function("The project's internal rate of return.", "La tasa interna de retorno.", alias="HYBRID_TIR")
@@ -290,7 +289,7 @@ def _varied(call: Call) -> Sequence[Entry]:
 
 def _figure_name(argument: object) -> str:
     word = plain(str(single_value(argument) or ""))
-    if (name := _SPANISH_FIGURES.get(word, word)) not in FIGURES:
+    if (name := SPANISH_FIGURES.get(word, word)) not in FIGURES:
         raise InputError(f"argument 1: {unknown_name('figure', word, FIGURES)}")
     return name
 

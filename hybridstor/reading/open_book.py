@@ -9,9 +9,9 @@ from typing import Any
 
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES_SHEETS
+from hybridstor.model.project.timeline import DAY_ZERO, DAYS_FROM_1900_TO_1904
 from hybridstor.reading.entries import COLUMN_KEYS
 from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of, plain
-from hybridstor.reading.series.dates import DAYS_FROM_1900_TO_1904
 
 _LONGEST_COLUMN = 200  # of an input's values
 _NOT_SUMMED = (str, bool, Fault, type(None))
@@ -81,5 +81,5 @@ def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
 
 def _serial(cell: Any, grid: Grid) -> float:
     if isinstance(cell, datetime):
-        return (cell - datetime(1899, 12, 30)) / timedelta(days=1) - grid.dates_from_1904 * DAYS_FROM_1900_TO_1904
+        return (cell - DAY_ZERO) / timedelta(days=1) - grid.dates_from_1904 * DAYS_FROM_1900_TO_1904
     return float(cell)

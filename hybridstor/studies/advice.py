@@ -24,7 +24,7 @@ _SOLAR_NOON_UTC_H = {"Europe/Madrid": (11.55, 13.1), "Europe/Lisbon": (11.9, 13.
 
 
 def require_assets(project: Project) -> None:
-    if not (project.assets or (project.has_load and project.finance.project_years)):
+    if not project.can_be_valued:
         raise InputError(
             f"{project.where('battery.power_mw')}: the project has no assets. Give the battery a power and a duration, "
             f"or fill in {project.where('pv.capacity_mw')} or {project.where('wind.capacity_mw')}."

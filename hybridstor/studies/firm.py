@@ -194,10 +194,9 @@ def _costed(project: Project, usable_mwh: float | None, mean_demand_mw: float) -
     battery = project.battery
     if usable_mwh is None:
         return Results({}, {}, [*project.notes], case=project)
-    health = battery.state_of_health * (battery.health_by_year or (1,))[0]
     sized: dict[str, Value] = {
         "battery.modules": 1,
-        "battery.energy_mwh": usable_mwh / (health * battery.availability * (1 - battery.floor_fraction)),
+        "battery.energy_mwh": usable_mwh / (battery.first_health * battery.availability * (1 - battery.floor_fraction)),
         "battery.power_mw": battery.modules * battery.power_mw or project.pv.size_mw,
         "battery.charge_power_mw": (battery.charge_power_mw or 0) * battery.modules or None,
     }

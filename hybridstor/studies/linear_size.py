@@ -10,7 +10,6 @@ from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.operation.outcome import Totals
 from hybridstor.model.project.declare import Value
-from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.sweep import Axes
 
@@ -18,17 +17,24 @@ _SIZES = ("pv.capacity_mw", "wind.capacity_mw", "battery.power_mw", "battery.ene
 _MOST_KINDS_OF_YEAR = 4
 # With any of these stated, the NPV is not linear in the sizes, or is not what dispatch maximises.
 _NOT_LINEAR = (
-    *("size.objective", "site.curtail_on_price", "dispatch.foresight", "tax.rate", "tax.rate_by_year"),
-    *("wind.turbines", "wind.whole_turbines", "tolling.price_per_kw_year", "floor.price_per_kw_year"),
-    *("battery.strategy", "battery.wear_cost_per_mwh", "battery.fade_per_1000_cycles"),
-    *(
-        "battery.max_cycles_per_year",
-        "battery.max_cycles_per_day",
-        "battery.charge_power_mw",
-        "battery.balancing_income_per_year",
-        "electrolyser.capacity_mw",
-        "tariff.power_price_per_kw_year",
-    ),
+    "size.objective",
+    "site.curtail_on_price",
+    "dispatch.foresight",
+    "tax.rate",
+    "tax.rate_by_year",
+    "wind.turbines",
+    "wind.whole_turbines",
+    "tolling.price_per_kw_year",
+    "floor.price_per_kw_year",
+    "battery.strategy",
+    "battery.wear_cost_per_mwh",
+    "battery.fade_per_1000_cycles",
+    "battery.max_cycles_per_year",
+    "battery.max_cycles_per_day",
+    "battery.charge_power_mw",
+    "battery.balancing_income_per_year",
+    "electrolyser.capacity_mw",
+    "tariff.power_price_per_kw_year",
 )
 
 
@@ -116,7 +122,7 @@ def _require_linear(project: Project, axes: Axes) -> None:
         f"{project.where(key)}: with this stated, sizing is not a linear programme. Empty it, or set "
         f"size.method to grid."
         for key in _NOT_LINEAR
-        if project.value(key) != INPUTS[key].default
+        if not project.is_default(key)
     ]
     if problems:
         raise InputError(*problems)

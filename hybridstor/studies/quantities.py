@@ -76,6 +76,7 @@ FIGURES = {
     "hydrogen_peak_litres": Quantity("Most hydrogen held, by volume", "litres", "At the tank's pressure."),
 }
 
+SPANISH_FIGURES = {"tir": "irr", "van": "npv"}
 OPERATION = tuple(FIGURES)[tuple(FIGURES).index("revenue") :]  # those of one year's dispatch
 # The risk study gives each statistic of each measure, under a name such as npv_p90.
 MEASURES = ("revenue", "irr", "npv", "equity_irr", "storage_irr", "min_dscr")

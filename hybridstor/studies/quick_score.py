@@ -8,53 +8,43 @@ from functools import cache
 
 import numpy as np
 
-from hybridstor.model.finance.assets import own_lines
+from hybridstor.model.finance.assets import net_cost, own_lines
 from hybridstor.model.finance.cash_flow import discount_rate
 from hybridstor.model.operation.conditions import conditions_in, dispatch_problem, market_prices, stores_in
 from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
-from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.project import Project
 from hybridstor.studies.sweep import Axes, Setting
 
 _SIZES = ("capacity_mw", "power_mw", "charge_power_mw", "energy_mwh", "duration_h", "modules")
 _NEEDS_THE_ACCOUNTS = (
-    *(
-        "tax.rate",
-        "tax.rate_by_year",
-        "tariff.power_price_per_kw_year",
-        "ppa.share",
-        "ppa.baseload_mw",
-        "guarantees.price_per_mwh",
-    ),
-    *(
-        "tolling.price_per_kw_year",
-        "floor.price_per_kw_year",
-        "capacity.price_per_kw_year",
-        "battery.balancing_income_per_year",
-    ),
-    *("battery.fade_per_1000_cycles", "tariff.add_market_price", "site.transformer_efficiency"),
+    "tax.rate",
+    "tax.rate_by_year",
+    "tariff.power_price_per_kw_year",
+    "ppa.share",
+    "ppa.baseload_mw",
+    "guarantees.price_per_mwh",
+    "tolling.price_per_kw_year",
+    "floor.price_per_kw_year",
+    "capacity.price_per_kw_year",
+    "battery.balancing_income_per_year",
+    "battery.fade_per_1000_cycles",
+    "tariff.add_market_price",
+    "site.transformer_efficiency",
 )
 
 
 def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Setting], float] | None:
     """The objective of any setting of `axes`, or None if the project is not of the kind that this serves."""
-    rate, is_plain = (
-        discount_rate(project),
-        all(project.value(key) == INPUTS[key].default for key in _NEEDS_THE_ACCOUNTS),
-    )
-    if not (
-        is_plain
-        and project.has_load
+    rate = discount_rate(project)
+    if rate is None or not (
+        project.has_load
         and project.battery.strategy == "self_consumption"
         and project.finance.project_years
-    ):
-        return None
-    if (
-        rate is None
-        or objective not in ("npv", "lcoe", "lcoe_with_penalty")
-        or any(key.partition(".")[2] not in _SIZES for key in axes)
+        and all(map(project.is_default, _NEEDS_THE_ACCOUNTS))
+        and objective in ("npv", "lcoe", "lcoe_with_penalty")
+        and all(key.partition(".")[2] in _SIZES for key in axes)
     ):
         return None
     largest = project.with_values({key: max(values) for key, values in axes.items()})  # type: ignore[type-var]
@@ -74,10 +64,7 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
 
     @cache
     def present_cost(asset: Asset) -> float:
-        lines = own_lines(asset, largest.finance, largest.horizon_years)
-        return float(
-            (lines["capex"] - lines["grant"] + lines["opex"] + lines["renewals"] - lines["closing"]) @ discount
-        )
+        return float(net_cost(own_lines(asset, largest.finance, largest.horizon_years)) @ discount)
 
     def score(setting: Setting) -> float:
         case = project.with_values(setting)

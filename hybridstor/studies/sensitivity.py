@@ -1,7 +1,6 @@
 """The `sensitivity` study: how the NPV and the best size move with the discount rate, the price year and the inputs."""
 
 from collections.abc import Iterator
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -26,7 +25,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     if (rate := discount_rate(project)) is None:
         raise InputError(f"{project.where('finance.discount_rate')}: empty, and sensitivities of the NPV need it.")
     dispatcher = Dispatcher()
-    base, flows_of = value_study(project, dispatcher), partial(_flows, dispatcher=dispatcher)
+    base = value_study(project, dispatcher)
 
     def best_at(case: Project, rates: tuple[float, ...]) -> list[dict[str, object]]:
         if not axes:
@@ -47,7 +46,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     ]
     by_year = []
     for case in _price_years(project):
-        flows = flows_of(case)
+        flows = _flows(case, dispatcher)
         row = {"price_year": case.price_calendar_year, "npv": npv(rate, flows), "irr": chosen_irr(irr_roots(flows))}
         by_year.append(row | best_at(case, (rate,))[0])
 

@@ -71,7 +71,8 @@ def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
             settings, _ = grid_settings(project, axes)
             scores = _scorer(project, axes, workers)(settings)
         table = pd.DataFrame(settings).assign(**{objective: scores})
-        best, notes = settings[best_of(project, scores)], _left_out(objective, scores)
+        place = best_of(project, scores)
+        best, found, notes = settings[place], float(scores[place]), _left_out(objective, scores)
 
     results = _value_at(project, best, dispatcher)
     if project.size.method == "lp":
@@ -82,12 +83,12 @@ def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
                 f"true dispatch; no other size can have an NPV more than {bound - npv:,.0f} higher."
             )
     elif (in_full := results.figures.get(objective)) is not None:
-        if not math.isclose(in_full, found := scores[best_of(project, scores)], rel_tol=1e-6, abs_tol=1e-6):
+        if not math.isclose(in_full, found, rel_tol=1e-6, abs_tol=1e-6):
             raise SolverError(
                 f"The search gave {found} for the best case, and its valuation {in_full}. Please report this."
             )
     elif objective.endswith("_p90"):
-        results.figures[objective] = float(scores[best_of(project, scores)])
+        results.figures[objective] = found
     values = {key: float(value) for key, value in best.items() if isinstance(value, int | float)}
     notes += [f"The best {key} is {as_text(value)}." for key, value in best.items() if key not in values]
     return replace(
@@ -156,7 +157,7 @@ def best_of(project: Project, scores: np.ndarray) -> int:
 
 def _value_at(project: Project, best: Setting, dispatcher: Dispatcher) -> Results:
     case = project.with_values(best, "sized")
-    if case.assets or (case.has_load and case.finance.project_years):
+    if case.can_be_valued:
         return value_study(case, dispatcher)
     return Results({"npv": 0.0, "capex": 0.0}, {}, ["No size pays: it is best to build nothing."], case=case)
 

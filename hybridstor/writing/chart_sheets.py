@@ -20,7 +20,7 @@ NAME, DATA_NAME = "Charts", "Chart data"
 
 def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | None) -> tuple[Sheet, Sheet]:
     table = by_step(project, results)
-    steps_a_day = round(24 / project.profiles().timeline.step_h)
+    steps_a_day = project.profiles().timeline.steps_a_day
 
     data, sheet = chart_data_sheet(DATA_NAME), Sheet(NAME, (72, 73), landscape=False)
     sheet.put(0, 0, NAME, styles.TITLE)
@@ -77,14 +77,14 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
         bought = np.minimum(week["import_mw"], week["load_mw"] - week["unmet_mw"])
         traces = [
             Trace("From the site", week["load_mw"] - week["unmet_mw"] - bought, "column", styles.AMBER),
-            Trace("From the grid", bought, "column", "#9DC3E6"),
+            Trace("From the grid", bought, "column", styles.PALE_BLUE),
             Trace("Unmet", week["unmet_mw"], "column", styles.RED),
             Trace("Generation", week["generation_mw"], "line", styles.NAVY),
         ]
         yield add_chart(data, f"Demand in a typical week of {year}", labels, traces, **look)
     elif _generates(project):
         traces = [
-            Trace("Export", week["export_mw"], "column", "#9DC3E6"),
+            Trace("Export", week["export_mw"], "column", styles.PALE_BLUE),
             Trace("Curtailed", week["curtailed_mw"], "column", "#F4A6A0"),
             price,
         ]
@@ -115,7 +115,7 @@ def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
 
 def _cash_chart(cash_flow: FinanceSheets, results: Results) -> Chart:
     plots = [
-        Plot("Cash flow", cash_flow.line("project_cash_flow"), "column", "#9DC3E6"),
+        Plot("Cash flow", cash_flow.line("project_cash_flow"), "column", styles.PALE_BLUE),
         Plot("Cumulative", cash_flow.line("cumulative_cash_flow"), "line", styles.NAVY),
     ]
     axis = money_axis(np.abs(results.workings["cumulative_cash_flow"]).max())
@@ -140,7 +140,7 @@ def _debt_chart(data: Sheet, results: Results) -> Chart:
     lines = {name: results.workings[name][1:] for name in ("year", "principal", "interest", "cfads")}
     traces = [
         Trace("Principal", lines["principal"], "column", styles.BLUE),
-        Trace("Interest", lines["interest"], "column", "#9DC3E6"),
+        Trace("Interest", lines["interest"], "column", styles.PALE_BLUE),
         Trace("CFADS", lines["cfads"], "line", styles.GREEN),
     ]
     axis = money_axis(np.abs(lines["cfads"]).max())

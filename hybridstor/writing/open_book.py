@@ -8,17 +8,17 @@ import itertools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import Any
 
 from hybridstor.model.errors import InputError
+from hybridstor.model.project.timeline import DAY_ZERO
 from hybridstor.writing.layout import Area, Block, Cell, Chart, Formula, Sheet, Style, retitling
 from hybridstor.writing.styles import RED, TEXT
 
 QUIET = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
 _MARK = "hybridstor_"
 _POINTS_PER_PX = 0.75
-_DAY_ZERO = datetime(1899, 12, 30)
 
 
 def write_sheets(book: Any, sheets: Sequence[Sheet], shown: str, progress: Callable[[int, int], None]) -> None:
@@ -104,7 +104,7 @@ def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
         if isinstance(cell, str):
             return "'" + cell  # or Excel would make a formula of "=1+1" and a date of "Jan 25"
         # Given a date, Excel counts it in the workbook's own date system.
-        return _DAY_ZERO + timedelta(minutes=round(cell * 1440)) if style.is_date and cell is not None else cell
+        return DAY_ZERO + timedelta(minutes=round(cell * 1440)) if style.is_date and cell is not None else cell
 
     rows: list[list[object]] = [[None] * extent.columns for _ in range(extent.rows)]
     for block in sheet.blocks:

@@ -9,6 +9,7 @@ from hybridstor.model.project.declare import Input, Kind, Value, as_text
 from hybridstor.writing.layout import Said, Style
 
 NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
+PALE_BLUE = "#9DC3E6"
 HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
 SHADES = ("#C6DBEF", "#9ECAE1", "#6BAED6", "#4292C6", "#2171B5", "#08519C", "#08306B")
 UNDEFINED = "n/a"

@@ -73,11 +73,10 @@ def put_heading(sheet: Sheet, title: str, project: Project, source: str) -> None
     )
 
 
-def put_warnings(sheet: Sheet, row: int, results: Results) -> int:
+def put_warnings(sheet: Sheet, row: int, results: Results) -> None:
     sheet.put_band(row, "Warnings", styles.SECTION)
-    for number, warning in enumerate(lines := results.cautions or ["None."], row + 1):
+    for number, warning in enumerate(results.cautions or ["None."], row + 1):
         sheet.put_paragraph(number, warning, styles.WARNING if results.cautions else styles.WRAPPED)
-    return row + len(lines) + 2
 
 
 def method_of(project: Project) -> str:

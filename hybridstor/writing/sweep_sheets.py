@@ -99,6 +99,11 @@ def axis_title(name: str, units: Units = MEGA) -> str:
     return f"{label}, {unit}" if styles.unit_label(unit) else label
 
 
+def header_of(name: str, units: Units = MEGA) -> str:
+    """For a row or column whose cells show their own percent signs."""
+    return axis_title(name, units).removesuffix(", %")
+
+
 def cells_of(values: Sequence[Value], name: str = "") -> list[Cell]:
     """Text is taken for the user's own, unless the column `name` holds words of ours."""
     ours = name in ("input", "scenario", "method", "source", "forecaster", "horizon", "sky", "problems")

@@ -3,9 +3,9 @@
 import pandas as pd
 
 from hybridstor.model.errors import InputError
+from hybridstor.model.project.timeline import DAY_ZERO
 
 _MOST_STEPS = 1_048_500  # a sheet's rows, less room for headers
-_DAY_ZERO = pd.Timestamp("1899-12-30")
 
 
 def on_clock(times_utc: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
@@ -14,7 +14,7 @@ def on_clock(times_utc: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
 
 def serials(times_utc: pd.DatetimeIndex, timezone: str) -> list[float]:
     """Excel's serial numbers for what the clock showed. A cell has no time zone of its own."""
-    days: list[float] = ((on_clock(times_utc, timezone) - _DAY_ZERO) / pd.Timedelta(days=1)).tolist()
+    days: list[float] = ((on_clock(times_utc, timezone) - DAY_ZERO) / pd.Timedelta(days=1)).tolist()
     return days
 
 

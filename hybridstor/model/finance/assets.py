@@ -63,3 +63,8 @@ def own_lines(asset: Asset, finance: Finance, horizon: int) -> Mapping[str, Arra
     for values in lines.values():
         values.flags.writeable = False
     return lines
+
+
+def net_cost(lines: Mapping[str, Array], prefix: str = "") -> Array:
+    capex, grant, opex, renewals, closing = (lines[prefix + line] for line in ASSET_LINES)
+    return capex - grant + opex + renewals - closing

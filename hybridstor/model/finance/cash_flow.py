@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridstor.model.errors import SolverError
-from hybridstor.model.finance.assets import Lines, asset_lines
+from hybridstor.model.finance.assets import Lines, asset_lines, net_cost
 from hybridstor.model.finance.debt import debt_lines
 from hybridstor.model.finance.returns import recovery_years, wacc
 from hybridstor.model.finance.revenue import revenue_lines
@@ -116,10 +116,7 @@ def _before_tax(project: Project, lines: Lines) -> None:
     lines["pre_tax_cash_flow"] = lines["ebitda"] - lines["spending"] + lines["closing"]
     lines |= {f"{name}_net_cost": lines[f"{name}_capex"] for name in ASSETS}  # zero, for those that are absent
     for name in project.assets:
-        capex, grant, opex, renewals, closing = (
-            lines[f"{name}_{line}"] for line in ("capex", "grant", "opex", "renewals", "closing")
-        )
-        lines[f"{name}_net_cost"] = capex - grant + opex + renewals - closing
+        lines[f"{name}_net_cost"] = net_cost(lines, f"{name}_")
     running_costs = lines["opex"] + lines["tolls"] + lines["purchases"] + lines["generation_tax"]
     lines["total_cost"] = lines["spending"] - lines["closing"] + running_costs
     lines["net_cost"] = lines["total_cost"] - lines["sales"] - lines["contract_revenue"]

@@ -33,7 +33,7 @@ class _Cells:
 
     def start_year(self, battery_age: int | None) -> float:
         """Returns the share of nameplate energy that is bought."""
-        battery, first = self.battery, self.battery.state_of_health * (self.battery.health_by_year or (1,))[0]
+        battery, first = self.battery, self.battery.first_health
         if not battery_age:
             self.health, self.age, self.added = 0.0 if battery_age is None else first, 0, 0.0
         if not battery_age or battery.renewal == "none" or self.health >= battery.renew_below:

@@ -127,7 +127,7 @@ def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem)
 
 def _forecast(conditions: Conditions) -> Array:
     """The user's, or else the prices of 24 hours before. The first day has none, and expects a flat price."""
-    values, day = conditions.profiles.values, round(24 / conditions.profiles.timeline.step_h)
+    values, day = conditions.profiles.values, conditions.profiles.timeline.steps_a_day
     if "price_forecast" in values:
         return values["price_forecast"]
     return np.concatenate([np.full(day, values["price"][0]), values["price"]])[: len(values["price"])]

@@ -121,6 +121,9 @@ class Project:
         value: Value = getattr(getattr(self, group), name)
         return value
 
+    def is_default(self, key: str) -> bool:
+        return self.value(key) == INPUTS[key].default
+
     def where(self, key: str) -> str:
         """The start of a message about an input: its place, if it has one, and its key."""
         return f"{self.places[key].partition(': ')[0]} ({key})" if key in self.places else key
@@ -145,7 +148,7 @@ class Project:
     @cached_property
     def fingerprint(self) -> str:
         """Changes with any input or series. Defaults are left out, so that a later release's new inputs keep it."""
-        stated = {key: as_text(self.value(key)) for key in INPUTS if self.value(key) != INPUTS[key].default}
+        stated = {key: as_text(self.value(key)) for key in INPUTS if not self.is_default(key)}
         digest = hashlib.sha256(
             repr(sorted(one for one in stated.items() if not one[0].startswith("workbook."))).encode()
         )
@@ -167,6 +170,11 @@ class Project:
     @property
     def has_load(self) -> bool:
         return self.ev.chargers > 0 or self.load.household_mwh > 0 or "load" in self.series
+
+    @property
+    def can_be_valued(self) -> bool:
+        """A site that only buys has no asset whose life could set the project's length."""
+        return bool(self.assets or (self.has_load and self.finance.project_years))
 
     @property
     def has_storage(self) -> bool:

@@ -13,6 +13,8 @@ from hybridstor.model.arrays import IntArray
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 HOURS_PER_YEAR = 8760
+# The two ways in which serial numbers count days, for both reading and writing.
+DAY_ZERO, DAYS_FROM_1900_TO_1904 = datetime(1899, 12, 30), 1462
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,10 @@ class Timeline:
     @property
     def step_h(self) -> float:
         return self.step_s / HOUR_S
+
+    @property
+    def steps_a_day(self) -> int:
+        return DAY_S // self.step_s
 
     @property
     def end_s(self) -> int:

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from hybridstor.model.arrays import Array, IntArray
+import numpy as np
+
+from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.reading.series.units import Unit
 
 Place = Callable[[int], str]  # names the cell at a position
@@ -35,6 +37,12 @@ class Rows:
     refused: Mapping[int, str] = field(default_factory=dict)
     steps_s: IntArray | None = None
     notes: tuple[str, ...] = ()
+
+    def given(self) -> BoolArray:
+        """The rows that are not blank, whether or not their value could be used."""
+        given = ~np.isnan(self.values)
+        given[list(self.refused)] = True
+        return given
 
     def picked(self, positions: IntArray) -> "Rows":
         refused = (

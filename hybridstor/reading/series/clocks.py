@@ -49,8 +49,7 @@ def from_periods(rows: Rows, periods: Array, *, is_price: bool, market: bool = F
     """`rows` holds each one's date. A `market` file is known to count the periods that elapse from midnight."""
     days_s, numbers = rows.instants_s, periods.astype(np.int64) + (periods.min() == 0)
     days, day_of = np.unique(days_s, return_inverse=True)
-    has_value = ~np.isnan(rows.values)
-    has_value[list(rows.refused)] = True
+    has_value = rows.given()
     last = np.zeros(len(days), dtype=np.int64)
     np.maximum.at(last, day_of[has_value], numbers[has_value])
     finest_s = HOUR_S if last.max() <= 25 else 1800 if last.max() <= 50 else 900

@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from hybridstor.model.arrays import Array
-from hybridstor.model.project.timeline import DAY_S, HOUR_S
+from hybridstor.model.project.timeline import DAY_S, DAYS_FROM_1900_TO_1904, HOUR_S
 from hybridstor.reading.grid import fault_of, is_blank, plain, shown
 from hybridstor.reading.series.columns import Column, floats
 
 SERIAL_OF_1970 = 25569
-DAYS_FROM_1900_TO_1904 = 1462
 _ORDINAL_OF_1970 = 719163
 _YEARS_S = (-20 * 365 * DAY_S, 230 * 365 * DAY_S)  # 1950 to 2200; a number outside them is not a date
 _MONTHS = (

@@ -126,8 +126,7 @@ def entsoe(grid: Grid) -> list[Candidate]:
 def _published(read: Reader, name: str | None, options: Options) -> Rows:
     """A download made during the year has rows for the days still to come."""
     rows = read(name, options)
-    known = ~np.isnan(rows.values)
-    known[list(rows.refused)] = True
+    known = rows.given()
     if not known.any() or not (later := rows.instants_s > rows.instants_s[known].max()).any():
         return rows
     first = clock(rows.instants_s[later].min(), rows.clock)

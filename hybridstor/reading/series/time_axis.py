@@ -109,7 +109,7 @@ def even_axis(name: str, rows: Rows, options: Options, notes: list[str]) -> Seri
 
 def _add_leap_days(timeline: Timeline, values: Array, missing: BoolArray, timezone: str, notes: list[str]) -> None:
     """Weather is often cut to 8,760 hours by leaving out 29 February."""
-    day = DAY_S // timeline.step_s
+    day = timeline.steps_a_day
     for start, stop in zip(*_runs(missing), strict=True):
         shown = (clock(timeline.start_s + start * timeline.step_s, zone) for zone in ("UTC", timezone))
         if stop - start == day <= start and any(text.endswith("-02-29 00:00") for text in shown):

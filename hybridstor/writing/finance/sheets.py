@@ -29,7 +29,6 @@ class FinanceSheets:
         self.lines, self.singles = yearly_values(results), single_values(project, results)
         self.years = len(self.lines["year"])  # year 0 included
         self._elsewhere = inputs.cells | {"needs_run": inputs.needs_run, "step_revenue": step_revenue}
-        self._rows: dict[str, tuple[str, int, Row]] = {}
         largest = max(abs(self.lines[name]).sum() for name in ("sales", "total_cost", "debt_service"))
         widths = (38, 9, *[max(11, len(f"{-largest:,.0f}") + 1)] * (self.years + 1))
         pages = -(-self.years // _YEARS_A_PAGE)

@@ -14,7 +14,7 @@ from hybridstor.writing import styles
 from hybridstor.writing.chart_data import ROWS_A_CHART, Trace, add_chart, chart_data_sheet, money_axis
 from hybridstor.writing.layout import Cell, Sheet, Style
 from hybridstor.writing.summary_sheet import put_figures
-from hybridstor.writing.sweep_sheets import axis_title, cells_of
+from hybridstor.writing.sweep_sheets import cells_of, header_of
 from hybridstor.writing.units import units_of
 
 _CHART_PX = (900, 400)
@@ -51,7 +51,7 @@ class Page:
             self.sheet.put(
                 self.row + 1,
                 column,
-                axis_title(name, self.units).removesuffix(", %"),
+                header_of(name, self.units),
                 replace(styles.HEADER, wrap=True, align=align),
             )
             self.sheet.put_column(
@@ -68,13 +68,9 @@ class Page:
         for column, header in enumerate([None, *table.iloc[:, 0]]):
             self.sheet.put(self.row + 1, column, header, replace(styles.RIGHT_HEADER, wrap=True))
         for row, name in enumerate(shown := [name for name in names if name in table], self.row + 2):
-            self.sheet.put(row, 0, axis_title(name, self.units).removesuffix(", %"), styles.TEXT)
-            self.sheet.put_row(
-                row,
-                1,
-                cells_of(self.units.values(name, table[name]).tolist()),
-                self._style(name, self.units.values(name, table[name])),
-            )
+            self.sheet.put(row, 0, header_of(name, self.units), styles.TEXT)
+            values = self.units.values(name, table[name])
+            self.sheet.put_row(row, 1, cells_of(values.tolist()), self._style(name, values))
         self.row += len(shown) + 3
 
     def chart(self, title: str, labels: Sequence[Cell], traces: Sequence[Trace], unit: str, **look: Any) -> None:

@@ -8,7 +8,7 @@ from hybridstor.studies.quantities import STATISTICS, quantity
 from hybridstor.writing import styles
 from hybridstor.writing.chart_data import Trace, histogram
 from hybridstor.writing.pages.page import Page
-from hybridstor.writing.sweep_sheets import axis_title, cells_of
+from hybridstor.writing.sweep_sheets import cells_of, header_of
 
 
 def fill(page: Page) -> None:
@@ -26,9 +26,7 @@ def fill(page: Page) -> None:
     sheet.put_column(page.row + 2, 0, [quantity(name).label for name in names], styles.TEXT)
     for column, row in enumerate(statistics.to_dict("records"), 1):
         figure = quantity(row["figure"])
-        sheet.put(
-            page.row + 1, column, axis_title(row["figure"]).removesuffix(", %"), replace(styles.RIGHT_HEADER, wrap=True)
-        )
+        sheet.put(page.row + 1, column, header_of(row["figure"]), replace(styles.RIGHT_HEADER, wrap=True))
         for number, name in enumerate(names, page.row + 2):
             sheet.put(number, column, cells_of([row[name]])[0], styles.number(quantity(name).unit or figure.unit))
     page.row += len(names) + 3

@@ -53,7 +53,7 @@ def monthly(page: Page) -> None:
     }
     traces = [
         Trace(name, page.units.values("load_mwh", values), "column", colour)
-        for (name, values), colour in zip(parts.items(), (styles.AMBER, "#9DC3E6"), strict=True)
+        for (name, values), colour in zip(parts.items(), (styles.AMBER, styles.PALE_BLUE), strict=True)
     ]
     page.chart("Demand by month", table["month"].tolist(), traces, page.units.unit("MWh"))
 

@@ -21,7 +21,7 @@ from hybridstor.writing.layout import Said
 from hybridstor.writing.report.placeholders import FACTS, OWN_TABLES, Placeholder
 from hybridstor.writing.spans import by_step, step_labels, typical_week
 from hybridstor.writing.summary_sheet import method_of
-from hybridstor.writing.sweep_sheets import axis_title, cells_of
+from hybridstor.writing.sweep_sheets import axis_title, cells_of, header_of
 from hybridstor.writing.times import serials
 from hybridstor.writing.units import MEGA, Units, units_of
 
@@ -87,10 +87,7 @@ class Answers:
         if not columns or not all(columns.values()):
             return Table([[self._text(styles.UNDEFINED)]])
         if has_header := not asked.column and len(columns) > 1:
-            headers = (
-                name.title() if not asked.study else axis_title(name, self._units(asked)).removesuffix(", %")
-                for name in columns
-            )
+            headers = (name.title() if not asked.study else header_of(name, self._units(asked)) for name in columns)
             lines = [[self._text(header), *items] for header, items in zip(headers, columns.values(), strict=True)]
         else:
             lines = [columns[asked.column or next(iter(columns))]]
@@ -128,7 +125,7 @@ class Answers:
     def _columns(self, asked: Placeholder) -> dict[str, list[Item]]:
         results, units, columns = self.results[asked.study], self._units(asked), {}
         if asked.name == "week":
-            table = typical_week(by_step(self.project, results), round(24 / self.project.profiles().timeline.step_h))
+            table = typical_week(by_step(self.project, results), self.project.profiles().timeline.steps_a_day)
             columns["time"], table = (
                 list(map(self._text, step_labels(table))),
                 table.drop(columns=["storage", "without_storage"]),
@@ -156,9 +153,7 @@ class Answers:
         rows = [[self._text(warning)] for warning in self.warnings or ["None."]]
         if name == "inputs":
             stated = (
-                key
-                for key, one in INPUTS.items()
-                if project.value(key) != one.default and not key.startswith(("workbook.", "size."))
+                key for key in INPUTS if not project.is_default(key) and not key.startswith(("workbook.", "size."))
             )
             rows = [
                 [

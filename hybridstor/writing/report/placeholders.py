@@ -6,7 +6,7 @@ from typing import NamedTuple
 from hybridstor.model.errors import InputError, nearest, unknown_name
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.studies import STUDIES
-from hybridstor.studies.quantities import quantity
+from hybridstor.studies.quantities import SPANISH_FIGURES, quantity
 
 PLACEHOLDER = re.compile(r"\{\{(.*?)\}\}", re.DOTALL)
 FACTS = ("version", "fingerprint", "date", "workbook", "method", "language")
@@ -19,7 +19,6 @@ OWN_TABLES = {
 }
 OPTIONS = ("across", "grid", "scaled", "unit", "label")
 _NUMBER_FORMAT = re.compile(r"(#,##)?0(\.0{1,9})?(%|,{0,3})")
-_SPANISH = {"tir": "irr", "van": "npv"}
 
 
 class Placeholder(NamedTuple):
@@ -38,7 +37,7 @@ def parse(text: str, place: str) -> Placeholder:
     """`[study:]name[.column] [| option]...`"""
     wanted, *options = (part.strip().lower() for part in text.split("|"))
     study, _, name = (part.strip() for part in wanted.rpartition(":"))
-    name, column = _SPANISH.get(name, name), ""
+    name, column = SPANISH_FIGURES.get(name, name), ""
     if study and study not in STUDIES:
         raise InputError(f"{place}: {unknown_name('study', study, STUDIES)}")
     owners = {one: "" for one in (*INPUTS, *KILO_KEYS, *FACTS, *OWN_TABLES) if not study}

@@ -5,13 +5,14 @@ from itertools import count, takewhile
 from typing import NamedTuple
 
 from hybridstor.model.errors import InputError
+from hybridstor.model.project.timeline import DAYS_FROM_1900_TO_1904
 from hybridstor.writing.report.answers import Table
 from hybridstor.writing.report.references import Span, address, changed, spans_in
 from hybridstor.writing.report.workbook import Workbook
 from hybridstor.writing.report.worksheet import At, Worksheet
 from hybridstor.writing.times import check_rows
 
-_DAYS_TO_1904, _MOST_COLUMNS = 1462, 2**14
+_MOST_COLUMNS = 2**14
 _DATA_OF_A_SERIES = ("{*}cat", "{*}val", "{*}xVal", "{*}yVal", "{*}bubbleSize")
 
 
@@ -122,7 +123,7 @@ def _write(book: Workbook, sheet: Worksheet, at: At, table: Table) -> None:
             if isinstance(value, int | float) and number_format != "General":
                 style, value = (
                     book.formatted(style, number_format),
-                    value - _DAYS_TO_1904 * (book.dates_from_1904 and "yy" in number_format),
+                    value - DAYS_FROM_1900_TO_1904 * (book.dates_from_1904 and "yy" in number_format),
                 )
             cell.set("s", style)
             sheet.put((row, column), value)

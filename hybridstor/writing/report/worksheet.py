@@ -76,6 +76,9 @@ class Worksheet:
     def _merges(self) -> list[Span]:
         return [span for one in self.root.iterfind("{*}mergeCells/*") for span in spans_in(one.get("ref"), self.name)]
 
+    def _anchors(self) -> Iterator[Element]:
+        return (one for drawing in self.drawings for one in drawing.iter("{*}twoCellAnchor", "{*}oneCellAnchor"))
+
     def heads_a_table(self, at: At) -> bool:
         spans = (spans_in(one.get("ref"), self.name)[0] for one in self.tables if one.get("headerRowCount") != "0")
         return any(span.top == at[0] and span.left <= at[1] <= span.right for span in spans)
@@ -85,9 +88,7 @@ class Worksheet:
         alike = {(one.left, one.right, 0) for one in self._merges() if one.top == first_row}
         yield from (one for one in self._merges() if (one.left, one.right, one.bottom - one.top) not in alike)
         yield from (Span(self.name, *at, *at) for at, cell in self.cells.items() if len(cell))
-        for anchor in (
-            anchor for drawing in self.drawings for anchor in drawing.iter("{*}twoCellAnchor", "{*}oneCellAnchor")
-        ):
+        for anchor in self._anchors():
             rows, columns = (
                 [int(one.text) + 1 for one in anchor.iterfind(f"*/{{*}}{name}")] for name in ("row", "col")
             )
@@ -149,9 +150,7 @@ class Worksheet:
 
         self.rows = {moved(row): line for row, line in self.rows.items()}
         self.cells = {(moved(row), column): cell for (row, column), cell in self.cells.items()}
-        for anchor in (
-            anchor for drawing in self.drawings for anchor in drawing.iter("{*}twoCellAnchor", "{*}oneCellAnchor")
-        ):
+        for anchor in self._anchors():
             if int(anchor.findtext("{*}from/{*}row")) + 1 >= first_row:  # both corners or neither, so it keeps its size
                 for row in anchor.iterfind("*/{*}row"):
                     row.text = str(int(row.text) + by)

@@ -6,6 +6,7 @@ from hybridstor.model.project.declare import (
     Kind,
     declare,
     declare_choice,
+    declare_flag,
     declare_fraction,
     declare_years,
 )
@@ -51,27 +52,23 @@ class Site:
         0.4,
         money_only=True,
     )
-    curtail_on_price: bool = declare(
+    curtail_on_price: bool = declare_flag(
         "Curtail when selling loses money",
         "Verter si vender da pérdidas",
-        "yes/no",
         "Yes: generation may be curtailed when the price is below the toll. "
         "No: only what exceeds the export limit may be.",
         True,
-        kind=Kind.FLAG,
     )
 
 
 @dataclass(frozen=True)
 class Market:
-    zone: str = declare(
+    zone: str = declare_choice(
         "Price zone",
         "Zona de precio",
-        "",
         "Whose price to take from a file or table that has both.",
         "spain",
-        kind=Kind.CHOICE,
-        choices=("spain", "portugal"),
+        "portugal",
     )
     injection_toll_per_mwh: float = declare(
         "Injection toll", "Peaje de inyección", "EUR/MWh", "Paid on all the energy exported.", 0.0, high=1e4
@@ -104,15 +101,13 @@ class Dispatch:
     year: int = declare_years(
         "Year shown", "Año mostrado", "The project year of the dispatch profile and its figures.", 1
     )
-    solver: str = declare(
+    solver: str = declare_choice(
         "Solver",
         "Método de resolución",
-        "",
         "Both find the optimum. auto takes the fastest. linprog is scipy's general solver, for a cross-check; "
         "it can take minutes.",
         "auto",
-        kind=Kind.CHOICE,
-        choices=("auto", "linprog"),
+        "linprog",
     )
 
 

@@ -6,6 +6,7 @@ from hybridstor.model.project.declare import (
     Kind,
     declare,
     declare_choice,
+    declare_flag,
     declare_fraction,
     declare_money,
 )
@@ -81,13 +82,11 @@ class _Cells:
         0.0,
         high=1e4,
     )
-    grid_charging: bool = declare(
+    grid_charging: bool = declare_flag(
         "Charge from the grid",
         "Carga desde la red",
-        "yes/no",
         "No: the battery charges only from the site's own generation.",
         True,
-        kind=Kind.FLAG,
     )
     capex_per_kw: float = declare_money("CAPEX for power", "Inversión por potencia", "EUR/kW", "At year-0 prices.")
     capex_per_kwh: float = declare_money(
@@ -195,6 +194,10 @@ class Battery(Asset, _Cells):
     @property
     def size(self) -> float:
         return self.size_mw * KW_PER_MW
+
+    @property
+    def first_health(self) -> float:
+        return self.state_of_health * (self.health_by_year or (1,))[0]
 
     @property
     def energy_kwh(self) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hybridstor.model.arrays import Array, IntArray
-from hybridstor.model.project.timeline import DAY_S, Timeline
+from hybridstor.model.project.timeline import Timeline
 
 DARK = 0.02  # per unit
 _CLEAR_DAYS, _CLEAR_RANK = 20, 3  # the third highest of twenty, which passes over flashes at the edges of clouds
@@ -25,7 +25,7 @@ class Measured:
     @property
     def day(self) -> int:
         """In steps."""
-        return min(DAY_S // self.timeline.step_s, self.timeline.steps)
+        return min(self.timeline.steps_a_day, self.timeline.steps)
 
     def ahead(self, issues: IntArray) -> IntArray:
         """The steps that each forecast is for."""
