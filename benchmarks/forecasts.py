@@ -9,9 +9,9 @@ from benchmarks.measure import TEMPLATES, Reading, in_linprog_years
 from benchmarks.peers import DATA
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.project import Changes, read_book
-from hybridstor.studies.forecasts import Forecasts
-from hybridstor.studies.workers import Workers
-from hybridstor.writing.weights import weights_content
+from hybridstor.studies.firm.forecasts import Forecasts
+from hybridstor.studies.shared.workers import Workers
+from hybridstor.writing.render.weights import weights_content
 
 _SITE = {"site.timezone": "Etc/GMT+7", "site.latitude": 39.74, "site.longitude": -105.17, "pv.capacity_kw": 4}
 

@@ -8,7 +8,7 @@ import openpyxl
 
 from benchmarks.measure import Reading, in_linprog_years, pv_project, require_same
 from hybridstor.studies import run_study
-from hybridstor.writing.templates import input_workbook
+from hybridstor.writing.inputs.templates import input_workbook
 from tests.support.com import Cells, call_udf, value2
 
 

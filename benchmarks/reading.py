@@ -11,7 +11,7 @@ import pandas as pd
 import hybridstor
 from benchmarks import peers
 from benchmarks.measure import TEMPLATES, Reading, seconds, versus
-from hybridstor.writing.templates import input_workbook
+from hybridstor.writing.inputs.templates import input_workbook
 
 
 def _spanish_file(folder: Path, rows: int) -> Path:

@@ -16,8 +16,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.project import Changes, read_book
 from hybridstor.studies import run_study
-from hybridstor.studies.results import Results
-from hybridstor.studies.workers import Workers
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.workers import Workers
 
 __all__ = ["InputError", "Project", "Results", "dispatch", "irr", "load", "run"]
 

@@ -9,10 +9,10 @@ import pandas as pd
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.reading.project import Changes, read_content
 from hybridstor.reading.workbook import read_file
-from hybridstor.studies.quantities import FIGURES
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.quantities import FIGURES
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.value import value_study
-from hybridstor.studies.workers import Workers
 from hybridstor.writing.files import is_own_output
 
 _BOOKS_AT_ONCE = 64  # they are sent whole, since a cluster may not see the folder

@@ -6,12 +6,12 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.project.project import Project
 from hybridstor.reading.workbook import read_file
 from hybridstor.studies import STUDIES, run_study
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.sweep import irr_table_axes
-from hybridstor.studies.workers import Workers
-from hybridstor.writing.report.answers import Answers
-from hybridstor.writing.report.memo import MEMOS, memo_template
-from hybridstor.writing.report.template import Template
+from hybridstor.writing.reports.answers import Answers
+from hybridstor.writing.reports.memo import MEMOS, memo_template
+from hybridstor.writing.reports.template import Template
 
 
 class Report:

@@ -13,11 +13,12 @@ from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.model.project.series import SERIES
-from hybridstor.studies import STUDIES, quantities
-from hybridstor.writing.presets import PRESETS
-from hybridstor.writing.report import placeholders
-from hybridstor.writing.report.memo import MEMOS
-from hybridstor.writing.template_values import TEMPLATES
+from hybridstor.studies import STUDIES
+from hybridstor.studies.shared import quantities
+from hybridstor.writing.inputs.presets import PRESETS
+from hybridstor.writing.inputs.template_values import TEMPLATES
+from hybridstor.writing.reports import placeholders
+from hybridstor.writing.reports.memo import MEMOS
 
 FIXTURES = Path(__file__).with_name("fixtures")
 

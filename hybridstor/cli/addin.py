@@ -41,7 +41,7 @@ def build(out: Annotated[Path, typer.Option(metavar="FILE", help="The add-in.")]
 @addin.command()
 def install(host: Host = HostName.excel) -> None:
     """Install the add-in for this user. Close the spreadsheet program first."""
-    from hybridstor.studies.known_case import solve_known_case
+    from hybridstor.studies.shared.known_case import solve_known_case
 
     with reporting():
         path = _installer(host).install()

@@ -26,7 +26,7 @@ def show_series(
     from hybridstor.reading.series.assembly import assemble
     from hybridstor.reading.series.candidate import Options
     from hybridstor.reading.series.choice import Files
-    from hybridstor.writing.series_text import series_csv
+    from hybridstor.writing.render.series_text import series_csv
 
     notes: list[str] = []
     with reporting():
@@ -51,7 +51,7 @@ def omie(
     from hybridstor.reading.series.candidate import Options
     from hybridstor.reading.series.choice import Files
     from hybridstor.writing.files import check_target, save
-    from hybridstor.writing.series_text import series_csv
+    from hybridstor.writing.render.series_text import series_csv
 
     notes: list[str] = []
     with reporting():

@@ -10,7 +10,7 @@ import typer
 from hybridstor.model.errors import DownloadError, InputError, SolverError
 
 if TYPE_CHECKING:
-    from hybridstor.studies.workers import Workers
+    from hybridstor.studies.shared.workers import Workers
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -44,7 +44,7 @@ def progress_bar(doing: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def working(scheduler: str | None, doing: str = "Solving") -> Iterator["Workers"]:
-    from hybridstor.studies.workers import Workers, stop_helpers
+    from hybridstor.studies.shared.workers import Workers, stop_helpers
 
     with progress_bar(doing) as progress:
         try:

@@ -28,7 +28,7 @@ def new(
     """Make an input workbook from a template."""
     from hybridstor.reading.project import apply_changes
     from hybridstor.writing.files import check_target, save
-    from hybridstor.writing.templates import input_workbook, template_project
+    from hybridstor.writing.inputs.templates import input_workbook, template_project
 
     with reporting():
         problems = Problems()
@@ -62,7 +62,7 @@ def report(
     from hybridstor.reading.project import read_book
     from hybridstor.report import Report
     from hybridstor.writing.files import check_target, save
-    from hybridstor.writing.report.pdf import pdf_maker
+    from hybridstor.writing.render.pdf import pdf_maker
 
     target = out or book.parent / f"{book.stem}_report.xlsx"
     with reporting():
@@ -95,9 +95,9 @@ def train(
     """Train the firm study's forecasting network on a workbook's PV series."""
     from hybridstor.reading.forecast_files import ForecastFiles
     from hybridstor.reading.project import read_book
-    from hybridstor.studies.forecasts import Forecasts
+    from hybridstor.studies.firm.forecasts import Forecasts
     from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
-    from hybridstor.writing.weights import weights_content
+    from hybridstor.writing.render.weights import weights_content
 
     with reporting():
         changes = changes_of(settings, series, problems := Problems()).for_study("firm")

@@ -40,10 +40,10 @@ def run(
     from hybridstor.reading.entries import Entry, read_axes
     from hybridstor.reading.project import read_book
     from hybridstor.writing.files import check_target, save
-    from hybridstor.writing.json_text import results_json
-    from hybridstor.writing.results_book import results_workbook
-    from hybridstor.writing.terminal import results_text
-    from hybridstor.writing.units import units_of
+    from hybridstor.writing.render.json_text import results_json
+    from hybridstor.writing.render.terminal import results_text
+    from hybridstor.writing.results.book import results_workbook
+    from hybridstor.writing.sheets.units import units_of
 
     named = book.resolve() if book.is_dir() else book
     target = out or (None if json else named.parent / f"{named.stem}_results.xlsx")
@@ -83,9 +83,9 @@ def run(
 def _run_folder(folder: Path, changes: "Changes", target: Path | None, json: bool, scheduler: str | None) -> None:
     from hybridstor.portfolio import portfolio, workbooks_in
     from hybridstor.writing.files import save
-    from hybridstor.writing.json_text import results_json
-    from hybridstor.writing.results_book import portfolio_workbook
-    from hybridstor.writing.terminal import results_text
+    from hybridstor.writing.render.json_text import results_json
+    from hybridstor.writing.render.terminal import results_text
+    from hybridstor.writing.results.book import portfolio_workbook
 
     with working(scheduler) as workers:
         results = portfolio(workbooks_in(folder), changes, workers)

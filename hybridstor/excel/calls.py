@@ -16,7 +16,7 @@ from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.project import Changes, read_inputs, read_project, require_sheets
 from hybridstor.studies import run_study
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.results import Results
 
 CACHE_BYTES = 64 * 2**20  # for answers, and as much again for ranges
 _OVERHEAD_BYTES = 20_000  # figures, warnings and pandas' own objects

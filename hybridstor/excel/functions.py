@@ -20,11 +20,11 @@ from hybridstor.model.resource.wind import Weibull, fit_justus, fit_likelihood, 
 from hybridstor.reading.arguments import numbers_of, single_value, varies
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import plain
-from hybridstor.studies.advice import require_assets
-from hybridstor.studies.quantities import FIGURES, MEASURES, SPANISH_FIGURES, STATISTICS
-from hybridstor.studies.results import Results
-from hybridstor.writing.styles import input_cell
-from hybridstor.writing.times import serials
+from hybridstor.studies.shared.advice import require_assets
+from hybridstor.studies.shared.quantities import FIGURES, MEASURES, SPANISH_FIGURES, STATISTICS
+from hybridstor.studies.shared.results import Results
+from hybridstor.writing.sheets.styles import input_cell
+from hybridstor.writing.sheets.times import serials
 
 _FIGURE = Argument(
     "figure", Words('A figure, such as "irr" or "storage_npv".', 'Un resultado, como "irr" o "storage_npv".')

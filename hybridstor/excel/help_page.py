@@ -8,7 +8,7 @@ from hybridstor.excel.addin.places import user_folder
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.registry import PROJECT, Words
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.shared.quantities import FIGURES
 from hybridstor.version import __version__
 
 _STYLE = (

@@ -17,8 +17,8 @@ from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.project import read_inputs
 from hybridstor.reading.series.choice import Files, find_candidates
 from hybridstor.reading.series.tables import find_columns
-from hybridstor.writing.open_series import Slot, write_series
-from hybridstor.writing.presets import Template
+from hybridstor.writing.inputs.presets import Template
+from hybridstor.writing.render.open_series import Slot, write_series
 
 _ASK = Words(
     "Put this in the workbook? It replaces any series of the same name, and cannot be undone.",

@@ -15,16 +15,17 @@ from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.open_book import watched_cells
 from hybridstor.reading.project import Changes, read_inputs, read_project
 from hybridstor.report import Report
-from hybridstor.studies.forecasts import Forecasts
-from hybridstor.writing import summary_sheet, sweep_sheets
+from hybridstor.studies.firm.forecasts import Forecasts
 from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
-from hybridstor.writing.language import finished, say
-from hybridstor.writing.open_book import write_sheets
-from hybridstor.writing.presets import PRESETS
-from hybridstor.writing.results_book import lone_study_sheets, operation_sheets, portfolio_workbook
-from hybridstor.writing.template_values import TEMPLATES
-from hybridstor.writing.templates import input_workbook, template_project
-from hybridstor.writing.weights import weights_content
+from hybridstor.writing.inputs.presets import PRESETS
+from hybridstor.writing.inputs.template_values import TEMPLATES
+from hybridstor.writing.inputs.templates import input_workbook, template_project
+from hybridstor.writing.render.open_book import write_sheets
+from hybridstor.writing.render.weights import weights_content
+from hybridstor.writing.results import summary as summary_sheet
+from hybridstor.writing.results import sweep as sweep_sheets
+from hybridstor.writing.results.book import lone_study_sheets, operation_sheets, portfolio_workbook
+from hybridstor.writing.sheets.language import finished, say
 
 __all__ = ["BUTTONS", "press"]  # importing this module is what fills the first; the add-in calls the second
 _WRITING = Words("Writing the results", "Escribiendo los resultados")

@@ -13,7 +13,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
 from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
-from hybridstor.studies.workers import Workers
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.files import save
 
 SOLVING = Words("Solving", "Calculando")

@@ -9,7 +9,7 @@ from typing import Any
 from hybridstor.excel.press import Press
 from hybridstor.excel.registry import Words
 from hybridstor.model.errors import DownloadError, InputError, SolverError
-from hybridstor.studies.workers import stop_helpers
+from hybridstor.studies.shared.workers import stop_helpers
 
 _MOST_CHARACTERS = 1500  # what a message box can show on a small screen
 _FAILED = Words("It could not be done:", "No se ha podido hacer:")

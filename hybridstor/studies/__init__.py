@@ -8,15 +8,16 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
 from hybridstor.studies.firm import firm_study
-from hybridstor.studies.quantities import FIGURES, OPERATION, RISK_FIGURES
-from hybridstor.studies.results import Results
 from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
+from hybridstor.studies.shared.cases import Axes
+from hybridstor.studies.shared.quantities import FIGURES, OPERATION, RISK_FIGURES
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.size import size_study, stated_axes
-from hybridstor.studies.sweep import Axes, irr_table_axes, sweep_study
+from hybridstor.studies.sweep import irr_table_axes, sweep_study
 from hybridstor.studies.value import value_study
 from hybridstor.studies.wind import has_wind_speeds, wind_study
-from hybridstor.studies.workers import Workers
 
 
 class Study(NamedTuple):

@@ -10,12 +10,12 @@ from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import HYDROGEN, STORAGE
 from hybridstor.model.project.project import Project
-from hybridstor.studies.advice import series_advice
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.advice import series_advice
+from hybridstor.studies.shared.cases import Axes, Setting, of_one_length
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.size import size_study
-from hybridstor.studies.sweep import Axes, Setting, of_one_length
 from hybridstor.studies.value import value_study
-from hybridstor.studies.workers import Workers
 
 _NO_BATTERY: Setting = {"battery.modules": 0}
 _NO_HYDROGEN: Setting = {"electrolyser.capacity_mw": 0.0, "fuel_cell.capacity_mw": 0.0}

@@ -13,11 +13,12 @@ from hybridstor.model.finance.returns import chosen_irr, irr_roots, npv
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.cases import Axes, Cases, grid_settings
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.valuation import Amounts, break_even, case_accounts, scaled, stated_amounts
+from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.size import size_study
-from hybridstor.studies.sweep import Axes, Cases, grid_settings
-from hybridstor.studies.value import Amounts, break_even, case_accounts, scaled, stated_amounts, value_study
-from hybridstor.studies.workers import Workers
+from hybridstor.studies.value import value_study
 
 
 def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results:

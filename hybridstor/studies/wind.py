@@ -10,8 +10,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import HOURS_PER_YEAR
 from hybridstor.model.resource import wind as speeds
 from hybridstor.model.resource.outputs import hub_factor, measured_speeds, wind_series
-from hybridstor.studies.advice import series_advice
-from hybridstor.studies.results import Results
+from hybridstor.studies.shared.advice import series_advice
+from hybridstor.studies.shared.results import Results
 
 
 def has_wind_speeds(project: Project) -> bool:

@@ -1,1 +1,1 @@
-"""From a Project and its Results to sheets. Sheets are described once, in `layout`, and then rendered."""
+"""From a Project and its Results to sheets. `inputs`, `results` and `reports` describe them; `render` writes them."""

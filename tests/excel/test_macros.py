@@ -14,9 +14,9 @@ from hybridstor.excel.addin import for_excel
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
 from hybridstor.reading.open_book import read_range
-from hybridstor.studies.known_case import known_project
-from hybridstor.writing.template_values import TEMPLATES as NAMES
-from hybridstor.writing.templates import input_workbook
+from hybridstor.studies.shared.known_case import known_project
+from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
+from hybridstor.writing.inputs.templates import input_workbook
 from tests.support.books import TEMPLATES, address_of, cell_of
 from tests.support.com import value2
 from tests.support.excel_double import as_macos_delivers, as_windows_delivers, open_book

@@ -106,6 +106,6 @@ def test_bad_forecasts_and_too_little_history_are_refused(project_of, tmp_path):
 
 
 def test_without_the_extra_the_network_says_how_to_install_it(monkeypatch):
-    monkeypatch.setattr("hybridstor.studies.forecasts.find_spec", lambda name: name != "torch")
+    monkeypatch.setattr("hybridstor.studies.firm.forecasts.find_spec", lambda name: name != "torch")
     project = hybridstor.load(HOME, {"firm.source": "network"})
     assert 'pip install ".[forecast]"' in problems_of(hybridstor.run, project, "firm")[0]

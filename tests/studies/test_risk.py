@@ -7,8 +7,9 @@ import hybridstor
 from hybridstor.excel.functions import HYBRID_CHECK, HYBRID_RISK
 from hybridstor.model.resource.base_year import BaseYear
 from hybridstor.model.resource.paths import PARAMETERS, Shocks, Uncertainty
-from hybridstor.studies import run_study, workers
+from hybridstor.studies import run_study
 from hybridstor.studies.risk import statistics
+from hybridstor.studies.shared import workers
 from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, TEMPLATES, daily, problems_of, ranges_of
 
 CALM = {f"risk.{name}": 0 for name in PARAMETERS if name.endswith("volatility")}

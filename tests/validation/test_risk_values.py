@@ -13,7 +13,7 @@ from hybridstor.reading.entries import Entry
 from hybridstor.reading.project import Changes, read_book
 from hybridstor.reading.series.candidate import Options
 from hybridstor.reading.series.choice import Files
-from hybridstor.studies.uncertainty import uncertainty_of
+from hybridstor.studies.risk.uncertainty import uncertainty_of
 from tests.support.books import BLANK, real
 
 ZONE = "Europe/Madrid"

@@ -6,12 +6,12 @@ import pytest
 import hybridstor
 from hybridstor import studies
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.writing import language
-from hybridstor.writing.presets import PRESETS
-from hybridstor.writing.report.memo import memo_template
-from hybridstor.writing.results_book import results_workbook
-from hybridstor.writing.template_values import TEMPLATES
-from hybridstor.writing.templates import input_sheets, template_project
+from hybridstor.writing.inputs.presets import PRESETS
+from hybridstor.writing.inputs.template_values import TEMPLATES
+from hybridstor.writing.inputs.templates import input_sheets, template_project
+from hybridstor.writing.reports.memo import memo_template
+from hybridstor.writing.results.book import results_workbook
+from hybridstor.writing.sheets import language
 from tests.support.books import TEMPLATES as FOLDER
 from tests.support.books import address_of
 
@@ -32,7 +32,7 @@ RUNS = [
 def test_nothing_in_any_template_study_or_memo_is_left_in_english(monkeypatch):
     unknown = set()
     monkeypatch.setattr(language, "_spanish", lambda text: unknown.update(language._translated(text)[1]) or text)
-    monkeypatch.setattr("hybridstor.writing.results_book.render", lambda *arguments: b"")
+    monkeypatch.setattr("hybridstor.writing.results.book.render", lambda *arguments: b"")
     for name in TEMPLATES:
         for preset in (None, *PRESETS) if name == "blank" else (None,):
             input_sheets(template_project(name, preset, "es"))

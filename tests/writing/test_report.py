@@ -12,8 +12,8 @@ import xlsxwriter
 
 import hybridstor
 from hybridstor import report
-from hybridstor.writing.report.memo import MEMOS, memo_template
-from hybridstor.writing.report.references import changed
+from hybridstor.writing.render.in_place.references import changed
+from hybridstor.writing.reports.memo import MEMOS, memo_template
 from tests.support.books import SIMPLE_BATTERY, TEMPLATES, require
 from tests.support.calc import require_libreoffice
 

@@ -4,7 +4,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from hybridstor.studies.quantities import FIGURES
+from hybridstor.studies.shared.quantities import FIGURES
 from tests.support.books import TEMPLATES, address_of
 
 LIVE_FIGURES = ("irr", "npv", "payback_years", "lcoe", "capex", "storage_irr", "storage_npv")

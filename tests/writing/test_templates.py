@@ -6,7 +6,7 @@ import pytest
 import hybridstor
 from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS
-from hybridstor.writing.template_values import TEMPLATES as NAMES
+from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
 from tests.support.books import BLANK, TEMPLATES, cell_of
 
 

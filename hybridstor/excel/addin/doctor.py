@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from hybridstor.studies.known_case import solve_known_case
+from hybridstor.studies.shared.known_case import solve_known_case
 
 
 class Link(NamedTuple):

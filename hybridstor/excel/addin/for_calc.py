@@ -18,13 +18,13 @@ from hybridstor.excel.calc.client import stop_worker
 from hybridstor.excel.calc.messages import NO_ANSWER
 from hybridstor.model.errors import InputError
 from hybridstor.reading.workbook import read_sheets
-from hybridstor.studies.known_case import FORMULA, expect_known, known_project
-from hybridstor.writing import styles
+from hybridstor.studies.shared.known_case import FORMULA, expect_known, known_project
 from hybridstor.writing.files import remove, save
-from hybridstor.writing.layout import Formula, Sheet
-from hybridstor.writing.libreoffice import find_libreoffice, run_libreoffice
-from hybridstor.writing.templates import input_sheets
-from hybridstor.writing.xlsx import render
+from hybridstor.writing.inputs.templates import input_sheets
+from hybridstor.writing.render.libreoffice import find_libreoffice, run_libreoffice
+from hybridstor.writing.render.xlsx import render
+from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.layout import Formula, Sheet
 
 NAME = "LibreOffice"
 _ENTRY = b' <library:element library:name="hybridstor"/>\n'

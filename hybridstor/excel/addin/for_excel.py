@@ -14,10 +14,10 @@ from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin, excel_scripts
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.press import Press
-from hybridstor.studies.known_case import FORMULA, expect_known, known_project
-from hybridstor.writing import summary_sheet
+from hybridstor.studies.shared.known_case import FORMULA, expect_known, known_project
 from hybridstor.writing.files import remove, save
-from hybridstor.writing.templates import input_workbook
+from hybridstor.writing.inputs.templates import input_workbook
+from hybridstor.writing.results import summary as summary_sheet
 
 NAME = "Excel"
 _REINSTALL = f"Run: pip install --force-reinstall xlwings=={xlwings.__version__}"

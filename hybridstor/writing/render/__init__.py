@@ -1,0 +1,1 @@
+"""What turns sheets and results into files, an open workbook or text."""

@@ -1,0 +1,31 @@
+"""Puts series into the sheets of a workbook that is open in Excel, where the template has columns for them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hybridstor.model.project.series import Series
+from hybridstor.writing.render.open_book import QUIET, cells_of
+from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.layout import Area
+from hybridstor.writing.sheets.times import check_rows, on_clock
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where a series goes on `page`, an xlwings Sheet: its header's row, its times' column, and the rows in use."""
+
+    page: Any
+    row: int
+    column: int
+    rows: int = 1
+
+
+def write_series(slot: Slot, name: str, series: Series, timezone: str) -> None:
+    check_rows(series.timeline.steps, f"The {name} series")
+    times = on_clock(series.timeline.index, timezone).to_pydatetime()
+    rows = [[f"'time ({timezone})", f"'{name}"], *map(list, zip(times, series.values.tolist(), strict=True))]
+    # One write covers what was there, so that no failure can leave the end of an older series below a newer one.
+    rows += [[None, None]] * (slot.rows - len(rows))
+    with slot.page.book.app.properties(**QUIET):
+        cells_of(slot.page, Area(slot.row, slot.column, len(rows), 2)).options(chunksize=None).value = rows
+        cells_of(slot.page, Area(slot.row + 1, slot.column, len(times))).number_format = styles.TIME.number_format

@@ -1,0 +1,164 @@
+"""Renders sheets as a new .xlsx file, with each formula's calculated value stored beside it."""
+
+import io
+from collections.abc import Callable, Mapping, Sequence
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
+
+from hybridstor.model.project.declare import Kind
+from hybridstor.writing.sheets.fitting import page_breaks
+from hybridstor.writing.sheets.layout import Block, Chart, Formula, Sheet, Style, Validation, retitling
+from hybridstor.writing.sheets.styles import GREY, RED
+
+_A4 = 9
+_FONT = {"name": "Calibri", "size": 9, "color": "#404040", "bold": False}
+
+
+def render(sheets: Sequence[Sheet], properties: Mapping[str, str | datetime]) -> bytes:
+    content = io.BytesIO()
+    book = xlsxwriter.Workbook(content, {"in_memory": True})
+    book.set_properties(dict(properties))
+    format_of = cache(lambda style: book.add_format(_format(style)))
+    retitled = retitling({sheet.name: sheet.tab or sheet.name for sheet in sheets})
+    for sheet in sheets:
+        page = book.add_worksheet(sheet.tab or sheet.name)
+        if sheet.hidden:
+            page.hide()
+        for column, width in enumerate(sheet.widths):
+            style = sheet.column_styles.get(column)
+            page.set_column(column, column, width, format_of(style) if style else None)
+        for row, height in sheet.heights.items():
+            page.set_row(row, height)
+        for block in sheet.blocks:
+            _write(page, block, format_of(block.style), retitled)
+        _decorate(book, page, sheet)
+        for chart in sheet.charts:
+            page.insert_chart(*chart.anchor, _chart(book, chart, retitled), {"y_offset": 3})
+        _set_up_page(page, sheet)
+        if sheet.named_columns:
+            book.define_name(sheet.name, f"={sheet.name}!$A:${xl_col_to_name(sheet.named_columns - 1)}")
+    book.close()
+    return content.getvalue()
+
+
+def _write(page: Any, block: Block, cell_format: Any, retitled: Callable[[str], str]) -> None:
+    if block.merged:
+        page.merge_range(*block.area.corners, "", cell_format)
+    for row, cells in enumerate(block.cells, block.area.row):
+        for column, cell in enumerate(cells, block.area.column):
+            if cell is None:
+                page.write_blank(row, column, None, cell_format)
+            elif isinstance(cell, str):
+                page.write_string(row, column, cell, cell_format)
+            elif isinstance(cell, Formula):
+                page.write_formula(row, column, retitled(cell.text), cell_format, cell.value)
+            else:
+                page.write_number(row, column, cell, cell_format)
+
+
+def _format(style: Style) -> dict[str, object]:
+    options = {
+        "num_format": style.number_format,
+        "bold": style.bold,
+        "italic": style.italic,
+        "font_size": style.size,
+        "font_color": style.colour,
+        "bg_color": style.fill,
+        "align": style.align,
+        "valign": "vcenter",
+        "text_wrap": style.wrap,
+        "border": style.border == "box",
+        "border_color": "#BFBFBF" if style.border == "box" else None,
+        "top": style.border == "top",
+    }
+    return {name: int(value) if value is True else value for name, value in options.items() if value}
+
+
+def _decorate(book: Any, page: Any, sheet: Sheet) -> None:
+    for area, heat in sheet.heat_maps:
+        colours = dict(zip(("min_color", "mid_color", "max_color"), heat, strict=True))
+        page.conditional_format(*area.corners, {"type": "3_color_scale", **colours})
+    for area, calm in sheet.alarms:
+        alarm = book.add_format({"font_color": "#FFFFFF", "bg_color": RED, "bold": True})
+        page.conditional_format(
+            *area.corners, {"type": "cell", "criteria": "!=", "value": f'"{calm}"', "format": alarm}
+        )
+    for (row, column), validation in sheet.validations.items():
+        page.data_validation(row, column, row, column, _validation(validation))
+
+
+def _set_up_page(page: Any, sheet: Sheet) -> None:
+    page.hide_gridlines(2)
+    rows, columns = sheet.frozen
+    if rows or columns:
+        page.freeze_panes(rows, columns)
+        page.repeat_rows(0, rows - 1)
+    if columns:
+        page.repeat_columns(0, columns - 1)
+    page.set_paper(_A4)
+    page.set_margins(0.5, 0.5, 0.5, 0.7)
+    page.set_footer("&L&8&A&R&8&P / &N")
+    page.fit_to_pages(sheet.pages_wide, 1 if sheet.charts and sheet.extent.rows < 4 else 0)
+    page.set_h_pagebreaks(page_breaks(sheet))
+    if sheet.landscape:
+        page.set_landscape()
+
+
+def _validation(validation: Validation) -> dict[str, object]:
+    declared = validation.declared
+    # Excel refuses longer titles and messages.
+    rule: dict[str, object] = {"input_title": validation.title[:32], "input_message": validation.help[:255]}
+    if declared.is_number:
+        kind = "integer" if declared.kind is Kind.WHOLE else "decimal"
+        rule |= {"validate": kind, "criteria": "between", "minimum": declared.low, "maximum": declared.high}
+        return rule | {"error_title": validation.title[:32], "error_message": validation.error}
+    if declared.kind is Kind.TIMEZONE:
+        zones = ["Europe/Madrid", "Europe/Lisbon", "Atlantic/Canary", "UTC"]
+        return rule | {"validate": "list", "source": zones, "show_error": False}
+    choices = validation.flags if declared.kind is Kind.FLAG else declared.choices
+    return rule | ({"validate": "list", "source": list(choices)} if choices else {"validate": "any"})
+
+
+def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
+    """Excel draws columns and lines as two charts combined, of which the first owns the title and the axes."""
+    by_kind: dict[str, Any] = {}
+    for plot in chart.plots:
+        if plot.kind not in by_kind:
+            options = {"type": "column", "subtype": "stacked"} if plot.kind == "column" else {"type": plot.kind}
+            by_kind[plot.kind] = book.add_chart(options)
+        look = {"line": {"color": plot.colour, "width": 1.5}, "smooth": False}
+        if plot.kind != "line":
+            look = {"fill": {"color": plot.colour}, "border": {"none": True}, "gap": chart.gap_percent}
+            look |= {"overlap": 100} if plot.kind == "bar" and len(chart.plots) == 2 else {}  # a tornado
+        by_kind[plot.kind].add_series(
+            {
+                "name": plot.name,
+                "categories": retitled("=" + chart.categories.reference(chart.source)),
+                "values": retitled("=" + plot.values.reference(chart.source)),
+                "y2_axis": plot.kind == "line" and bool(chart.right_title),
+                **look,
+            }
+        )
+    first, *others = by_kind.values()
+    for other in others:
+        first.combine(other)
+    axis = {"name_font": _FONT, "num_font": _FONT, "line": {"color": GREY}}
+    grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+    first.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
+    every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every} if chart.label_every else {}
+    categories = {**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True}
+    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid} | (
+        {"min": 0} if chart.from_zero else {}
+    )
+    first.set_x_axis(values if "bar" in by_kind else categories)
+    first.set_y_axis(categories if "bar" in by_kind else values)
+    if chart.right_title:
+        by_kind["line"].set_y2_axis({**axis, "name": chart.right_title, "num_format": "General"})
+    first.set_legend({"position": "bottom", "font": _FONT} if len(chart.plots) > 1 else {"none": True})
+    first.set_size({"width": chart.size_px[0], "height": chart.size_px[1]})
+    first.set_chartarea({"border": {"color": "#D9D9D9"}})
+    return first

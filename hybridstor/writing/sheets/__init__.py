@@ -1,0 +1,1 @@
+"""How any sheet is described, apart from what it shows and from what renders it."""

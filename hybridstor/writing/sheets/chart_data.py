@@ -1,0 +1,59 @@
+"""A sheet of the numbers behind charts, with a table for each chart, side by side."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybridstor.model.arrays import Array
+from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.layout import Cell, Chart, Plot, Sheet
+
+WIDE_PX, HALF_PX, ROWS_A_CHART = (1020, 410), (505, 410), 21
+_HEADER_ROW = 2
+
+
+class Trace(NamedTuple):
+    name: str
+    values: ArrayLike
+    kind: Literal["column", "line", "bar"]
+    colour: str
+
+
+def chart_data_sheet(name: str) -> Sheet:
+    sheet = Sheet(name, (), frozen=(_HEADER_ROW + 2, 0))
+    sheet.put(0, 0, name, styles.TITLE)
+    return sheet
+
+
+def add_chart(data: Sheet, title: str, labels: Sequence[Cell], traces: Sequence[Trace], **look: Any) -> Chart:
+    """Write a chart's table at the right of `data`. `look` is the rest of `Chart`."""
+    column = len(data.widths)
+    data.widths = (*data.widths, 18, *(max(13, len(trace.name) + 1) for trace in traces), 3)
+    data.put(_HEADER_ROW, column, title, styles.NOTE)
+    data.put_row(_HEADER_ROW + 1, column, [None, *(trace.name for trace in traces)], styles.RIGHT_HEADER)
+    categories = data.put_column(_HEADER_ROW + 2, column, labels, styles.TEXT)
+    plots = []
+    for number, trace in enumerate(traces, column + 1):
+        cells = [None if np.isnan(value) else value + 0.0 for value in np.asarray(trace.values, dtype=float).tolist()]
+        area = data.put_column(_HEADER_ROW + 2, number, cells, styles.number(""))
+        plots.append(Plot(trace.name, area, trace.kind, trace.colour))
+    from_zero = traces[0].kind == "column" and not any(
+        (np.asarray(one.values, dtype=float) < 0).any() for one in traces
+    )
+    return Chart(title=title, from_zero=from_zero, source=data.name, categories=categories, plots=plots, **look)
+
+
+def money_axis(largest: float) -> dict[str, Any]:
+    if largest >= 1e7:
+        return {"y_title": "Million EUR", "y_format": "#,##0,,"}
+    return {"y_title": "Thousand EUR", "y_format": "#,##0,"} if largest >= 1e4 else {"y_title": "EUR"}
+
+
+def histogram(values: ArrayLike) -> tuple[ArrayLike, Array]:
+    """Counts and edges. There are about twenty bins at most, of a round width."""
+    low, high = float(np.min(values)), float(np.max(values))
+    least = max(high - low, 1e-3 * abs(high), 1e-9) / 20
+    width = next(one for step in (1, 2, 5, 10) if (one := step * 10 ** np.floor(np.log10(least))) >= least)
+    return np.histogram(values, width * np.arange(np.floor(low / width - 1e-9), np.floor(high / width) + 2))

@@ -1,0 +1,66 @@
+"""The look of every sheet."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybridstor.model.project.declare import Input, Kind, Value, as_text
+from hybridstor.writing.sheets.layout import Said, Style
+
+NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
+PALE_BLUE = "#9DC3E6"
+HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
+SHADES = ("#C6DBEF", "#9ECAE1", "#6BAED6", "#4292C6", "#2171B5", "#08519C", "#08306B")
+UNDEFINED = "n/a"
+
+TEXT = Style()
+WRAPPED = Style(wrap=True)
+TITLE = Style(bold=True, size=15, colour=NAVY)
+NOTE = Style(colour=GREY)
+WRAPPED_NOTE = replace(NOTE, wrap=True)
+WARNING = Style(colour="#9C4A00", wrap=True)
+HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left")
+RIGHT_HEADER = replace(HEADER, align="right")
+SECTION = Style(bold=True, colour=NAVY, fill="#DDE5F3")
+EDITABLE = Style(colour="#0000FF", fill="#FFF9E0", border="box", align="right")
+TIME = Style("yyyy-mm-dd hh:mm", align="left", is_date=True)
+
+_FORMATS = {"%": "0.00%", "EUR": "#,##0", "MWh": "#,##0", "years": "0.0", "flag": "0", "index": "0.0000"}
+_FORMATS |= {"year": "0", "h": "#,##0", "kWh": "#,##0", "W/m2": "#,##0"}
+_FORMATS |= {"EUR/kWh": "0.0000", "litres": "#,##0", "minutes": "0.0", "kW": "#,##0.0", "count": "#,##0"}
+
+
+def number(unit: str, base: Style = TEXT, values: ArrayLike = ()) -> Style:
+    """Energies and powers are given more decimals if all of `values` are small."""
+    shown = _FORMATS.get(unit, "#,##0.00")
+    if unit in ("MWh", "kWh", "MW") and 0 < (largest := np.nanmax(np.abs(values), initial=0)) < 100:
+        shown = "#,##0.00" if largest >= 1 else "0.0000"
+    return replace(base, number_format=shown, align="right")
+
+
+def as_shown(value: float, number_format: str) -> str:
+    """A number in a format such as #,##0.0 or 0%. Each comma at its end divides by a thousand."""
+    value, number_format = (
+        value / 1000 ** (len(number_format) - len(number_format.rstrip(","))),
+        number_format.rstrip(","),
+    )
+    decimals = len(number_format.partition(".")[2].rstrip("%"))
+    return format(value, f"{',' * (',' in number_format)}.{decimals}{'%' if '%' in number_format else 'f'}")
+
+
+def unit_label(unit: str) -> str | None:
+    """Some units only choose a number's format."""
+    return None if unit in ("", "year", "count", "index", "flag") else unit
+
+
+def input_style(declared: Input, base: Style) -> Style:
+    # As text, a list such as 10:50:10 is not turned into a time of day.
+    formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.COLUMN: "@", Kind.TEXT: "@"}
+    return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
+
+
+def input_cell(value: Value) -> float | str | None:
+    if isinstance(value, bool):
+        return as_text(value)
+    return Said(as_text(value)) or None if isinstance(value, str | tuple) else value
