@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from hybridstor.language import system_voice
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.reading.project import Changes, read_content
 from hybridstor.reading.workbook import read_file
@@ -40,8 +41,10 @@ def portfolio(books: Sequence[Path], changes: Changes, workers: Workers) -> Resu
     table = pd.DataFrame(rows)
     names = [name for name in FIGURES if name in table]
     return Results(
-        {}, {"portfolio": table[["workbook", *names, "problems"]].astype(dict.fromkeys(names, float))}, warnings
-    )
+        {},
+        {"portfolio": table[["workbook", *names, "problems"]].astype(dict.fromkeys(names, float))},
+        messages=warnings,
+    ).told(system_voice())
 
 
 def _content(path: Path) -> bytes | InputError:

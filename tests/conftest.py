@@ -1,4 +1,5 @@
 import itertools
+import os
 
 import pytest
 from hypothesis import settings
@@ -13,6 +14,9 @@ from tests.support.server import Publishers
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+os.environ["LANGUAGE"] = "en"  # whatever the developer's own
 
 
 @pytest.fixture

@@ -11,6 +11,7 @@ import pandas as pd
 from hybridstor.api import dispatch
 from hybridstor.excel.calls import Call, UndefinedError, without_host
 from hybridstor.excel.registry import REGISTRY, Argument, Rows, Words, worksheet_function
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
@@ -141,9 +142,11 @@ def HYBRID_RISK(measure: object, statistic: object, *arguments: object) -> float
 def _risk_name(measure: object, statistic: object) -> str:
     name, word = _figure_name(measure), plain(str(single_value(statistic) or ""))
     if name not in MEASURES:
-        raise InputError(f"argument 1: {unknown_name('measure of risk', name, MEASURES)}")
+        raise InputError(
+            at("argument 1", unknown_name(msg('there is no measure of risk "{name}".', name=name), name, MEASURES))
+        )
     if word not in (known := [*STATISTICS, "miss_probability"]):
-        raise InputError(f"argument 2: {unknown_name('statistic', word, known)}")
+        raise InputError(at("argument 2", unknown_name(msg('there is no statistic "{name}".', name=word), word, known)))
     return f"{name}_{word}" if word in STATISTICS else word
 
 
@@ -198,7 +201,7 @@ def _timed(table: pd.DataFrame, zone: str, call: Call) -> pd.DataFrame:
 def HYBRID_WEIBULL(speeds: object, fit: object = None) -> Rows:
     fits, name = {"justus": fit_justus, "likelihood": fit_likelihood}, plain(str(single_value(fit) or "justus"))
     if name not in fits:
-        raise InputError(f"argument 2: {unknown_name('fit', name, fits)}")
+        raise InputError(at("argument 2", unknown_name(msg('there is no fit "{name}".', name=name), name, fits)))
     values = numbers_of(speeds, "argument 1").ravel()
     try:
         return [list(fits[name](values[~np.isnan(values)]))]
@@ -290,7 +293,7 @@ def _varied(call: Call) -> Sequence[Entry]:
 def _figure_name(argument: object) -> str:
     word = plain(str(single_value(argument) or ""))
     if (name := SPANISH_FIGURES.get(word, word)) not in FIGURES:
-        raise InputError(f"argument 1: {unknown_name('figure', word, FIGURES)}")
+        raise InputError(at("argument 1", unknown_name(msg('there is no figure "{name}".', name=word), word, FIGURES)))
     return name
 
 

@@ -7,6 +7,7 @@ from html import escape
 from hybridstor.excel.addin.places import user_folder
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.registry import PROJECT, Words
+from hybridstor.language import Voice
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.studies.shared.quantities import FIGURES
 from hybridstor.version import __version__
@@ -29,7 +30,7 @@ def show_help(language: str, buttons: Iterable[tuple[Words, Words]]) -> None:
         return f"<h2>{title.of(language)}</h2><p>{escape(note)}</p><table>{''.join(lines)}</table>"
 
     functions = ((function.signature, function.help.of(language)) for function in FUNCTIONS.values())
-    inputs = ((key, Words(one.label, one.label_es).of(language), one.unit, one.help) for key, one in INPUTS.items())
+    inputs = ((key, Voice(language).say(one.label), one.unit, str(one.help)) for key, one in INPUTS.items())
     sections = (
         section(Words("Buttons", "Botones"), ((label.of(language), tip.of(language)) for label, tip in buttons)),
         section(Words("Functions", "Funciones"), functions, f"{PROJECT.help.of(language)} {_EXAMPLES.of(language)}"),

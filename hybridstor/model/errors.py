@@ -4,33 +4,55 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from hybridstor.language import Message, Text, Voice, joined, msg, system_voice
 
-class InputError(ValueError):
-    """Bad input. Each of `problems` names a place, a cause and, where there is one, a cure."""
 
-    def __init__(self, *problems: str) -> None:
-        super().__init__(*problems)
-        self.problems = problems
+class Failure(Exception):
+    """Its `voice` is that of the workbook that it concerns, once `spoken_in` has seen it pass."""
+
+    def __init__(self, *messages: Text) -> None:
+        super().__init__(*map(str, messages))
+        self.messages = messages
+        self.voice: Voice | None = None
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return tuple(map((self.voice or system_voice()).say, self.messages))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
 
 
-class SolverError(RuntimeError):
+class InputError(Failure, ValueError):
+    """Bad input. Each of `problems` names a place, a cause and, where there is one, a cure."""
+
+
+class SolverError(Failure, RuntimeError):
     """No schedule that is both proven optimal and checked could be found."""
 
 
-class DownloadError(RuntimeError):
+class DownloadError(Failure, RuntimeError):
     """A publisher could not be reached, or did not send what was asked for."""
 
 
+@contextmanager
+def spoken_in(voice: Voice | None) -> Iterator[None]:
+    """A failure in the block takes this voice, unless it was given one nearer to its cause."""
+    try:
+        yield
+    except Failure as failure:
+        failure.voice = failure.voice or voice
+        raise
+
+
 class Problems:
-    """Gathers problems, so that the user hears of them all at once."""
+    """Gathers problems, so that the user hears of them all at once, and in the first voice that any had."""
 
     def __init__(self) -> None:
-        self.found: list[str] = []
+        self.found: list[Text] = []
+        self.voice: Voice | None = None
 
-    def add(self, problem: str) -> None:
+    def add(self, problem: Text) -> None:
         if problem not in self.found:
             self.found.append(problem)
 
@@ -40,12 +62,14 @@ class Problems:
         try:
             yield
         except InputError as error:
-            for problem in error.problems:
+            self.voice = self.voice or error.voice
+            for problem in error.messages:
                 self.add(problem)
 
     def raise_any(self) -> None:
         if self.found:
-            raise InputError(*self.found)
+            with spoken_in(self.voice):
+                raise InputError(*self.found)
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -54,12 +78,12 @@ def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     return matches[0] if matches else None
 
 
-def unknown_name(what: str, word: str, known: Iterable[str]) -> str:
-    """Say that `word` is not a known `what`, with the nearest name or else the whole list."""
+def unknown_name(cause: Message, word: str, known: Iterable[str]) -> Message:
+    """`cause`, and then the name nearest to `word` or else the whole list."""
     names = list(known)
-    match = nearest(word, names)
-    cure = f"Did you mean {match}?" if match else f"Choose from: {', '.join(names)}."
-    return f'there is no {what} "{word}". {cure}'
+    if match := nearest(word, names):
+        return joined([cause, msg("Did you mean {name}?", name=match)])
+    return joined([cause, msg("Choose from: {names}.", names=", ".join(names))])
 
 
 def counted(count: int, noun: str) -> str:

@@ -5,8 +5,10 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from numbers import Real
 
+from hybridstor.language import LANGUAGES, Voice
 from hybridstor.model.errors import InputError, Problems, nearest
 from hybridstor.model.project.declare import Kind, Value, as_text
 from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, KILO_KEYS, KiloKey, times
@@ -18,7 +20,6 @@ _KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
 _KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
 _KEYS = INPUTS | {key: kilo.declared for key, kilo in KILO_KEYS.items()}
 COLUMN_KEYS = [key for key, declared in _KEYS.items() if declared.kind is Kind.COLUMN]
-_LABELS = {plain(label) for declared in INPUTS.values() for label in (declared.label, declared.label_es)}
 
 
 @dataclass(frozen=True)
@@ -99,10 +100,15 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
                 problems.add(f"{place}: {fault.message}")
             elif word and nearest(word, INPUTS, 0.75):
                 yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
-            elif grid.words.get((row, key_column - 1)) in _LABELS:
+            elif grid.words.get((row, key_column - 1)) in _labels():
                 problems.add(f"{place}: this input has lost its key. Copy it back from a new template.")
             elif isinstance(raw, Real):
                 notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
+
+
+@cache
+def _labels() -> set[str]:
+    return {plain(Voice(language).say(declared.label)) for declared in INPUTS.values() for language in LANGUAGES}
 
 
 def _ends_of_columns(grid: Grid) -> list[int]:

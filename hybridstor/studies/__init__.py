@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from hybridstor.model.errors import InputError, unknown_name
+from hybridstor.language import at, msg
+from hybridstor.model.errors import InputError, spoken_in, unknown_name
 from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
 from hybridstor.studies.dispatch import dispatch_study
@@ -72,12 +73,15 @@ STUDIES = {
 
 
 def run_study(project: Project, name: str, axes: Axes | None = None, workers: Workers | None = None) -> Results:
-    if name not in STUDIES:
-        raise InputError(f"study: {unknown_name('study', name, STUDIES)}")
-    if axes and not STUDIES[name].axes:
-        raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
-    study = STUDIES[name]
-    return study.run(project, axes or (study.axes(project) if study.axes else {}), workers or Workers())
+    with spoken_in(project.voice):
+        if name not in STUDIES:
+            raise InputError(at("study", unknown_name(msg('there is no study "{name}".', name=name), name, STUDIES)))
+        if axes and not STUDIES[name].axes:
+            raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
+        study = STUDIES[name]
+        return study.run(project, axes or (study.axes(project) if study.axes else {}), workers or Workers()).told(
+            project.voice
+        )
 
 
 def companions(results: Results, workers: Workers | None = None) -> dict[str, Results]:

@@ -36,7 +36,7 @@ def compare_study(project: Project, axes: Axes, workers: Workers) -> Results:
         for warning in results.cautions
         if warning not in shared
     )
-    return Results({}, {"scenarios": table}, [*shared, *own], case=project)
+    return Results({}, {"scenarios": table}, messages=[*shared, *own], case=project)
 
 
 def _strategies(project: Project) -> Iterator[tuple[str, Results]]:

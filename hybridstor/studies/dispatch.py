@@ -1,5 +1,7 @@
 """The `dispatch` study: the schedule over the whole span of the prices, however long."""
 
+from dataclasses import replace
+
 from hybridstor.model.operation.life import shown_conditions
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.project import Project
@@ -12,5 +14,4 @@ def dispatch_study(project: Project) -> Results:
     require_assets(project)
     dispatcher = Dispatcher()
     results = dispatch_results(project, shown_conditions(project, dispatcher, whole_span=True), dispatcher)
-    results.warnings[:0] = [*series_advice(project), *input_advice(project)]
-    return results
+    return replace(results, messages=[*series_advice(project), *input_advice(project), *results.messages])

@@ -51,7 +51,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         row = {"price_year": case.price_calendar_year, "npv": npv(rate, flows), "irr": chosen_irr(irr_roots(flows))}
         by_year.append(row | best_at(case, (rate,))[0])
 
-    figures, warnings = dict(base.figures), list(base.warnings)
+    figures, warnings = dict(base.figures), list(base.messages)
     assets = [name for name in project.assets if name in STORAGE or project.finance.target_of != "storage_irr"]
     factor = break_even(project, stated_amounts(project, assets, ".capex_"), dispatcher)
     figures["breakeven_capex"] = factor and factor * float(sum(base.workings[f"{name}_capex"].sum() for name in assets))
@@ -62,7 +62,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         "price_years": pd.DataFrame(by_year),
         "tornado": _tornado(project, dispatcher),
     }
-    return Results(figures, tables, warnings, remarks=base.remarks, varied=tuple(axes), case=project)
+    return Results(figures, tables, messages=warnings, remarks=base.remarks, varied=tuple(axes), case=project)
 
 
 def _flows(case: Project, dispatcher: Dispatcher) -> Array:

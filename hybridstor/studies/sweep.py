@@ -43,7 +43,7 @@ def sweep_study(project: Project, axes: Axes, workers: Workers) -> Results:
     return Results(
         figures={},
         tables={"sweep": pd.concat([pd.DataFrame(settings), pd.DataFrame(list(figures), dtype=float)], axis=1)},
-        warnings=list(dict.fromkeys([*shared, *_by_case(settings, advice), *by_figure.values()])),
+        messages=list(dict.fromkeys([*shared, *_by_case(settings, advice), *by_figure.values()])),
         remarks=by_figure,
         case=project,
         varied=tuple(axes),

@@ -36,7 +36,7 @@ def value_study(project: Project, dispatcher: Dispatcher | None = None) -> Resul
         shown,
         figures={name: figures[name] for name in FIGURES if name in figures},
         tables=shown.tables | {"cash_flow": table},
-        warnings=[*series_advice(project), *valuation.advice, *shown.warnings, *dict.fromkeys(remarks.values())],
+        messages=[*series_advice(project), *valuation.advice, *shown.messages, *dict.fromkeys(remarks.values())],
         workings={**shown.workings, **lines},
         singles=valuation.accounts.singles,
         remarks=remarks,

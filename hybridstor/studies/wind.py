@@ -65,6 +65,6 @@ def wind_study(project: Project) -> Results:
     return Results(
         {},
         {"weibull": pd.DataFrame(weibull), "turbines": pd.DataFrame(rows)},
-        list(series_advice(project)),
+        messages=list(series_advice(project)),
         case=project,
     )

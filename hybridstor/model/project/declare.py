@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
+from hybridstor.language import Message, Text, msg
 from hybridstor.model.errors import unknown_name
 
 Value = float | int | bool | str | tuple[float, ...] | None
@@ -32,16 +33,15 @@ class Input:
     recalculates when one of those is changed, and cases that differ only in them share their dispatch.
     """
 
-    label: str
-    label_es: str
+    label: Message
     unit: str
-    help: str
+    help: Message
     default: Value = None
     kind: Kind = Kind.NUMBER
     low: float = 0.0
     high: float = 1e6
     choices: tuple[str, ...] = ()
-    when_empty: str = ""
+    when_empty: Text = ""
     money_only: bool = False
 
     @property
@@ -99,7 +99,7 @@ class Input:
     def _known(self, text: str) -> str:
         if self.kind is Kind.CHOICE:
             if text.lower() not in self.choices:
-                raise ValueError(unknown_name("choice", text, self.choices))
+                raise ValueError(unknown_name(msg('there is no choice "{name}".', name=text), text, self.choices))
             return text.lower()
         return known_timezone(text) if self.kind is Kind.TIMEZONE else text
 
@@ -133,27 +133,31 @@ def known_timezone(name: str) -> str:
     return zones[name.lower()]
 
 
-def declare(label: str, label_es: str, unit: str, help: str, default: Value = None, **details: Any) -> Any:
-    """A dataclass field that carries its row of the input table."""
-    return field(default=default, metadata={"input": Input(label, label_es, unit, help, default, **details)})
+def declare(label: Text, unit: str, help: str, default: Value = None, **details: Any) -> Any:
+    """A dataclass field that carries its row of the input table. Its words are English, for the catalogue."""
+    label, when_empty = (
+        Message(words) if isinstance(words, str) else words for words in (label, details.pop("when_empty", ""))
+    )
+    declared = Input(label, unit, Message(help), default, when_empty=when_empty, **details)
+    return field(default=default, metadata={"input": declared})
 
 
-def declare_fraction(label: str, label_es: str, help: str, default: Value = None, **details: Any) -> Any:
-    return declare(label, label_es, "%", help, default, **{"kind": Kind.FRACTION, "high": 1.0} | details)
+def declare_fraction(label: str, help: str, default: Value = None, **details: Any) -> Any:
+    return declare(label, "%", help, default, **{"kind": Kind.FRACTION, "high": 1.0} | details)
 
 
-def declare_flag(label: str, label_es: str, help: str, default: bool, **details: Any) -> Any:
-    return declare(label, label_es, "yes/no", help, default, kind=Kind.FLAG, **details)
+def declare_flag(label: str, help: str, default: bool, **details: Any) -> Any:
+    return declare(label, "yes/no", help, default, kind=Kind.FLAG, **details)
 
 
-def declare_choice(label: str, label_es: str, help: str, *choices: str) -> Any:
+def declare_choice(label: str, help: str, *choices: str) -> Any:
     """The first choice is the default."""
-    return declare(label, label_es, "", help, choices[0], kind=Kind.CHOICE, choices=choices)
+    return declare(label, "", help, choices[0], kind=Kind.CHOICE, choices=choices)
 
 
-def declare_years(label: str, label_es: str, help: str, default: Value = None, **details: Any) -> Any:
-    return declare(label, label_es, "years", help, default, **{"kind": Kind.WHOLE, "low": 1, "high": 100} | details)
+def declare_years(label: str, help: str, default: Value = None, **details: Any) -> Any:
+    return declare(label, "years", help, default, **{"kind": Kind.WHOLE, "low": 1, "high": 100} | details)
 
 
-def declare_money(label: str, label_es: str, unit: str, help: str, **details: Any) -> Any:
-    return declare(label, label_es, unit, help, 0.0, **{"high": 1e5, "money_only": True} | details)
+def declare_money(label: Text, unit: str, help: str, **details: Any) -> Any:
+    return declare(label, unit, help, 0.0, **{"high": 1e5, "money_only": True} | details)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
+from hybridstor.language import Voice
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.alignment import Profiles, align
 from hybridstor.model.project.conflicts import conflicts
@@ -120,6 +121,10 @@ class Project:
         group, name = key.split(".")
         value: Value = getattr(getattr(self, group), name)
         return value
+
+    @property
+    def voice(self) -> Voice:
+        return Voice(self.workbook.language, kilo=self.workbook.units == "kw")
 
     def is_default(self, key: str) -> bool:
         return self.value(key) == INPUTS[key].default

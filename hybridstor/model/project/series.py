@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from hybridstor.language import Message, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.timeline import Timeline
 
@@ -10,76 +11,54 @@ from hybridstor.model.project.timeline import Timeline
 class SeriesKind:
     """The input table's row for a series. `hint` is the likeliest cure for a value out of range."""
 
-    label: str
-    label_es: str
+    label: Message
     unit: str
-    help: str
+    help: Message
     sheet: str
     low: float
     high: float
-    hint: str
+    hint: Message
 
 
-def _resource(label: str, label_es: str, unit: str, help: str, low: float, high: float, hint: str = "") -> SeriesKind:
-    return SeriesKind(label, label_es, unit, help, "Resource", low, high, hint or f"Give it in {unit}.")
+def _price(label: str, help: str) -> SeriesKind:
+    hint = msg("Check the unit and the decimal mark.")
+    return SeriesKind(Message(label), "EUR/MWh", Message(help), "Prices", -1e4, 1e5, hint)
+
+
+def _output(label: str, help: str) -> SeriesKind:
+    hint = msg("Give output per unit of capacity, from 0 to about 1, or put its unit in the header, as in (kW).")
+    return SeriesKind(Message(label), PER_UNIT, Message(help), "Resource", 0, 1.5, hint)
+
+
+def _resource(label: str, unit: str, help: str, low: float, high: float) -> SeriesKind:
+    return SeriesKind(Message(label), unit, Message(help), "Resource", low, high, msg("Give it in {unit}.", unit=unit))
 
 
 PER_UNIT = "MW per MW"
-_PER_UNIT_HINT = "Give output per unit of capacity, from 0 to about 1, or put its unit in the header, as in (kW)."
 SERIES = {
-    "price": SeriesKind(
+    "price": _price(
         "Market price",
-        "Precio de mercado",
-        "EUR/MWh",
         "The day-ahead price, at which the site both sells and buys. Its times set the project's calendar.",
-        "Prices",
-        -1e4,
-        1e5,
-        "Check the unit and the decimal mark.",
     ),
-    "price_forecast": SeriesKind(
-        "Forecast price",
-        "Precio previsto",
-        "EUR/MWh",
-        "What dispatch plans on, if its foresight is forecast.",
-        "Prices",
-        -1e4,
-        1e5,
-        "Check the unit and the decimal mark.",
-    ),
-    "pv": _resource(
-        "PV output", "Producción fotovoltaica", PER_UNIT, "AC output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
-    ),
-    "pv_low": _resource(
-        "PV forecast: low", "Previsión fotovoltaica: baja", PER_UNIT, "A vendor's low quantile.", 0, 1.5, _PER_UNIT_HINT
-    ),
-    "pv_high": _resource(
-        "PV forecast: high",
-        "Previsión fotovoltaica: alta",
-        PER_UNIT,
-        "A vendor's high quantile.",
-        0,
-        1.5,
-        _PER_UNIT_HINT,
-    ),
-    "wind": _resource(
-        "Wind output", "Producción eólica", PER_UNIT, "Net output per unit of capacity.", 0, 1.5, _PER_UNIT_HINT
-    ),
-    "load": _resource("Demand", "Demanda", "MW", "What the site consumes.", 0, 1e6),
-    "irradiance": _resource("Irradiance", "Irradiancia", "W/m2", "On the plane of the modules.", 0, 2000),
-    "ghi": _resource("Horizontal irradiance", "Irradiancia horizontal", "W/m2", "Global, on the ground.", 0, 2000),
-    "dni": _resource("Direct irradiance", "Irradiancia directa", "W/m2", "On a plane that faces the sun.", 0, 2000),
-    "dhi": _resource("Diffuse irradiance", "Irradiancia difusa", "W/m2", "On the ground.", 0, 2000),
-    "temperature": _resource("Air temperature", "Temperatura", "°C", "Of the air.", -70, 70),
-    "wind_speed": _resource("Wind speed", "Velocidad del viento", "m/s", "At the height of measurement.", 0, 80),
+    "price_forecast": _price("Forecast price", "What dispatch plans on, if its foresight is forecast."),
+    "pv": _output("PV output", "AC output per unit of capacity."),
+    "pv_low": _output("PV forecast: low", "A vendor's low quantile."),
+    "pv_high": _output("PV forecast: high", "A vendor's high quantile."),
+    "wind": _output("Wind output", "Net output per unit of capacity."),
+    "load": _resource("Demand", "MW", "What the site consumes.", 0, 1e6),
+    "irradiance": _resource("Irradiance", "W/m2", "On the plane of the modules.", 0, 2000),
+    "ghi": _resource("Horizontal irradiance", "W/m2", "Global, on the ground.", 0, 2000),
+    "dni": _resource("Direct irradiance", "W/m2", "On a plane that faces the sun.", 0, 2000),
+    "dhi": _resource("Diffuse irradiance", "W/m2", "On the ground.", 0, 2000),
+    "temperature": _resource("Air temperature", "°C", "Of the air.", -70, 70),
+    "wind_speed": _resource("Wind speed", "m/s", "At the height of measurement.", 0, 80),
 }
 HISTORIES = {f"{name}_history": name for name in ("price", "pv", "wind")}
 SERIES |= {
     history: replace(
         SERIES[name],
-        label=f"{SERIES[name].label}: history",
-        label_es=f"{SERIES[name].label_es}: histórico",
-        help="Three past years or more, to calibrate the risk study.",
+        label=msg("{series}: history", series=SERIES[name].label),
+        help=msg("Three past years or more, to calibrate the risk study."),
     )
     for history, name in HISTORIES.items()
 }

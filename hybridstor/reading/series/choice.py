@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.series import READ_AS, SERIES, Series
 from hybridstor.reading.grid import Grid, plain
@@ -54,7 +55,9 @@ class Files:
 
     def chosen(self, name: str | None, options: Options) -> list[Candidate]:
         if name is not None and name not in SERIES:
-            raise InputError(f"{self.source}: {unknown_name('series', name, SERIES)}")
+            raise InputError(
+                at(self.source, unknown_name(msg('there is no series "{name}".', name=name), name, SERIES))
+            )
         return [choose(found, name, options) for found in self.by_file]
 
     def series(self, name: str, options: Options, notes: list[str]) -> Series:

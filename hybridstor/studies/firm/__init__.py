@@ -95,7 +95,7 @@ def firm_study(project: Project) -> Results:
         cost,
         figures=figures | cost.figures,
         tables=tables | cost.tables,
-        warnings=list(dict.fromkeys([*notes, *cost.warnings])),
+        messages=list(dict.fromkeys([*notes, *cost.messages])),
         remarks={**cost.remarks, "storage_mwh": next((note for note in notes if note.startswith("storage_mwh")), "")},
     )
 
@@ -193,7 +193,7 @@ def _costed(project: Project, usable_mwh: float | None, mean_demand_mw: float) -
     """The valuation with a battery that can hold this much above its floor, under the project's own strategy."""
     battery = project.battery
     if usable_mwh is None:
-        return Results({}, {}, [*project.notes], case=project)
+        return Results({}, {}, messages=[*project.notes], case=project)
     sized: dict[str, Value] = {
         "battery.modules": 1,
         "battery.energy_mwh": usable_mwh / (battery.first_health * battery.availability * (1 - battery.floor_fraction)),
@@ -217,6 +217,6 @@ def _costed(project: Project, usable_mwh: float | None, mean_demand_mw: float) -
     try:
         case.check(whole_years=True)
     except InputError as error:
-        return Results({}, {}, [*project.notes, f"The size is not costed. {error.problems[0]}"], case=project)
+        return Results({}, {}, messages=[*project.notes, f"The size is not costed. {error.problems[0]}"], case=project)
     results = value_study(case)
-    return replace(results, warnings=[*notes, *results.warnings])
+    return replace(results, messages=[*notes, *results.messages])

@@ -119,7 +119,7 @@ def risk_study(project: Project, workers: Workers) -> Results:
         "parameters": parameters,
     }
     return Results(
-        figures, tables, [*notes, *_advice(paths, ebitda, base), *base.warnings], remarks=remarks, case=project
+        figures, tables, messages=[*notes, *_advice(paths, ebitda, base), *base.messages], remarks=remarks, case=project
     )
 
 

@@ -113,7 +113,9 @@ def input_advice(project: Project) -> Iterator[str]:
                 f"The first generator has {first.size_mw:g} MW, less than {site.permit_share:.0%} of the export limit. "
                 "In Spain, the technology that holds the permit must keep that share (RD 1183/2020, art. 27)."
             )
-    if idle := [ASSETS[name] for name, asset in project.assets.items() if asset.age(project.dispatch.year) is None]:
+    if idle := [
+        str(ASSETS[name]) for name, asset in project.assets.items() if asset.age(project.dispatch.year) is None
+    ]:
         yield (
             f"The dispatch shown is of year {project.dispatch.year}, without: {', '.join(idle)}. dispatch.year "
             f"picks another."

@@ -28,7 +28,7 @@ def dispatch_results(project: Project, conditions: Conditions, dispatcher: Dispa
     return Results(
         figures=figures,
         tables=tables,
-        warnings=list(operation_advice(project, operation)),
+        messages=list(operation_advice(project, operation)),
         workings={"step_revenue_without_storage": without_storage.revenue_by_step()},
     )
 

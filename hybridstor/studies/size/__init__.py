@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError, Problems, SolverError, unknown_name
 from hybridstor.model.finance.cash_flow import discount_rate
@@ -38,7 +39,11 @@ def stated_axes(project: Project) -> Axes:
         if kilo := KILO_KEYS.get(key):
             key, values = kilo.key, times(values, kilo.factor)
         if key not in INPUTS or not INPUTS[key].is_number or key in axes:
-            cause = unknown_name("numeric input", key, (name for name in INPUTS if INPUTS[name].is_number))
+            cause = unknown_name(
+                msg('there is no numeric input "{name}".', name=key),
+                key,
+                (name for name in INPUTS if INPUTS[name].is_number),
+            )
             cause = "it is named twice." if key in axes else cause if key else "empty, but it has values."
             problems.add(f"{project.where(key_key)}: {cause}")
             continue
@@ -96,7 +101,7 @@ def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
         results,
         figures=values | results.figures,
         tables=results.tables | {"size": table, **tables},
-        warnings=[*_edges(_in_play(axes, best, results), best), *notes, *results.warnings],
+        messages=[*_edges(_in_play(axes, best, results), best), *notes, *results.messages],
         varied=tuple(axes),
     )
 
@@ -160,7 +165,7 @@ def _value_at(project: Project, best: Setting, dispatcher: Dispatcher) -> Result
     case = project.with_values(best, "sized")
     if case.can_be_valued:
         return value_study(case, dispatcher)
-    return Results({"npv": 0.0, "capex": 0.0}, {}, ["No size pays: it is best to build nothing."], case=case)
+    return Results({"npv": 0.0, "capex": 0.0}, {}, messages=["No size pays: it is best to build nothing."], case=case)
 
 
 def _left_out(objective: str, scores: np.ndarray) -> list[str]:

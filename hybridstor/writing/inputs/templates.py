@@ -3,6 +3,7 @@
 from dataclasses import replace
 from datetime import datetime
 
+from hybridstor.language import at, joined, msg
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.declare import Input, Kind, Value, as_text
 from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, KILO_KEYS, keys_of, times
@@ -29,9 +30,11 @@ _SERIES_COLUMNS = 52  # room for series that are added later
 def template_project(name: str, preset: str | None = None, language: str = "en") -> Project:
     """A template's inputs and sample series. The inputs that it states are those that have a place, their source."""
     if name not in TEMPLATES:
-        raise InputError(f"template: {unknown_name('template', name, TEMPLATES)}")
+        raise InputError(
+            at("template", unknown_name(msg('there is no template "{name}".', name=name), name, TEMPLATES))
+        )
     if preset is not None and preset.lower() not in PRESETS:
-        raise InputError(f"preset: {unknown_name('preset', preset, PRESETS)}")
+        raise InputError(at("preset", unknown_name(msg('there is no preset "{name}".', name=preset), preset, PRESETS)))
     title, title_es, values, _ = TEMPLATES[name]
     title = title if language == "en" else title_es
     stated: dict[str, Value] = {"workbook.format_version": FORMAT_VERSION, **({"site.name": title} if values else {})}
@@ -91,7 +94,7 @@ def _input_sheet(name: str, project: Project) -> Sheet:
 
 def _help(project: Project, key: str) -> str:
     source = project.places.get(key, "").partition(f"{_TEMPLATE}: ")[2]
-    return INPUTS[key].help + f" Source: {source}" * bool(source)
+    return f"{INPUTS[key].help}" + f" Source: {source}" * bool(source)
 
 
 def _as_shown(project: Project, key: str) -> tuple[str, Input, Value]:
@@ -109,7 +112,7 @@ def _tables(sheet: Sheet, row: int, keys: list[str], project: Project) -> int:
     length = _LEAST_TABLE_ROWS
     for column, (key, declared, values) in enumerate((_as_shown(project, key) for key in keys), 2):
         cells: list[Cell] = list(values) if isinstance(values, tuple) else []
-        title = declared.label + f", {declared.unit}" * bool(declared.unit)
+        title = joined([declared.label, declared.unit], ", ")
         sheet.put(row + 1, column, title, replace(styles.TEXT, bold=True, wrap=True))
         sheet.put(row + 2, column, _help(project, keys[column - 2]), styles.WRAPPED_NOTE)
         sheet.put(row + 3, column, key, replace(styles.NOTE, size=8))

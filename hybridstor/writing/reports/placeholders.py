@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from hybridstor.language import at, joined, msg
 from hybridstor.model.errors import InputError, nearest, unknown_name
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.studies import STUDIES
@@ -39,7 +40,7 @@ def parse(text: str, place: str) -> Placeholder:
     study, _, name = (part.strip() for part in wanted.rpartition(":"))
     name, column = SPANISH_FIGURES.get(name, name), ""
     if study and study not in STUDIES:
-        raise InputError(f"{place}: {unknown_name('study', study, STUDIES)}")
+        raise InputError(at(place, unknown_name(msg('there is no study "{name}".', name=study), study, STUDIES)))
     owners = {one: "" for one in (*INPUTS, *KILO_KEYS, *FACTS, *OWN_TABLES) if not study}
     for candidate in [study] if study else STUDIES:
         owners = dict.fromkeys((*STUDIES[candidate].figures, *STUDIES[candidate].tables), candidate) | owners
@@ -58,7 +59,14 @@ def parse(text: str, place: str) -> Placeholder:
     for option in options:
         if option not in (known := ("en", "es") if name == "language" else (*OPTIONS, *formats)):
             formats_too = " A number's format is written as in English: #,##0.00 or 0.0%." * ("0" in option)
-            raise InputError(f"{place}: {unknown_name('option', option, known)}{formats_too}")
+            raise InputError(
+                joined(
+                    [
+                        at(place, unknown_name(msg('there is no option "{name}".', name=option), option, known)),
+                        formats_too.strip(),
+                    ]
+                )
+            )
     if "grid" in options and not (name in ("sweep", "size") and column):
         raise InputError(f"{place}: a grid is one column of sweep or size, as in {{{{ sweep.irr | grid }}}}.")
     if not {"unit", "label"}.isdisjoint(options):

@@ -45,7 +45,7 @@ def fill(page: Page) -> None:
         for (value, group), shade in zip(drawn, styles.SHADES[-len(drawn) :], strict=True)
     ]
     labels = [as_text(value) for value in page.units.values(down, groups[0][1][down]).tolist()]
-    title = quantity(objective).label + (f", a line for each {quantity(across[0]).label}" if across else "")
+    title = str(quantity(objective).label) + (f", a line for each {quantity(across[0]).label}" if across else "")
     page.chart(title, labels, traces, unit, x_title=axis_title(down, page.units), label_every=-(-len(labels) // 20))
     if len(groups) <= _MOST_COLUMNS:
         page.row = put_heat_map(page.sheet, page.row, table, varied[:2], objective, units=page.units)

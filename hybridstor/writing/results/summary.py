@@ -1,6 +1,5 @@
 """The first sheet of the results: the figures, the checks and the warnings."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -128,9 +127,7 @@ def put_figures(sheet: Sheet, row: int, title: str, cells: Mapping[str, Cell], u
             style = styles.input_style(INPUTS[name], style)
         sheet.put(number, 1, styles.UNDEFINED if cell is None else cell, style)
         sheet.put(number, 2, styles.unit_label(unit.strip("%")), replace(styles.NOTE, align="center"))
-        sheet.put_paragraph(
-            number, re.sub(r"^[a-z]+: (.)", lambda match: match[1].upper(), help), styles.WRAPPED_NOTE, column=3
-        )
+        sheet.put_paragraph(number, help, styles.WRAPPED_NOTE, column=3)
     return row + len(cells) + 2
 
 

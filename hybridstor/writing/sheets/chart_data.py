@@ -30,7 +30,7 @@ def chart_data_sheet(name: str) -> Sheet:
 def add_chart(data: Sheet, title: str, labels: Sequence[Cell], traces: Sequence[Trace], **look: Any) -> Chart:
     """Write a chart's table at the right of `data`. `look` is the rest of `Chart`."""
     column = len(data.widths)
-    data.widths = (*data.widths, 18, *(max(13, len(trace.name) + 1) for trace in traces), 3)
+    data.widths = (*data.widths, 18, *(max(13, len(str(trace.name)) + 1) for trace in traces), 3)
     data.put(_HEADER_ROW, column, title, styles.NOTE)
     data.put_row(_HEADER_ROW + 1, column, [None, *(trace.name for trace in traces)], styles.RIGHT_HEADER)
     categories = data.put_column(_HEADER_ROW + 2, column, labels, styles.TEXT)

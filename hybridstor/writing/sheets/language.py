@@ -8,8 +8,9 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS
-from hybridstor.model.project.series import SERIES, SERIES_SHEETS
+from hybridstor.language import Message, Voice
+from hybridstor.model.project.inputs import INPUT_SHEETS
+from hybridstor.model.project.series import SERIES_SHEETS
 from hybridstor.writing.sheets.fitting import fitted
 from hybridstor.writing.sheets.layout import Formula, Said, Sheet
 
@@ -30,10 +31,7 @@ def _catalogue() -> tuple[dict[str, str], list[tuple[re.Pattern[str], str]]]:
         )
         for text in sorted((text for text in whole if "{" in text), key=len, reverse=True)
     ]
-    labels = {one.label: one.label_es for one in INPUTS.values()} | {one.label: one.label_es for one in SERIES.values()}
-    for key, one in INPUTS.items():
-        title = GROUPS[key.partition(".")[0]].title
-        labels[f"{title}: {one.label}"] = f"{whole.get(title) or labels.get(title, title)}: {one.label_es}"
+    labels = {text: spanish for text, spanish in Voice("es").catalogue._catalog.items() if isinstance(text, str)}  # type: ignore[attr-defined]
     return labels | whole, patterns
 
 
@@ -64,6 +62,8 @@ def _spanish(text: str) -> str:
 
 
 def say(cell: Any, language: str) -> Any:
+    if isinstance(cell, Message):
+        return Voice(language).say(cell)
     if language == "en" or not isinstance(cell, str | Formula):
         return cell
     if isinstance(cell, Formula):
@@ -74,20 +74,23 @@ def say(cell: Any, language: str) -> Any:
 
 def finished(sheets: Iterable[Sheet], language: str) -> list[Sheet]:
     """Ready to be rendered."""
-    return [fitted(sheet if language == "en" else _in_spanish(sheet)) for sheet in sheets]
+    return [fitted(_in_language(sheet, language)) for sheet in sheets]
 
 
-def _in_spanish(sheet: Sheet) -> Sheet:
+def _in_language(sheet: Sheet, language: str) -> Sheet:
     def said(thing: Any, *names: str) -> Any:
-        return replace(thing, **{name: say(getattr(thing, name), "es") for name in names})
+        return replace(thing, **{name: say(getattr(thing, name), language) for name in names})
 
     return replace(
         sheet,
-        tab="" if sheet.name in (*INPUT_SHEETS, *SERIES_SHEETS) else _spanish(sheet.name),  # inputs are found by these
+        tab=""
+        if sheet.name in (*INPUT_SHEETS, *SERIES_SHEETS)
+        else say(sheet.name, language),  # inputs are found by these
         blocks=[
-            replace(block, cells=[[say(cell, "es") for cell in row] for row in block.cells]) for block in sheet.blocks
+            replace(block, cells=[[say(cell, language) for cell in row] for row in block.cells])
+            for block in sheet.blocks
         ],
-        alarms=[(area, _spanish(calm)) for area, calm in sheet.alarms],
+        alarms=[(area, say(calm, language)) for area, calm in sheet.alarms],
         charts=[
             replace(
                 said(chart, "title", "x_title", "y_title", "right_title"),
@@ -96,7 +99,7 @@ def _in_spanish(sheet: Sheet) -> Sheet:
             for chart in sheet.charts
         ],
         validations={
-            at: replace(said(rule, "title", "help", "error"), flags=("sí", "no"))
+            at: replace(said(rule, "title", "help", "error"), flags=(say("yes", language), "no"))
             for at, rule in sheet.validations.items()
         },
     )

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
+from hybridstor.language import Message, Text
 from hybridstor.model.project.declare import Input
 
 
@@ -29,7 +30,7 @@ class Formula:
     value: float | str
 
 
-Cell = float | str | Formula | None
+Cell = float | Text | Formula | None
 
 
 @dataclass(frozen=True)
@@ -130,8 +131,8 @@ class Validation:
         return cls(declared, label_of(declared), declared.help, f"Enter {declared.allowed}." * declared.is_number)
 
 
-def label_of(declared: Input) -> Said:
-    return Said(declared.label, declared.label_es)
+def label_of(declared: Input) -> Message:
+    return declared.label
 
 
 @dataclass

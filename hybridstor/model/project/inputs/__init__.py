@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
+from hybridstor.language import Message, msg
 from hybridstor.model.project.declare import Input, Value
 from hybridstor.model.project.inputs import (
     demand,
@@ -24,49 +25,49 @@ class Group:
     """The inputs that share a key's prefix, and where a workbook shows them."""
 
     fields: type
-    title: str
+    title: Message
     sheet: str
 
 
 GROUPS = {
-    "site": Group(site.Site, "Site and grid connection", "Site"),
-    "market": Group(site.Market, "Market", "Site"),
-    "prices": Group(revenues.Prices, "Prices over the years", "Site"),
-    "load": Group(demand.Load, "Demand", "Site"),
-    "ev": Group(demand.Ev, "Charging station", "Site"),
-    "tariff": Group(demand.Tariff, "Buying from the grid", "Site"),
-    "data": Group(site.Data, "Series", "Site"),
-    "dispatch": Group(site.Dispatch, "Dispatch", "Site"),
-    "workbook": Group(site.Workbook, "Workbook", "Site"),
-    "pv": Group(generators.Pv, "PV plant", "Components"),
-    "battery": Group(storage.Battery, "Battery", "Components"),
-    "wind": Group(generators.Wind, "Wind farm", "Components"),
-    "electrolyser": Group(hydrogen.Converter, "Electrolyser", "Components"),
-    "tank": Group(hydrogen.Tank, "Hydrogen tank", "Components"),
-    "fuel_cell": Group(hydrogen.Converter, "Fuel cell", "Components"),
-    "finance": Group(money.Finance, "Valuation", "Finance"),
-    "wacc": Group(money.Wacc, "Weighted average cost of capital (WACC)", "Finance"),
-    "ppa": Group(revenues.Ppa, "Power purchase agreement (PPA)", "Finance"),
-    "guarantees": Group(revenues.Guarantees, "Guarantees of origin", "Finance"),
-    "tolling": Group(revenues.Tolling, "Tolling agreement", "Finance"),
-    "floor": Group(revenues.Floor, "Revenue floor", "Finance"),
-    "capacity": Group(revenues.Capacity, "Capacity payment", "Finance"),
-    "tax": Group(money.Tax, "Tax", "Finance"),
-    "debt": Group(money.Debt, "Debt", "Finance"),
-    "irr_table": Group(studies.IrrTable, "IRR table of battery sizes", "Finance"),
-    "size": Group(studies.Size, "Sizing", "Finance"),
-    "sensitivity": Group(studies.Sensitivity, "Sensitivities", "Finance"),
-    "risk": Group(risk.Risk, "Risk", "Finance"),
-    "firm": Group(firm.Firm, "Storage for a stated confidence", "Finance"),
+    "site": Group(site.Site, msg("Site and grid connection"), "Site"),
+    "market": Group(site.Market, msg("Market"), "Site"),
+    "prices": Group(revenues.Prices, msg("Prices over the years"), "Site"),
+    "load": Group(demand.Load, msg("Demand"), "Site"),
+    "ev": Group(demand.Ev, msg("Charging station"), "Site"),
+    "tariff": Group(demand.Tariff, msg("Buying from the grid"), "Site"),
+    "data": Group(site.Data, msg("Series"), "Site"),
+    "dispatch": Group(site.Dispatch, msg("Dispatch"), "Site"),
+    "workbook": Group(site.Workbook, msg("Workbook"), "Site"),
+    "pv": Group(generators.Pv, msg("PV plant"), "Components"),
+    "battery": Group(storage.Battery, msg("Battery"), "Components"),
+    "wind": Group(generators.Wind, msg("Wind farm"), "Components"),
+    "electrolyser": Group(hydrogen.Converter, msg("Electrolyser"), "Components"),
+    "tank": Group(hydrogen.Tank, msg("Hydrogen tank"), "Components"),
+    "fuel_cell": Group(hydrogen.Converter, msg("Fuel cell"), "Components"),
+    "finance": Group(money.Finance, msg("Valuation"), "Finance"),
+    "wacc": Group(money.Wacc, msg("Weighted average cost of capital (WACC)"), "Finance"),
+    "ppa": Group(revenues.Ppa, msg("Power purchase agreement (PPA)"), "Finance"),
+    "guarantees": Group(revenues.Guarantees, msg("Guarantees of origin"), "Finance"),
+    "tolling": Group(revenues.Tolling, msg("Tolling agreement"), "Finance"),
+    "floor": Group(revenues.Floor, msg("Revenue floor"), "Finance"),
+    "capacity": Group(revenues.Capacity, msg("Capacity payment"), "Finance"),
+    "tax": Group(money.Tax, msg("Tax"), "Finance"),
+    "debt": Group(money.Debt, msg("Debt"), "Finance"),
+    "irr_table": Group(studies.IrrTable, msg("IRR table of battery sizes"), "Finance"),
+    "size": Group(studies.Size, msg("Sizing"), "Finance"),
+    "sensitivity": Group(studies.Sensitivity, msg("Sensitivities"), "Finance"),
+    "risk": Group(risk.Risk, msg("Risk"), "Finance"),
+    "firm": Group(firm.Firm, msg("Storage for a stated confidence"), "Finance"),
 }
 # Each asset's prefix, and its name in a label.
 ASSETS = {
-    "pv": "PV",
-    "wind": "Wind",
-    "battery": "Battery",
-    "electrolyser": "Electrolyser",
-    "tank": "Tank",
-    "fuel_cell": "Fuel cell",
+    "pv": msg("PV"),
+    "wind": msg("Wind"),
+    "battery": msg("Battery"),
+    "electrolyser": msg("Electrolyser"),
+    "tank": msg("Tank"),
+    "fuel_cell": msg("Fuel cell"),
 }
 HYDROGEN = ("electrolyser", "tank", "fuel_cell")
 STORAGE = ("battery", *HYDROGEN)

@@ -15,30 +15,29 @@ KW_PER_MW = 1000.0
 
 
 def declare_life(years: int) -> Any:
-    return declare_years("Life", "Vida útil", "Years of operation.", years)
+    return declare_years("Life", "Years of operation.", years)
 
 
 @dataclass(frozen=True)
 class Asset:
     life_years: float = declare_life(25)
     build_year: int = declare_years(
-        "Build year", "Año de construcción", "It is paid for in this project year, and runs from the next.", 0, low=0
+        "Build year", "It is paid for in this project year, and runs from the next.", 0, low=0
     )
     availability: float = declare_fraction(
-        "Availability", "Disponibilidad", "The share of it that is in service, in every step.", 1.0, low=0.01
+        "Availability", "The share of it that is in service, in every step.", 1.0, low=0.01
     )
     grant_fraction: float = declare_fraction(
-        "Grant", "Subvención", "The share of its first CAPEX that is granted.", 0.0, money_only=True
+        "Grant", "The share of its first CAPEX that is granted.", 0.0, money_only=True
     )
     replacement_fraction: float | None = declare_fraction(
         "Cost of replacing it",
-        "Coste de reposición",
         "As a share of its CAPEX. If stated, it is replaced at the end of each life until the project ends.",
         high=2.0,
         when_empty="not replaced",
     )
     salvage_fraction: float = declare_fraction(
-        "Salvage", "Valor residual", "The share of its CAPEX recovered in its last year.", 0.0, money_only=True
+        "Salvage", "The share of its CAPEX recovered in its last year.", 0.0, money_only=True
     )
 
     size_unit: ClassVar[str] = "kw"
@@ -77,14 +76,14 @@ class Asset:
 
 
 def declare_decommissioning() -> Any:
-    return declare_money("Decommissioning", "Desmantelamiento", "EUR/kW", "Paid in its last year, at year-0 prices.")
+    return declare_money("Decommissioning", "EUR/kW", "Paid in its last year, at year-0 prices.")
 
 
 @dataclass(frozen=True)
 class _Power:
-    capacity_mw: float = declare("Capacity", "Potencia instalada", "MW", "Rated or peak power.", 0.0, when_empty="none")
-    capex_per_kw: float = declare_money("CAPEX", "Inversión", "EUR/kW", "At year-0 prices.")
-    opex_per_kw_year: float = declare_money("O&M", "Operación y mantenimiento", "EUR/kW-year", "At year-0 prices.")
+    capacity_mw: float = declare("Capacity", "MW", "Rated or peak power.", 0.0, when_empty="none")
+    capex_per_kw: float = declare_money("CAPEX", "EUR/kW", "At year-0 prices.")
+    opex_per_kw_year: float = declare_money("O&M", "EUR/kW-year", "At year-0 prices.")
 
 
 @dataclass(frozen=True)

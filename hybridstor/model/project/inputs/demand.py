@@ -16,15 +16,9 @@ _CHARGE_KW = (39.291, 39.382, 39.5, 39.641, 39.805, 40.038, 32.463, 18.874, 10.9
 TARIFF_PERIODS = {"market": (1, 1), "2.0td": (3, 2), "3.0td": (6, 6), "6.1td": (6, 6)}  # of energy, and of power
 
 
-def _arrivals(label: str, label_es: str, when_empty: str) -> Any:
+def _arrivals(label: str, when_empty: str) -> Any:
     return declare(
-        f"Arrivals: {label}",
-        f"Llegadas: {label_es}",
-        "cars/h",
-        "24 values, from 00:00.",
-        kind=Kind.COLUMN,
-        high=1e4,
-        when_empty=when_empty,
+        f"Arrivals: {label}", "cars/h", "24 values, from 00:00.", kind=Kind.COLUMN, high=1e4, when_empty=when_empty
     )
 
 
@@ -32,16 +26,14 @@ def _arrivals(label: str, label_es: str, when_empty: str) -> Any:
 class Load:
     household_mwh: float = declare(
         "Household demand a year",
-        "Demanda doméstica anual",
         "MWh",
         "With no load series, it is spread by the mean day of REE's 2.0TD profile.",
         0.0,
         when_empty="none",
     )
-    scale: float = declare_fraction("Scale of the load series", "Escala de la demanda", "Multiplies it.", 1.0, high=1e6)
+    scale: float = declare_fraction("Scale of the load series", "Multiplies it.", 1.0, high=1e6)
     yearly_mwh: float | None = declare(
         "Yearly demand",
-        "Demanda anual",
         "MWh",
         "The load series is scaled to it, as a profile needs.",
         high=1e9,
@@ -49,7 +41,6 @@ class Load:
     )
     curtailment_penalty: bool = declare_flag(
         "Penalise curtailment",
-        "Penalizar los vertidos",
         "Yes: sizing by LCOE also counts curtailed energy, at the price of buying it. The cash flow never does.",
         False,
         money_only=True,
@@ -60,7 +51,6 @@ class Load:
 class Ev:
     chargers: int = declare(
         "Chargers",
-        "Cargadores",
         "",
         "Cars queue when all are busy. Their demand adds to any load series.",
         0,
@@ -70,34 +60,23 @@ class Ev:
     )
     arrivals: str = declare_choice(
         "Arrivals are",
-        "Las llegadas son",
         "expected: spread evenly over each hour. random: drawn from a Poisson distribution.",
         "expected",
         "random",
     )
-    seed: int = declare("Seed", "Semilla", "", "Of random arrivals.", 0, kind=Kind.WHOLE, high=1e9)
+    seed: int = declare("Seed", "", "Of random arrivals.", 0, kind=Kind.WHOLE, high=1e9)
     cars_per_day: float | None = declare(
-        "Cars a day", "Coches al día", "", "The tables are scaled to this mean.", when_empty="as in the tables"
+        "Cars a day", "", "The tables are scaled to this mean.", when_empty="as in the tables"
     )
     summer_months: tuple[float, ...] = declare(
-        "Summer months",
-        "Meses de verano",
-        "",
-        "The rest are winter.",
-        (4.0, 5.0, 6.0, 7.0, 8.0, 9.0),
-        kind=Kind.NUMBERS,
-        low=1,
-        high=12,
+        "Summer months", "", "The rest are winter.", (4.0, 5.0, 6.0, 7.0, 8.0, 9.0), kind=Kind.NUMBERS, low=1, high=12
     )
-    winter_weekday: tuple[float, ...] | None = _arrivals("winter weekday", "laborable de invierno", "")
-    winter_weekend: tuple[float, ...] | None = _arrivals(
-        "winter weekend", "fin de semana de invierno", "as on weekdays"
-    )
-    summer_weekday: tuple[float, ...] | None = _arrivals("summer weekday", "laborable de verano", "as in winter")
-    summer_weekend: tuple[float, ...] | None = _arrivals("summer weekend", "fin de semana de verano", "as in winter")
+    winter_weekday: tuple[float, ...] | None = _arrivals("winter weekday", "")
+    winter_weekend: tuple[float, ...] | None = _arrivals("winter weekend", "as on weekdays")
+    summer_weekday: tuple[float, ...] | None = _arrivals("summer weekday", "as in winter")
+    summer_weekend: tuple[float, ...] | None = _arrivals("summer weekend", "as in winter")
     charge_kw: tuple[float, ...] = declare(
         "Charging curve",
-        "Curva de carga",
         "kW",
         "One car's power in each ten minutes. If empty, 54 kWh in 130 minutes.",
         _CHARGE_KW,
@@ -110,29 +89,20 @@ class Ev:
 @dataclass(frozen=True)
 class Tariff:
     name: str = declare_choice(
-        "Tariff", "Tarifa", "market has one period. The others are the peninsula's (Circular 3/2020).", *TARIFF_PERIODS
+        "Tariff", "market has one period. The others are the peninsula's (Circular 3/2020).", *TARIFF_PERIODS
     )
     add_market_price: bool = declare_flag(
-        "Pay the market price too",
-        "Indexada al mercado",
-        "No: the periods' prices and the adder are the whole price.",
-        True,
+        "Pay the market price too", "No: the periods' prices and the adder are the whole price.", True
     )
-    adder_per_mwh: float = declare("Adder", "Sobrecoste", "EUR/MWh", "On all the energy bought.", 0.0, high=2000)
+    adder_per_mwh: float = declare("Adder", "EUR/MWh", "On all the energy bought.", 0.0, high=2000)
     energy_price_per_mwh: tuple[float, ...] | None = declare(
-        "Energy price by period", "Término de energía", "EUR/MWh", "From P1.", kind=Kind.COLUMN, high=2000
+        "Energy price by period", "EUR/MWh", "From P1.", kind=Kind.COLUMN, high=2000
     )
     power_price_per_kw_year: tuple[float, ...] | None = declare(
-        "Power price by period",
-        "Término de potencia",
-        "EUR/kW-year",
-        "From P1. 2.0TD has two.",
-        kind=Kind.COLUMN,
-        high=1e4,
+        "Power price by period", "EUR/kW-year", "From P1. 2.0TD has two.", kind=Kind.COLUMN, high=1e4
     )
     contracted_mw: tuple[float, ...] | None = declare(
         "Contracted power by period",
-        "Potencia contratada",
         "MW",
         "It limits imports. If empty, each period's highest import is paid for.",
         kind=Kind.COLUMN,

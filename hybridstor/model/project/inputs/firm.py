@@ -9,17 +9,15 @@ from hybridstor.model.project.declare import Kind, declare, declare_choice, decl
 class Firm:
     target: float | None = declare_fraction(
         "Target",
-        "Objetivo",
         "The share of steps in which demand must be met, with the store neither overflowing nor running dry.",
         low=0.01,
         when_empty="enough for every day's forecast",
     )
     initial_fraction: float = declare_fraction(
-        "Each day starts at", "Carga al empezar el día", "This share of the store's capacity.", 0.5, low=0.01
+        "Each day starts at", "This share of the store's capacity.", 0.5, low=0.01
     )
     tails: tuple[float, ...] = declare(
         "Tails of the forecast",
-        "Colas de la previsión",
         "%",
         "5% stands for the band from 5% to 95%. The first also says what pv_low and pv_high are.",
         (0.05, 0.1),
@@ -30,7 +28,6 @@ class Firm:
     )
     sizes_h: tuple[float, ...] = declare(
         "Sizes in the table",
-        "Tamaños de la tabla",
         "h",
         "Hours at the PV plant's rating.",
         (1.0, 2.0, 2.5, 3.0, 3.5, 4.0, 6.0, 8.0),
@@ -39,14 +36,12 @@ class Firm:
     )
     demand_share: float | None = declare_fraction(
         "Demand over expected PV",
-        "Demanda sobre la producción prevista",
         "With no load series or station, each day's household demand is scaled to this share of its expected PV.",
         high=10.0,
         when_empty="as stated; with no demand, 80%",
     )
     source: str = declare_choice(
         "Forecasts come from",
-        "Origen de la previsión",
         "vendor is the pv_low and pv_high series. auto takes those if they are there, and otherwise statistical.",
         "auto",
         "vendor",
@@ -55,7 +50,6 @@ class Firm:
     )
     issue_hour: int = declare(
         "Hour of the forecast",
-        "Hora de la previsión",
         "h",
         "Each day's forecast is issued, and its 24 hours start, at this hour.",
         0,
@@ -64,7 +58,6 @@ class Firm:
     )
     training_days: int | None = declare(
         "Days to learn from",
-        "Días de aprendizaje",
         "days",
         "The first days of the PV series, which are not sized.",
         kind=Kind.WHOLE,
@@ -72,13 +65,8 @@ class Firm:
         when_empty="a year, or 30 of a short series",
     )
     weights_file: str = declare(
-        "The network's weights", "Pesos de la red", "", "The .safetensors file that training makes.", "", kind=Kind.TEXT
+        "The network's weights", "", "The .safetensors file that training makes.", "", kind=Kind.TEXT
     )
     maps_file: str = declare(
-        "Satellite maps",
-        "Mapas de satélite",
-        "",
-        "For the network: a NetCDF file, or a folder of them.",
-        "",
-        kind=Kind.TEXT,
+        "Satellite maps", "", "For the network: a NetCDF file, or a folder of them.", "", kind=Kind.TEXT
     )

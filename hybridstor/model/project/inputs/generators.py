@@ -17,11 +17,10 @@ from hybridstor.model.resource.turbines import PowerCurve, library_curve, own_cu
 @dataclass(frozen=True)
 class Generator(Rated):
     degradation_per_year: float = declare_fraction(
-        "Degradation a year", "Degradación anual", "Of its output, compounded from its second year.", 0.0, high=0.2
+        "Degradation a year", "Of its output, compounded from its second year.", 0.0, high=0.2
     )
     series_capacity_mw: float | None = declare(
         "Capacity behind the series",
-        "Potencia de la serie",
         "MW",
         "Only for an output series in MW, kW or W: the size of the plant that produced it.",
         when_empty="this plant's",
@@ -36,7 +35,6 @@ class Generator(Rated):
 class Pv(Generator):
     source: str = declare_choice(
         "Output comes from",
-        "Origen de la producción",
         "The series to use: pv (per unit), irradiance (on the modules) or ghi (horizontal). auto takes the "
         "first that is there and is not a sample.",
         "auto",
@@ -46,37 +44,30 @@ class Pv(Generator):
     )
     system_efficiency: float = declare_fraction(
         "System efficiency",
-        "Rendimiento del sistema",
         "With irradiance or ghi: what is left after soiling, wiring and the inverter.",
         1.0,
         low=0.01,
     )
     temperature_coefficient: float = declare_fraction(
         "Loss for each degree",
-        "Pérdida por grado",
         "With irradiance or ghi: the power lost for each °C of cell temperature above 25. Needs the "
         "temperature series.",
         0.0,
         high=0.02,
     )
-    noct_c: float = declare(
-        "NOCT", "TONC", "°C", "The cells' temperature at 800 W/m2 in air at 20 °C.", 45.0, low=20, high=80
-    )
-    tilt_deg: float = declare(
-        "Tilt", "Inclinación", "degrees", "With ghi: of fixed modules, from the horizontal.", 0.0, high=90
-    )
+    noct_c: float = declare("NOCT", "°C", "The cells' temperature at 800 W/m2 in air at 20 °C.", 45.0, low=20, high=80)
+    tilt_deg: float = declare("Tilt", "degrees", "With ghi: of fixed modules, from the horizontal.", 0.0, high=90)
     azimuth_deg: float = declare(
-        "Azimuth", "Acimut", "degrees", "With ghi: where fixed modules face. 90 is east, 180 south.", 180.0, high=360
+        "Azimuth", "degrees", "With ghi: where fixed modules face. 90 is east, 180 south.", 180.0, high=360
     )
     tracking: bool = declare_flag(
-        "Tracking", "Seguimiento", "With ghi: on a level north-south axis, to 60 degrees, with backtracking.", False
+        "Tracking", "With ghi: on a level north-south axis, to 60 degrees, with backtracking.", False
     )
     ground_cover: float = declare_fraction(
-        "Ground cover", "Ocupación del suelo", "With tracking: a row's width over the rows' spacing.", 0.35, low=0.05
+        "Ground cover", "With tracking: a row's width over the rows' spacing.", 0.35, low=0.05
     )
     dc_ac_ratio: float | None = declare(
         "DC/AC ratio",
-        "Relación CC/CA",
         "",
         "Peak power over the inverters' rating, at which output is clipped.",
         low=0.5,
@@ -89,7 +80,6 @@ class Pv(Generator):
 class Wind(Generator):
     source: str = declare_choice(
         "Output comes from",
-        "Origen de la producción",
         "wind (a series per unit), wind_speed (a series) or weibull (a year generated from k and c). auto "
         "takes the first that is there.",
         "auto",
@@ -99,25 +89,18 @@ class Wind(Generator):
     )
     turbine: str = declare(
         "Turbine",
-        "Aerogenerador",
         "",
         "G114/2500, or a type in windpowerlib's library, such as V90/2000.",
         "",
         kind=Kind.TEXT,
         when_empty="the power curve below",
     )
-    turbines: int | None = declare(
-        "Number of turbines", "Número de aerogeneradores", "", "Fill in this or the capacity.", kind=Kind.WHOLE
-    )
+    turbines: int | None = declare("Number of turbines", "", "Fill in this or the capacity.", kind=Kind.WHOLE)
     whole_turbines: bool = declare_flag(
-        "Whole turbines",
-        "Aerogeneradores enteros",
-        "Yes: the capacity is rounded down to a whole number of turbines.",
-        False,
+        "Whole turbines", "Yes: the capacity is rounded down to a whole number of turbines.", False
     )
     hub_height_m: float | None = declare(
         "Hub height",
-        "Altura de buje",
         "m",
         "Wind speed is carried to it by the logarithmic profile.",
         low=0.01,
@@ -125,70 +108,36 @@ class Wind(Generator):
         when_empty="as measured",
     )
     measured_height_m: float | None = declare(
-        "Height of measurement",
-        "Altura de medida",
-        "m",
-        "Of the wind speeds, or of k and c. PVGIS's are at 10 m.",
-        low=0.01,
-        high=400,
+        "Height of measurement", "m", "Of the wind speeds, or of k and c. PVGIS's are at 10 m.", low=0.01, high=400
     )
     roughness_m: float = declare(
-        "Roughness length",
-        "Longitud de rugosidad",
-        "m",
-        "0.03 for open fields, 0.1 for farmland, 1 for forest.",
-        0.1,
-        low=0.0001,
-        high=5,
+        "Roughness length", "m", "0.03 for open fields, 0.1 for farmland, 1 for forest.", 0.1, low=0.0001, high=5
     )
-    losses: float = declare_fraction(
-        "Losses", "Pérdidas", "With a power curve: wakes, wiring and the like.", 0.0, high=0.99
-    )
+    losses: float = declare_fraction("Losses", "With a power curve: wakes, wiring and the like.", 0.0, high=0.99)
     cut_out_m_s: float | None = declare(
         "Cut-out speed",
-        "Velocidad de corte",
         "m/s",
         "The curve's last power is held up to it.",
         low=5,
         high=60,
         when_empty="25, or the end of a curve that falls",
     )
-    weibull_k: float | None = declare(
-        "Weibull shape, k", "Forma de Weibull, k", "", "With c, in place of a series.", low=0.8, high=10
-    )
-    weibull_c_m_s: float | None = declare(
-        "Weibull scale, c", "Escala de Weibull, c", "m/s", "At the height of measurement.", low=0.5, high=30
-    )
+    weibull_k: float | None = declare("Weibull shape, k", "", "With c, in place of a series.", low=0.8, high=10)
+    weibull_c_m_s: float | None = declare("Weibull scale, c", "m/s", "At the height of measurement.", low=0.5, high=30)
     seed: int = declare(
-        "Seed", "Semilla", "", "Of the generated year. The same seed gives the same year.", 0, kind=Kind.WHOLE, high=1e9
+        "Seed", "", "Of the generated year. The same seed gives the same year.", 0, kind=Kind.WHOLE, high=1e9
     )
     compare_turbines: str = declare(
-        "Turbines to compare",
-        "Aerogeneradores a comparar",
-        "",
-        "For the Wind sheet, as in V90/2000; E-82/3000.",
-        "",
-        kind=Kind.TEXT,
+        "Turbines to compare", "", "For the Wind sheet, as in V90/2000; E-82/3000.", "", kind=Kind.TEXT
     )
     compare_heights_m: tuple[float, ...] | None = declare(
-        "Hub heights to compare",
-        "Alturas a comparar",
-        "m",
-        "For the Wind sheet, as in 80; 100; 120.",
-        kind=Kind.NUMBERS,
-        low=0.01,
-        high=400,
+        "Hub heights to compare", "m", "For the Wind sheet, as in 80; 100; 120.", kind=Kind.NUMBERS, low=0.01, high=400
     )
     curve_speed_m_s: tuple[float, ...] | None = declare(
-        "Power curve: speed", "Curva de potencia: velocidad", "m/s", "Rising.", kind=Kind.COLUMN, high=60
+        "Power curve: speed", "m/s", "Rising.", kind=Kind.COLUMN, high=60
     )
     curve_power_kw: tuple[float, ...] | None = declare(
-        "Power curve: power",
-        "Curva de potencia: potencia",
-        "kW",
-        "Of one turbine. The highest is its rating.",
-        kind=Kind.COLUMN,
-        high=50_000,
+        "Power curve: power", "kW", "Of one turbine. The highest is its rating.", kind=Kind.COLUMN, high=50_000
     )
 
     @property

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hybridstor.language import Message
 from hybridstor.model.project.declare import (
     declare,
     declare_fraction,
@@ -15,41 +16,38 @@ _KG_PER_MOL, _LITRE_ATM_PER_MOL_K, _KELVIN = 0.002016, 0.082, 298.0
 
 
 def _life() -> Any:
-    return declare("Life", "Vida útil", "years", "Years of operation. It may have a fraction.", 25.0, low=1, high=100)
+    return declare("Life", "years", "Years of operation. It may have a fraction.", 25.0, low=1, high=100)
 
 
 @dataclass(frozen=True)
 class Converter(Rated):
-    capacity_mw: float = declare("Power", "Potencia", "MW", "On its electric side.", 0.0, when_empty="no hydrogen")
+    capacity_mw: float = declare("Power", "MW", "On its electric side.", 0.0, when_empty="no hydrogen")
     life_years: float = _life()
-    efficiency: float = declare_fraction("Efficiency", "Rendimiento", "With hydrogen at 33 kWh/kg.", 1.0, low=0.01)
-    min_load: float = declare_fraction("Minimum load", "Carga mínima", "It is off below this share of its power.", 0.0)
+    efficiency: float = declare_fraction("Efficiency", "With hydrogen at 33 kWh/kg.", 1.0, low=0.01)
+    min_load: float = declare_fraction("Minimum load", "It is off below this share of its power.", 0.0)
 
 
 @dataclass(frozen=True)
 class _Vessel:
     energy_mwh: float = declare(
-        "Capacity", "Capacidad", "MWh", "Of hydrogen, at 33 kWh/kg. It starts empty.", 0.0, when_empty="no hydrogen"
+        Message("Capacity", context="of a tank"),
+        "MWh",
+        "Of hydrogen, at 33 kWh/kg. It starts empty.",
+        0.0,
+        when_empty="no hydrogen",
     )
     pressure_atm: float = declare(
-        "Pressure",
-        "Presión",
-        "atm",
-        "For its volume, as an ideal gas at 298 K.",
-        1.0,
-        low=0.1,
-        high=1000,
-        money_only=True,
+        "Pressure", "atm", "For its volume, as an ideal gas at 298 K.", 1.0, low=0.1, high=1000, money_only=True
     )
-    capex_per_kwh: float = declare_money("CAPEX", "Inversión", "EUR/kWh", "At year-0 prices.")
-    opex_per_kwh_year: float = declare_money("O&M", "Operación y mantenimiento", "EUR/kWh-year", "At year-0 prices.")
+    capex_per_kwh: float = declare_money("CAPEX", "EUR/kWh", "At year-0 prices.")
+    opex_per_kwh_year: float = declare_money("O&M", "EUR/kWh-year", "At year-0 prices.")
 
 
 @dataclass(frozen=True)
 class Tank(Asset, _Vessel):
     life_years: float = _life()
     decommissioning_per_kwh: float = declare_money(
-        "Decommissioning", "Desmantelamiento", "EUR/kWh", "Paid in its last year, at year-0 prices."
+        "Decommissioning", "EUR/kWh", "Paid in its last year, at year-0 prices."
     )
 
     size_unit = "kwh"

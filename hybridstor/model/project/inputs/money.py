@@ -18,7 +18,6 @@ from hybridstor.model.project.declare import (
 class Finance:
     discount_rate: float | None = declare_fraction(
         "Discount rate",
-        "Tasa de descuento",
         "For NPV (VAN) and LCOE. Nominal if there is inflation.",
         low=-0.5,
         when_empty="the WACC",
@@ -26,7 +25,6 @@ class Finance:
     )
     inflation: float = declare_fraction(
         "Inflation",
-        "Inflación",
         "Yearly growth of prices and costs, which are stated at year-0 prices.",
         0.0,
         low=-0.5,
@@ -35,7 +33,6 @@ class Finance:
     )
     first_year: int | None = declare(
         "Calendar year of year 1",
-        "Año natural del año 1",
         "",
         "For tax rates by year, and to enter a price curve.",
         kind=Kind.WHOLE,
@@ -44,108 +41,70 @@ class Finance:
         when_empty="the prices' first",
     )
     project_years: int | None = declare_years(
-        "Project's length",
-        "Duración del proyecto",
-        "Assets stop then, whatever their lives.",
-        when_empty="until the last life ends",
+        "Project's length", "Assets stop then, whatever their lives.", when_empty="until the last life ends"
     )
     credit_unused_life: bool = declare_flag(
         "Credit unused life",
-        "Valorar la vida restante",
         "Yes: when the project ends, each asset is worth the unused share of its last cost, with inflation "
         "to that year.",
         False,
     )
     target_irr: float | None = declare_fraction(
         "Target IRR",
-        "TIR objetivo",
         "The hurdle rate, for break-even prices and CAPEX.",
         low=-0.5,
         when_empty="the discount rate",
         money_only=True,
     )
-    target_of: str = declare_choice(
-        "The target is for", "El objetivo se aplica a", "Which IRR must reach it.", "irr", "equity_irr", "storage_irr"
-    )
+    target_of: str = declare_choice("The target is for", "Which IRR must reach it.", "irr", "equity_irr", "storage_irr")
 
 
 @dataclass(frozen=True)
 class Wacc:
     cost_of_equity: float | None = declare_fraction(
-        "Cost of equity",
-        "Coste de los fondos propios",
-        "The return that shareholders require.",
-        when_empty="no WACC",
-        money_only=True,
+        "Cost of equity", "The return that shareholders require.", when_empty="no WACC", money_only=True
     )
     cost_of_debt: float | None = declare_fraction(
-        "Cost of debt", "Coste de la deuda", "Before tax. Needed if there is a share of debt.", money_only=True
+        "Cost of debt", "Before tax. Needed if there is a share of debt.", money_only=True
     )
     debt_share: float = declare_fraction(
-        "Share of debt", "Peso de la deuda", "Debt over debt plus equity. For the WACC only.", 0.0, money_only=True
+        "Share of debt", "Debt over debt plus equity. For the WACC only.", 0.0, money_only=True
     )
     tax_rate: float = declare_fraction(
-        "Tax rate on interest",
-        "Tipo impositivo del escudo fiscal",
-        "Lowers the cost of debt in the WACC, and nothing else.",
-        0.0,
-        money_only=True,
+        "Tax rate on interest", "Lowers the cost of debt in the WACC, and nothing else.", 0.0, money_only=True
     )
 
 
 @dataclass(frozen=True)
 class Tax:
     rate: float = declare_fraction(
-        "Corporate tax",
-        "Impuesto de sociedades",
-        "On taxable profit, in years that the table below leaves out.",
-        0.0,
-        high=0.99,
-        money_only=True,
+        "Corporate tax", "On taxable profit, in years that the table below leaves out.", 0.0, high=0.99, money_only=True
     )
     depreciation_years: int | None = declare_years(
         "Depreciation",
-        "Amortización",
         "Straight-line. What is left when the project ends is written off.",
         when_empty="the project's length",
         money_only=True,
     )
     carry_losses: bool = declare_flag(
-        "Carry losses forward",
-        "Compensar bases negativas",
-        "No: a loss gives tax back at once, as in a group with other profits.",
-        True,
+        "Carry losses forward", "No: a loss gives tax back at once, as in a group with other profits.", True
     )
     loss_cap_fraction: float = declare_fraction(
-        "Cap on losses used",
-        "Límite de compensación",
-        "The share of a year's profit that earlier losses may offset.",
-        1.0,
-        money_only=True,
+        "Cap on losses used", "The share of a year's profit that earlier losses may offset.", 1.0, money_only=True
     )
-    loss_allowance: float = declare_money(
-        "Losses always allowed", "Compensación mínima", "EUR", "A year, whatever the cap.", high=1e12
-    )
+    loss_allowance: float = declare_money("Losses always allowed", "EUR", "A year, whatever the cap.", high=1e12)
     interest_cap_fraction: float | None = declare_fraction(
         "Cap on interest",
-        "Límite de gastos financieros",
         "The share of EBITDA up to which it is deductible. The excess carries forward.",
         when_empty="no cap",
         money_only=True,
     )
-    interest_allowance: float = declare_money(
-        "Interest always allowed", "Gasto financiero mínimo", "EUR", "A year, whatever the cap.", high=1e12
-    )
+    interest_allowance: float = declare_money("Interest always allowed", "EUR", "A year, whatever the cap.", high=1e12)
     generation_rate: float = declare_fraction(
-        "Generation tax",
-        "Impuesto de generación (IVPEE)",
-        "On sales at positive prices, in years that the table below leaves out.",
-        0.0,
-        high=0.99,
+        "Generation tax", "On sales at positive prices, in years that the table below leaves out.", 0.0, high=0.99
     )
     from_year: tuple[float, ...] | None = declare(
         "Tax table: from year",
-        "Tabla fiscal: desde el año",
         "",
         "Calendar years, rising. Each row holds until the next.",
         kind=Kind.COLUMN,
@@ -153,15 +112,10 @@ class Tax:
         high=2200,
     )
     generation_rate_by_year: tuple[float, ...] | None = declare(
-        "Generation tax by year", "IVPEE por año", "%", "One for each year of the table.", kind=Kind.COLUMN, high=0.99
+        "Generation tax by year", "%", "One for each year of the table.", kind=Kind.COLUMN, high=0.99
     )
     rate_by_year: tuple[float, ...] | None = declare(
-        "Corporate tax by year",
-        "Impuesto de sociedades por año",
-        "%",
-        "One for each year of the table.",
-        kind=Kind.COLUMN,
-        high=0.99,
+        "Corporate tax by year", "%", "One for each year of the table.", kind=Kind.COLUMN, high=0.99
     )
 
     def scheduled(self, rates: tuple[float, ...] | None, calendar_year: int) -> float | None:
@@ -171,11 +125,10 @@ class Tax:
 
 @dataclass(frozen=True)
 class Debt:
-    tenor_years: int | None = declare_years("Tenor", "Plazo", "Years of repayment.", when_empty="no debt")
-    interest_rate: float = declare_fraction("Interest rate", "Tipo de interés", "Fixed, all in.", 0.0, money_only=True)
+    tenor_years: int | None = declare_years("Tenor", "Years of repayment.", when_empty="no debt")
+    interest_rate: float = declare_fraction("Interest rate", "Fixed, all in.", 0.0, money_only=True)
     target_dscr: float | None = declare(
         "Target DSCR",
-        "RCSD objetivo",
         "",
         "CFADS after tax, over debt service. It sizes sculpted debt; an annuity that misses it gets a warning.",
         low=1,
@@ -185,25 +138,20 @@ class Debt:
     )
     max_gearing: float | None = declare_fraction(
         "Highest gearing",
-        "Apalancamiento máximo",
         "Debt over all that is funded: CAPEX less grants, the fee, construction interest and the reserve.",
         when_empty="100%",
         money_only=True,
     )
     repayment: str = declare_choice(
         "Repayment",
-        "Amortización de la deuda",
         "auto is sculpted if there is a target DSCR, and otherwise an annuity.",
         "auto",
         "sculpted",
         "annuity",
     )
-    fee_fraction: float = declare_fraction(
-        "Arrangement fee", "Comisión de apertura", "On the debt.", 0.0, high=0.2, money_only=True
-    )
+    fee_fraction: float = declare_fraction("Arrangement fee", "On the debt.", 0.0, high=0.2, money_only=True)
     reserve_months: float = declare(
         "Reserve account",
-        "Cuenta de reserva",
         "months",
         "Of the next year's debt service. It earns no interest.",
         0.0,
@@ -212,7 +160,6 @@ class Debt:
     )
     construction_months: float = declare(
         "Construction period",
-        "Periodo de construcción",
         "months",
         "The debt is drawn evenly over it, and its interest is funded.",
         0.0,
@@ -220,11 +167,7 @@ class Debt:
         money_only=True,
     )
     drawdown_year: int | None = declare_years(
-        "Year drawn",
-        "Año de disposición",
-        "The debt funds the CAPEX of this project year.",
-        low=0,
-        when_empty="the first build year",
+        "Year drawn", "The debt funds the CAPEX of this project year.", low=0, when_empty="the first build year"
     )
 
     @property

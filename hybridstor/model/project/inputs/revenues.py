@@ -15,30 +15,26 @@ from hybridstor.model.project.declare import (
 
 
 def _term() -> Any:
-    return declare_years(
-        "Term", "Duración del contrato", "From the first year that its assets run.", when_empty="the project's length"
-    )
+    return declare_years("Term", "From the first year that its assets run.", when_empty="the project's length")
 
 
 def _indexed() -> Any:
-    return declare_flag("Follows inflation", "Indexado", "No: the price stays fixed in the money of each year.", False)
+    return declare_flag("Follows inflation", "No: the price stays fixed in the money of each year.", False)
 
 
 @dataclass(frozen=True)
 class Prices:
     terms: str = declare_choice(
         "The prices are",
-        "Los precios son",
         "real: at year-0 prices, so inflation is added. nominal: in the money of each year already.",
         "real",
         "nominal",
     )
     level: float = declare_fraction(
-        "Price level", "Nivel de precios", "Scales every price of every year, for a sensitivity.", 1.0, high=10.0
+        "Price level", "Scales every price of every year, for a sensitivity.", 1.0, high=10.0
     )
     level_by_year: tuple[float, ...] | None = declare(
         "Level index by year",
-        "Índice de nivel por año",
         "%",
         "Scales each day's mean price, from year 1. The last repeats.",
         kind=Kind.COLUMN,
@@ -46,7 +42,6 @@ class Prices:
     )
     spread_by_year: tuple[float, ...] | None = declare(
         "Spread index by year",
-        "Índice de diferencial por año",
         "%",
         "Scales each price's distance from its day's mean. If empty, the level index does.",
         kind=Kind.COLUMN,
@@ -57,13 +52,11 @@ class Prices:
 @dataclass(frozen=True)
 class Ppa:
     share: float = declare_fraction(
-        "Share sold as produced", "Cuota según producción", "Of the PV and wind generation that is not curtailed.", 0.0
+        "Share sold as produced", "Of the PV and wind generation that is not curtailed.", 0.0
     )
-    baseload_mw: float = declare_money(
-        "Baseload sold", "Carga base vendida", "MW", "In every hour, whatever the site produces."
-    )
+    baseload_mw: float = declare_money("Baseload sold", "MW", "In every hour, whatever the site produces.")
     price_per_mwh: float = declare(
-        "Price", "Precio", "EUR/MWh", "The difference from the market price is settled.", 0.0, high=1e4
+        "Price", "EUR/MWh", "The difference from the market price is settled.", 0.0, high=1e4
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -72,19 +65,14 @@ class Ppa:
 @dataclass(frozen=True)
 class Guarantees:
     price_per_mwh: float = declare(
-        "Price",
-        "Precio",
-        "EUR/MWh",
-        "On PV and wind generation that is not curtailed, at year-0 prices.",
-        0.0,
-        high=1e4,
+        "Price", "EUR/MWh", "On PV and wind generation that is not curtailed, at year-0 prices.", 0.0, high=1e4
     )
 
 
 @dataclass(frozen=True)
 class Tolling:
     price_per_kw_year: float = declare_money(
-        "Fee", "Canon", "EUR/kW-year", "Received for the battery, in place of what it earns in the market."
+        "Fee", "EUR/kW-year", "Received for the battery, in place of what it earns in the market."
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -92,15 +80,9 @@ class Tolling:
 
 @dataclass(frozen=True)
 class Floor:
-    price_per_kw_year: float = declare_money(
-        "Floor", "Suelo", "EUR/kW-year", "The least that the battery receives for trading."
-    )
+    price_per_kw_year: float = declare_money("Floor", "EUR/kW-year", "The least that the battery receives for trading.")
     upside_share: float = declare_fraction(
-        "Share of the upside",
-        "Cuota del exceso",
-        "What the project keeps of earnings above the floor.",
-        1.0,
-        money_only=True,
+        "Share of the upside", "What the project keeps of earnings above the floor.", 1.0, money_only=True
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -109,9 +91,7 @@ class Floor:
 @dataclass(frozen=True)
 class Capacity:
     price_per_kw_year: float = declare_money(
-        "Payment", "Pago", "EUR/kW-year", "For the battery's firm power. It does not follow inflation."
+        "Payment", "EUR/kW-year", "For the battery's firm power. It does not follow inflation."
     )
-    firm_fraction: float = declare_fraction(
-        "Firm share", "Coeficiente de firmeza", "Of the battery's power.", 1.0, money_only=True
-    )
+    firm_fraction: float = declare_fraction("Firm share", "Of the battery's power.", 1.0, money_only=True)
     years: int | None = _term()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hybridstor.language import joined, msg
 from hybridstor.model.project.declare import (
     Kind,
     declare,
@@ -13,124 +14,82 @@ from hybridstor.model.project.declare import (
 from hybridstor.model.resource.paths import Uncertainty
 
 
-def _volatility(name: str, label: str, label_es: str, help: str) -> Any:
-    return declare_fraction(label, label_es, help, when_empty=f"from history, or {getattr(Uncertainty, name):.0%}")
+def _volatility(name: str, label: str, help: str) -> Any:
+    usual = msg("from history, or {share:.0%}", share=getattr(Uncertainty, name))
+    return declare_fraction(label, help, when_empty=usual)
 
 
-def _correlation(name: str, label: str, label_es: str, help: str) -> Any:
-    usual = f"{'from history, or ' * (name != 'year_persistence')}{getattr(Uncertainty, name):g}"
-    return declare(label, label_es, "", help, low=-1, high=1, when_empty=usual)
+def _correlation(name: str, label: str, help: str) -> Any:
+    value = getattr(Uncertainty, name)
+    usual = joined([value]) if name == "year_persistence" else msg("from history, or {value:g}", value=value)
+    return declare(label, "", help, low=-1, high=1, when_empty=usual)
 
 
 @dataclass(frozen=True)
 class Risk:
     paths: int = declare(
-        "Paths",
-        "Trayectorias",
-        "",
-        "Each is a whole life. Four times as many halve the sampling error.",
-        200,
-        kind=Kind.WHOLE,
-        low=2,
+        "Paths", "", "Each is a whole life. Four times as many halve the sampling error.", 200, kind=Kind.WHOLE, low=2
     )
-    seed: int = declare("Seed", "Semilla", "", "The same seed gives the same paths.", 0, kind=Kind.WHOLE, high=1e9)
+    seed: int = declare("Seed", "", "The same seed gives the same paths.", 0, kind=Kind.WHOLE, high=1e9)
     mode: str = declare_choice(
         "Mode",
-        "Modo",
         "reoptimise dispatches every path. replay follows the median path's schedule, as far as each path allows.",
         "reoptimise",
         "replay",
     )
     include_crisis: bool = declare_flag(
-        "Calibrate on 2021 and 2022",
-        "Calibrar con 2021 y 2022",
-        "No: the gas crisis is left out of the price history.",
-        False,
+        "Calibrate on 2021 and 2022", "No: the gas crisis is left out of the price history.", False
     )
-    capex_volatility: float = declare_fraction(
-        "CAPEX volatility", "Volatilidad de la inversión", "Of all unit costs together.", 0.0
-    )
+    capex_volatility: float = declare_fraction("CAPEX volatility", "Of all unit costs together.", 0.0)
     price_year_volatility: float | None = _volatility(
-        "price_year_volatility",
-        "Price volatility, by year",
-        "Volatilidad anual del precio",
-        "Of a year's level and spread together.",
+        "price_year_volatility", "Price volatility, by year", "Of a year's level and spread together."
     )
     price_week_volatility: float | None = _volatility(
-        "price_week_volatility",
-        "Price volatility, by week",
-        "Volatilidad semanal del precio",
-        "Of a week's level, within its year.",
+        "price_week_volatility", "Price volatility, by week", "Of a week's level, within its year."
     )
     spread_week_volatility: float | None = _volatility(
-        "spread_week_volatility",
-        "Spread volatility, by week",
-        "Volatilidad semanal del diferencial",
-        "Of the spread within the day.",
+        "spread_week_volatility", "Spread volatility, by week", "Of the spread within the day."
     )
     shape_volatility: float | None = _volatility(
         "shape_volatility",
         "Volatility of the day's shape",
-        "Volatilidad del perfil diario",
         "How much of each day's shape is drawn anew. Its spread is kept.",
     )
     pv_year_volatility: float | None = _volatility(
-        "pv_year_volatility", "PV volatility, by year", "Volatilidad anual fotovoltaica", "Of a year's output."
+        "pv_year_volatility", "PV volatility, by year", "Of a year's output."
     )
     pv_week_volatility: float | None = _volatility(
-        "pv_week_volatility", "PV volatility, by week", "Volatilidad semanal fotovoltaica", "Of a week's output."
+        "pv_week_volatility", "PV volatility, by week", "Of a week's output."
     )
     wind_year_volatility: float | None = _volatility(
-        "wind_year_volatility", "Wind volatility, by year", "Volatilidad anual eólica", "Of a year's output."
+        "wind_year_volatility", "Wind volatility, by year", "Of a year's output."
     )
     wind_week_volatility: float | None = _volatility(
-        "wind_week_volatility", "Wind volatility, by week", "Volatilidad semanal eólica", "Of a week's output."
+        "wind_week_volatility", "Wind volatility, by week", "Of a week's output."
     )
     year_persistence: float | None = _correlation(
-        "year_persistence",
-        "Price: year to year",
-        "Precio: de un año al siguiente",
-        "The correlation of a year's level with the next's.",
+        "year_persistence", "Price: year to year", "The correlation of a year's level with the next's."
     )
     week_correlation: float | None = _correlation(
-        "week_correlation",
-        "Price: week to week",
-        "Precio: de una semana a la siguiente",
-        "The correlation of a week with the next.",
+        "week_correlation", "Price: week to week", "The correlation of a week with the next."
     )
     weather_week_correlation: float | None = _correlation(
-        "weather_week_correlation",
-        "Weather: week to week",
-        "Tiempo: de una semana a la siguiente",
-        "The same, for PV and wind.",
+        "weather_week_correlation", "Weather: week to week", "The same, for PV and wind."
     )
     hour_correlation: float | None = _correlation(
         "hour_correlation",
         "Price: hour to hour",
-        "Precio: de una hora a la siguiente",
         "The correlation of the shape's change in an hour with that in the next.",
     )
     price_spread_correlation: float | None = _correlation(
-        "price_spread_correlation",
-        "Price with its spread",
-        "Precio con su diferencial",
-        "The correlation of their weeks.",
+        "price_spread_correlation", "Price with its spread", "The correlation of their weeks."
     )
     price_pv_correlation: float | None = _correlation(
-        "price_pv_correlation",
-        "Price with PV",
-        "Precio con fotovoltaica",
-        "The correlation of their weeks, and of their years.",
+        "price_pv_correlation", "Price with PV", "The correlation of their weeks, and of their years."
     )
     price_wind_correlation: float | None = _correlation(
-        "price_wind_correlation",
-        "Price with wind",
-        "Precio con eólica",
-        "The correlation of their weeks, and of their years.",
+        "price_wind_correlation", "Price with wind", "The correlation of their weeks, and of their years."
     )
     pv_wind_correlation: float | None = _correlation(
-        "pv_wind_correlation",
-        "PV with wind",
-        "Fotovoltaica con eólica",
-        "The correlation of their weeks, and of their years.",
+        "pv_wind_correlation", "PV with wind", "The correlation of their weeks, and of their years."
     )
