@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from hybridstor.language import joined
 from hybridstor.model.errors import InputError
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.declare import Value
@@ -37,7 +38,7 @@ def sweep_study(project: Project, axes: Axes, workers: Workers) -> Results:
     settings, shared = grid_settings(project := of_one_length(project, axes), axes)
     figures, remarks, advice = zip(*workers.map(Cases(project, _answer), settings), strict=True)
     by_figure = {
-        name: " ".join(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
+        name: joined(_by_case(settings, ([case[name]] if name in case else [] for case in remarks)))
         for name in dict.fromkeys(name for case in remarks for name in case)
     }
     return Results(
