@@ -103,7 +103,7 @@ class Call:
             problems.raise_any()
             results = run_study(project, name, axes)
             tables = {title: table for title, table in results.tables.items() if title not in ("dispatch", "paths")}
-            return replace(results, tables=tables, workings={}, case=None)
+            return replace(results, tables=tables, accounts=None, step_revenue_without_storage=None, case=None)
 
         # The network's files may change while no cell does.
         reads_files = name == "firm" and read_inputs(self.grids, fixed)[0].firm.source == "network"

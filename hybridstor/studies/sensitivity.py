@@ -8,14 +8,16 @@ import pandas as pd
 
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError
-from hybridstor.model.finance.cash_flow import discount_rate
-from hybridstor.model.finance.returns import chosen_irr, irr_roots, npv
+from hybridstor.model.finance.accounts import case_accounts, discount_rate
+from hybridstor.model.finance.returns import npv, rate_of_return
+from hybridstor.model.finance.statements.assets import asset_capex
+from hybridstor.model.finance.statements.cash_flow import project_cash_flow
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.cases import Axes, Cases, grid_settings
 from hybridstor.studies.shared.results import Results
-from hybridstor.studies.shared.valuation import Amounts, break_even, case_accounts, scaled, stated_amounts
+from hybridstor.studies.shared.valuation import Amounts, break_even, scaled, stated_amounts
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.size import size_study
 from hybridstor.studies.value import value_study
@@ -27,6 +29,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         raise InputError(f"{project.where('finance.discount_rate')}: empty, and sensitivities of the NPV need it.")
     dispatcher = Dispatcher()
     base = value_study(project, dispatcher)
+    assert base.accounts
 
     def best_at(case: Project, rates: tuple[float, ...]) -> list[dict[str, object]]:
         if not axes:
@@ -40,7 +43,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         npvs = np.array([[npv(one, each) for each in flows] for one in rates])
         return [{**settings[row.argmax()], "best_npv": row.max()} for row in npvs]
 
-    rates, flows = project.sensitivity.discount_rates, base.workings["project_cash_flow"]
+    rates, flows = project.sensitivity.discount_rates, base.accounts[project_cash_flow]
     by_rate = [
         {"discount_rate": one, "npv": npv(one, flows), **best}
         for one, best in zip(rates, best_at(project, rates), strict=True)
@@ -48,13 +51,15 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     by_year = []
     for case in _price_years(project):
         flows = _flows(case, dispatcher)
-        row = {"price_year": case.price_calendar_year, "npv": npv(rate, flows), "irr": chosen_irr(irr_roots(flows))}
+        row = {"price_year": case.price_calendar_year, "npv": npv(rate, flows), "irr": rate_of_return(flows)}
         by_year.append(row | best_at(case, (rate,))[0])
 
     figures, warnings = dict(base.figures), list(base.messages)
     assets = [name for name in project.assets if name in STORAGE or project.finance.target_of != "storage_irr"]
     factor = break_even(project, stated_amounts(project, assets, ".capex_"), dispatcher)
-    figures["breakeven_capex"] = factor and factor * float(sum(base.workings[f"{name}_capex"].sum() for name in assets))
+    figures["breakeven_capex"] = factor and factor * float(
+        sum(base.accounts[asset_capex.of(name)].sum() for name in assets)
+    )
     warnings += ["breakeven_capex is undefined: no CAPEX just meets the target IRR."] * (factor is None)
     warnings += ["There is one year of prices. Give several, one after another, to compare them."] * (len(by_year) == 1)
     tables = {
@@ -66,7 +71,7 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
 
 
 def _flows(case: Project, dispatcher: Dispatcher) -> Array:
-    return case_accounts(case, dispatcher, increments=False, levered=False).lines["project_cash_flow"]
+    return case_accounts(case, dispatcher, wanted=project_cash_flow)[project_cash_flow].copy()
 
 
 def _price_years(project: Project) -> Iterator[Project]:
@@ -96,7 +101,7 @@ def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
         for side, sign in (("low", -1), ("high", 1)):
             case = scaled(project, values, 1 + sign * project.sensitivity.change)
             flows = _flows(case, dispatcher)
-            row |= {f"npv_{side}": npv(discount_rate(case) or 0.0, flows), f"irr_{side}": chosen_irr(irr_roots(flows))}
+            row |= {f"npv_{side}": npv(discount_rate(case) or 0.0, flows), f"irr_{side}": rate_of_return(flows)}
         rows.append(row)
     table = pd.DataFrame(rows, columns=["input", "npv_low", "npv_high", "irr_low", "irr_high"])
     return table.iloc[np.argsort(-(table["npv_high"] - table["npv_low"]).abs(), kind="stable")].reset_index(drop=True)

@@ -4,7 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hybridstor
-from hybridstor.model.finance.returns import irr_roots, payback_years
+from hybridstor.model.finance.returns import irr_roots
+from hybridstor.model.finance.statements.cash_flow import project_cash_flow
+from hybridstor.model.finance.statements.returns import payback_years
+from tests.support.accounts import accounts_given
 
 
 @pytest.mark.filterwarnings("ignore:The NPV is zero")
@@ -31,7 +34,7 @@ def test_no_root_gives_no_number(flows):
 
 
 def test_several_roots_are_listed():
-    with pytest.warns(UserWarning, match=r"10\.0000%, 20\.0000%"):
+    with pytest.warns(UserWarning, match=r"10\.0000% and 20\.0000%"):
         assert hybridstor.irr([-100, 230, -132]) == pytest.approx(0.1)
 
 
@@ -60,4 +63,4 @@ def test_the_npv_is_zero_at_every_root_and_keeps_its_sign_where_there_is_none(am
     ("flows", "years"), [([-100, 40, 40, 40], 2.5), ([-100, 150, -100, 100], 2.5), ([-100, 99], None), ([0, 5], 0)]
 )
 def test_payback_is_when_cash_turns_positive_for_good(flows, years):
-    assert payback_years(np.array(flows, dtype=float)) == years
+    assert accounts_given({}, {project_cash_flow: flows}).value(payback_years) == years

@@ -4,27 +4,29 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hybridstor
-from hybridstor.model.finance.tax import tax_lines
-from hybridstor.model.project.inputs.money import Tax
+from hybridstor.model.finance.statements import earnings, income
+from tests.support.accounts import accounts_given
 from tests.support.books import BLANK, SIMPLE_BATTERY
 
 
 def test_losses_carried_forward_by_hand():
     # A loss of 10: then 70% of 4 is used; the allowance of 1 beats 70% of 1.2; and the last 6.2 is under the cap.
     profit = np.array([-10, 4, 1.2, 20])
-    lines = tax_lines(Tax(loss_cap_fraction=0.7, loss_allowance=1), np.full(4, 0.25), profit, profit, np.zeros(4))
-    assert lines["losses_used"] == pytest.approx([0, 2.8, 1, 6.2])
-    assert lines["tax"] == pytest.approx([0, 0.3, 0.05, 3.45])
+    inputs = {"tax.rate": 0.25, "tax.loss_cap_fraction": 0.7, "tax.loss_allowance": 1}
+    accounts = accounts_given(inputs, {income.ebit: profit})
+    assert accounts[income.losses_used] == pytest.approx([0, 2.8, 1, 6.2])
+    assert accounts[income.tax] == pytest.approx([0, 0.3, 0.05, 3.45])
 
 
 def test_the_interest_limit_by_hand():
     # Of 5, 30% of 10 is deducted; then the allowance of 1; then this year's 1 and the 3 that waited.
     ebitda, interest = np.array([10, 2, 20.0]), np.array([5, 2, 1.0])
-    lines = tax_lines(
-        Tax(interest_cap_fraction=0.3, interest_allowance=1), np.full(3, 0.25), ebitda, ebitda - 1, interest
+    inputs = {"tax.rate": 0.25, "tax.interest_cap_fraction": 0.3, "tax.interest_allowance": 1}
+    accounts = accounts_given(
+        inputs, {earnings.ebitda: ebitda, income.ebit: ebitda - 1, income.finance_costs: interest}
     )
-    assert lines["interest_deducted"] == pytest.approx([3, 1, 4])
-    assert lines["tax"] == pytest.approx([1.5, 0, 3.75])
+    assert accounts[income.interest_deducted] == pytest.approx([3, 1, 4])
+    assert accounts[income.tax] == pytest.approx([1.5, 0, 3.75])
 
 
 def test_an_annuity_with_its_fee_reserve_and_construction_interest_by_hand(project_of):

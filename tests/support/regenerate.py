@@ -1,5 +1,9 @@
 """`python -m tests.support.regenerate` rewrites the templates and the reference pages from the code."""
 
+from hybridstor.model.finance.ledger.lines import Line
+from hybridstor.model.finance.ledger.rules import Constant
+from hybridstor.model.finance.statements import LEDGER
+from hybridstor.writing.results.formulas import Speller
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.macros import BUTTONS
 from hybridstor.excel.registry import PROJECT
@@ -56,6 +60,42 @@ def outputs_page():
     return page("Outputs", "Percentages are fractions. An undefined figure is `null`, and a warning says why.", *tables)
 
 
+class ByName(Speller):
+    def row(self, row, part):
+        name = f"{row.line.name}[{row.item}]" if row.item else row.line.name or "guess"
+        return name if part == "now" else f"{name}:{part}"
+
+    def cell(self, name):
+        return name
+
+
+def accounts_page():
+    scope = LEDGER.scope(None)._replace(item="battery")
+
+    def row(line):
+        item = scope.item if line.table else ""
+        rule = line.of(item).rule_in(scope)
+        formula = ByName().formula(rule) or (isinstance(rule, Constant) and f"{rule.value:g}")
+        spelt = f"`{formula.format(yes='yes', undefined='undefined')}`" if formula else "From the run"
+        return f"`{line.name}`", line.label, line.unit_of(item), spelt
+
+    def tables(sheet, sections):
+        groups = []
+        for section in sections:
+            if section.title or section.table:
+                groups.append((section.title or "Each asset, with the battery's rules", []))
+            groups[-1][1].extend(row(entry) for entry in section.entries if isinstance(entry, Line) and entry.name)
+        return (table(f"{sheet}: {title}", ("Name", "Label", "Unit", "Rule"), rows) for title, rows in groups)
+
+    introduction = (
+        "Every line of the Cash flow, Income, Debt and Workings sheets, with the rule that gives both its numbers and "
+        "its formula.\nA name with a dot is an [input](inputs.md). A line alone is its value in the same year. `:before` "
+        "and `:after` are the years\nbeside that, or zero beyond the ends; `:first` is year 0, and `:rest` the others. "
+        "Only the names in [Outputs](outputs.md) are public."
+    )
+    return page("Accounts", introduction, *(part for sheet in LEDGER.sheets.items() for part in tables(*sheet)))
+
+
 def functions_page():
     functions = ((f"`{function.signature}`", function.help.en) for function in FUNCTIONS.values())
     arguments = {argument.name: argument.help.en for function in FUNCTIONS.values() for argument in function.arguments}
@@ -69,7 +109,7 @@ def functions_page():
     )
 
 
-PAGES = {"functions.md": functions_page, "inputs.md": inputs_page, "outputs.md": outputs_page}
+PAGES = {"accounts.md": accounts_page, "functions.md": functions_page, "inputs.md": inputs_page, "outputs.md": outputs_page}
 
 if __name__ == "__main__":
     for name in TEMPLATES:

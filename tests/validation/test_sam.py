@@ -5,8 +5,8 @@ import pytest
 from PySAM import Singleowner
 
 import hybridstor
-from hybridstor.model.finance.debt import debt_lines
-from hybridstor.model.project.inputs.money import Debt
+from hybridstor.model.finance.statements import cash_flow, debt
+from tests.support.accounts import accounts_given
 
 CFADS = """6670038.05 6677642.55 6684532.82 6690686.53 6696080.75 6700691.99 6704496.13 6707468.42 6709583.48 6710815.26
     6711137.06 6710521.46 6708940.35 6706364.88 6702765.48 7640094.35 7634355.25 7627498.80"""
@@ -27,8 +27,11 @@ OURS = {
 
 
 def test_sams_own_test_of_sculpted_debt():
-    lines, singles = debt_lines(Debt(18, 0.07, 1.3), 0, 1e9, np.array([0, *map(float, CFADS.split())]))
-    assert (singles["debt"], lines["interest"][1]) == pytest.approx((52_499_952.30, 3_674_996.66), abs=0.02)
+    inputs = {"debt.tenor_years": 18, "debt.interest_rate": 0.07, "debt.target_dscr": 1.3}
+    accounts = accounts_given(inputs, {cash_flow.cfads: [0, *map(float, CFADS.split())], debt.net_capex: 1e9})
+    assert (accounts.value(debt.debt), accounts[debt.interest][1]) == pytest.approx(
+        (52_499_952.30, 3_674_996.66), abs=0.02
+    )
 
 
 def sam(**changes):

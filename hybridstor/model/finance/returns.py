@@ -5,6 +5,7 @@ from statistics import fmean
 import numpy as np
 import numpy_financial
 
+from hybridstor.language import Message, listed, msg
 from hybridstor.model.arrays import Array
 
 # A root must bring the NPV this near to zero, as a share of its terms' sizes.
@@ -15,23 +16,8 @@ def npv(rate: float, flows: Array) -> float:
     return float(numpy_financial.npv(rate, flows))
 
 
-def wacc(cost_of_equity: float, cost_of_debt: float, debt_share: float, tax_rate: float) -> float:
-    """E / (E + D) * Re + D / (E + D) * Rd * (1 - tax)."""
-    return (1 - debt_share) * cost_of_equity + debt_share * cost_of_debt * (1 - tax_rate)
-
-
-def recovery_years(flows: Array) -> Array:
-    """For each year in which cumulative cash stops being negative, the moment that it does; otherwise 0."""
-    cumulative = np.cumsum(flows)
-    (years,) = np.nonzero((cumulative >= 0) & (cumulative - flows < 0))
-    moments = np.zeros(len(flows))
-    moments[years] = years - cumulative[years] / flows[years]
-    return moments
-
-
-def payback_years(flows: Array) -> float | None:
-    """When undiscounted cumulative cash stops being negative for good, with each year's flow spread evenly."""
-    return None if np.cumsum(flows)[-1] < 0 else float(recovery_years(flows).max())
+def rate_of_return(flows: Array) -> float | None:
+    return chosen_irr(irr_roots(flows))
 
 
 def chosen_irr(roots: list[float]) -> float | None:
@@ -39,9 +25,13 @@ def chosen_irr(roots: list[float]) -> float | None:
     return min(roots, key=lambda root: (root < 0, abs(root)), default=None)
 
 
-def several_roots(roots: list[float]) -> str:
-    listed = ", ".join(f"{root:.4%}" for root in roots)
-    return f"The NPV is zero at {len(roots)} rates ({listed}); the IRR given is {chosen_irr(roots):.4%}."
+def several_roots(roots: list[float]) -> Message:
+    return msg(
+        "The NPV is zero at {count} rates ({rates}); the IRR given is {irr:.4%}.",
+        count=len(roots),
+        rates=listed(msg("{rate:.4%}", rate=root) for root in roots),
+        irr=chosen_irr(roots),
+    )
 
 
 def irr_roots(flows: Array) -> list[float]:

@@ -9,7 +9,9 @@ import pandas as pd
 from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch.problem import Schedule
 from hybridstor.model.errors import InputError
-from hybridstor.model.finance.cash_flow import Accounts
+from hybridstor.model.finance.accounts import case_accounts
+from hybridstor.model.finance.ledger.ledger import Accounts
+from hybridstor.model.finance.statements import earnings
 from hybridstor.model.operation.conditions import price_year
 from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
@@ -21,7 +23,7 @@ from hybridstor.studies.risk.uncertainty import uncertainty_of
 from hybridstor.studies.shared.figures import FLOWS
 from hybridstor.studies.shared.quantities import MEASURES, STATISTICS
 from hybridstor.studies.shared.results import Results
-from hybridstor.studies.shared.valuation import case_accounts, scaled, stated_amounts, target_rate, value_case
+from hybridstor.studies.shared.valuation import scaled, stated_amounts, target_rate, value_case
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.value import value_study
 
@@ -65,12 +67,12 @@ class Paths:
         if risk.capex_volatility:
             project = scaled(project, stated_amounts(project, project.assets, ".capex_"), overrun)
         dispatcher = Dispatcher(dict(zip(profiles, self._median_plans, strict=True)) if risk.mode == "replay" else None)
-        valuation = value_case(project, dispatcher, list(life(project, dispatcher, profiles)), self.signed)
-        figures, lines = valuation.figures, valuation.accounts.lines
+        valuation = value_case(project, dispatcher, list(life(project, dispatcher, profiles)), signed=self.signed)
+        figures, accounts = valuation.figures, valuation.accounts
         for name in ("irr", "equity_irr", "storage_irr"):
-            if figures[name] is None and lines[FLOWS[name]].sum() < 0:
+            if figures[name] is None and accounts[FLOWS[name]].sum() < 0:
                 figures[name] = _TOTAL_LOSS  # left out, the worst paths would flatter every statistic
-        return figures, lines["ebitda"][1:]
+        return figures, accounts[earnings.ebitda][1:].copy()
 
 
 def run_paths(project: Project, workers: Workers, notes: list[str]) -> tuple[pd.DataFrame, Array, pd.DataFrame]:
@@ -160,7 +162,7 @@ def _advice(paths: pd.DataFrame, ebitda: Array, base: Results) -> Iterator[str]:
     for name in MEASURES:
         if base.figures[name] is not None and paths[name].isna().any():
             yield f"The statistics of {name} are undefined: it does not exist on {paths[name].isna().sum():,} paths."
-    earned, usual = pd.Series(ebitda.sum(axis=1)), float(base.workings["ebitda"].sum())
+    earned, usual = pd.Series(ebitda.sum(axis=1)), float(base.tables["cash_flow"]["ebitda"].sum())
     if usual > 0 and abs(earned.mean() - usual) > 0.02 * usual + 2 * earned.sem():
         yield (
             f"Over the paths, the mean EBITDA is {earned.mean() / usual:.0%} of the base case's, which is more than "

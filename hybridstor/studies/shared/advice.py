@@ -8,7 +8,9 @@ import numpy as np
 
 from hybridstor.model.dispatch.checks import broken_warranty
 from hybridstor.model.errors import InputError, counted
-from hybridstor.model.finance.cash_flow import Accounts
+from hybridstor.model.finance.ledger.ledger import Accounts
+from hybridstor.model.finance.statements import assets, cash_flow, cover, operation
+from hybridstor.model.finance.statements import debt as loan
 from hybridstor.model.operation.conditions import dispatch_problem
 from hybridstor.model.operation.outcome import Operation
 from hybridstor.model.project.declare import as_text
@@ -162,19 +164,19 @@ def _minimum_load_advice(operation: Operation) -> Iterator[str]:
 
 
 def value_advice(project: Project, accounts: Accounts) -> Iterator[str]:
-    lines, debt = accounts.lines, project.debt
+    debt = project.debt
     for name, asset in project.assets.items():
-        if not asset.capex:
+        if not accounts.value(assets.cost.of(name)):
             yield (
                 f"{project.where(f'{name}.capex_per_{asset.size_unit}')}: this asset has no CAPEX, so it is "
                 f"valued as if free."
             )
     yield from _price_advice(project)
-    if len(short := np.flatnonzero(lines["unmet_mwh"] > 1e-9)):
+    if len(short := np.flatnonzero(accounts[operation.unmet_mwh] > 1e-9)):
         yield (
-            f"Some load goes unmet in {counted(len(short), 'year')}: {lines['unmet_mwh'].sum() * 1000:,.0f} kWh in all."
+            f"Some load goes unmet in {counted(len(short), 'year')}: {accounts[operation.unmet_mwh].sum() * 1000:,.0f} kWh in all."
         )
-    if len(worn := np.flatnonzero((lines["battery_running"] > 0) & (lines["health"] == 0))):
+    if len(worn := np.flatnonzero((accounts[assets.running.of("battery")] > 0) & (accounts[operation.health] == 0))):
         yield f"The battery is worn out from year {worn[0]}, before the end of its life."
     for key in ("tolling.price_per_kw_year", "floor.price_per_kw_year", "capacity.price_per_kw_year"):
         if project.value(key) and not project.battery.is_present:
@@ -183,14 +185,14 @@ def value_advice(project: Project, accounts: Accounts) -> Iterator[str]:
         yield f"{project.where('ppa.share')}: the PPA has a price, but nothing is sold under it."
     if debt.interest_rate and not debt.tenor_years:
         yield f"{project.where('debt.tenor_years')}: empty, so there is no debt."
-    if debt.tenor_years and not debt.interest_rate and accounts.singles["debt"]:
+    if debt.tenor_years and not debt.interest_rate and accounts.value(loan.debt):
         yield f"{project.where('debt.interest_rate')}: the debt bears no interest."
-    if len(short := np.flatnonzero((lines["cfads"] < 0) & (lines["debt_repaying"] > 0))):
+    if len(short := np.flatnonzero((accounts[cash_flow.cfads] < 0) & (accounts[loan.repaying] > 0))):
         yield (
             f"CFADS is negative in {counted(len(short), 'year')} of the loan, first year {short[0]}. Shareholders "
             f"must cover it."
         )
-    if accounts.singles["debt"] and np.nanmin(lines["dscr"]) < (least := debt.target_dscr or 1) - 1e-6:
+    if accounts.value(loan.debt) and np.nanmin(accounts[cover.dscr]) < (least := debt.target_dscr or 1) - 1e-6:
         yield f"The DSCR falls below {least:g}."
 
 

@@ -29,7 +29,7 @@ def dispatch_results(project: Project, conditions: Conditions, dispatcher: Dispa
         figures=figures,
         tables=tables,
         messages=list(operation_advice(project, operation)),
-        workings={"step_revenue_without_storage": without_storage.revenue_by_step()},
+        step_revenue_without_storage=without_storage.revenue_by_step(),
     )
 
 

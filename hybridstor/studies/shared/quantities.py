@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from hybridstor.language import Message, at, joined, msg
+from hybridstor.model.finance.ledger.lines import Line, Offer
+from hybridstor.model.finance.statements import COLUMN_LINES, FIGURE_LINES
 from hybridstor.model.project.inputs import GROUPS, INPUTS
 
 
@@ -20,26 +22,13 @@ def _percentile(share: int, unit: str) -> Quantity:
     return Quantity(joined([f"P{share}"]), unit, msg("The value exceeded {share}% of the time.", share=share))
 
 
-FIGURES = {
-    "irr": _of("IRR (TIR)", "%", "Of the whole project, after the tax that it would pay with no debt."),
-    "npv": _of("NPV (VAN)", "EUR", "Of the same flows, at the discount rate. Year 0 is not discounted."),
-    "pre_tax_irr": _of("IRR before tax", "%", "Before corporate tax, after generation tax."),
-    "payback_years": _of("Payback", "years", "Until undiscounted cumulative cash stops being negative."),
-    "lcoe": _of("LCOE", "EUR/MWh", "Discounted costs over discounted exports or, with a load, the NPC over it."),
-    "lcoe_with_penalty": _of("LCOE with the penalty", "EUR/MWh", "Also counting what is curtailed. Only if asked for."),
-    "npc": _of("Net present cost", "EUR", "Of serving the load, less any sales. Only with a load."),
-    "capex": _of("CAPEX", "EUR", "Of building every asset once, before grants."),
-    "wacc": _of("WACC", "%", "Only where a cost of equity is stated."),
-    "equity_irr": _of("Equity IRR", "%", "After tax and debt."),
-    "debt": _of("Debt", "EUR", "The amount drawn."),
-    "gearing": _of("Gearing", "%", "Debt over all that it helps to fund. Only with debt."),
-    "min_dscr": _of("Lowest DSCR", "", "CFADS over debt service, in the worst year that has any."),
-    "llcr": _of("LLCR", "", "CFADS over the tenor, discounted at the loan's rate, over the debt. Only with debt."),
-    "storage_irr": _of("Storage IRR", "%", "Of what the battery adds to the same site, before corporate tax."),
-    "storage_npv": _of("Storage NPV", "EUR", "Of what the battery adds to the same site, before corporate tax."),
-    "lcos": _of("LCOS", "EUR/MWh", "The battery's costs and its charging, over energy discharged, both discounted."),
-    "addition_irr": _of("Addition's IRR", "%", "Of what assets built later add to the first, before corporate tax."),
-    "addition_npv": _of("Addition's NPV", "EUR", "Of the same flows, discounted to year 0. Only if built in stages."),
+def _offered(line: Line, offer: Offer | None) -> Quantity:
+    assert offer
+    return Quantity(line.label, line.unit_of(), offer.help)
+
+
+CASH_FLOW_COLUMNS = {name: _offered(line, line.as_column) for name, line in COLUMN_LINES.items()}
+FIGURES = {name: _offered(line, line.as_figure) for name, line in FIGURE_LINES.items()} | {
     "breakeven_ppa_price": _of("Break-even PPA price", "EUR/MWh", "Meets the target IRR. Only with both stated."),
     "breakeven_tolling_price": _of(
         "Break-even tolling fee", "EUR/kW-year", "Meets the target IRR. Only with both stated."
@@ -194,39 +183,6 @@ DISPATCH_COLUMNS = {
     "electrolyser_mw": _of("Electrolyser", "MW", "This and the next two are there only with hydrogen."),
     "fuel_cell_mw": _of("Fuel cell", "MW", "On its electric side."),
     "hydrogen_mwh": _of("Hydrogen", "MWh", "In the tank at the end of the step."),
-}
-
-CASH_FLOW_COLUMNS = {
-    "year": _of("Year", "", "0 is the year of investment."),
-    "export_mwh": _of("Energy exported", "MWh", "To the grid."),
-    "import_mwh": _of("Energy imported", "MWh", "From the grid."),
-    "sales": _of("Sales", "EUR", "Exports at the market price."),
-    "tolls": _of("Tolls", "EUR", "The injection toll on exports."),
-    "purchases": _of("Purchases", "EUR", "Imports under the tariff, with its charges for power."),
-    "revenue": _of("Market revenue", "EUR", "Sales less tolls and purchases."),
-    "contract_revenue": _of("Contract revenue", "EUR", "What contracts add to that, or take from it."),
-    "grid_only_cost": _of("Bill avoided", "EUR", "What buying the whole load from the grid would cost."),
-    "generation_tax": _of("Generation tax", "EUR", "On sales at positive prices."),
-    "opex": _of("O&M", "EUR", "Of the assets that run that year."),
-    "ebitda": _of("EBITDA", "EUR", "Both revenues and the bill avoided, less generation tax and O&M."),
-    "capex": _of("CAPEX", "EUR", "Of the assets built that year."),
-    "grant": _of("Grants", "EUR", "On that CAPEX."),
-    "renewals": _of("Renewals", "EUR", "Replacements and new cells."),
-    "closing": _of("Salvage less decommissioning", "EUR", "Of the assets that retire that year."),
-    "pre_tax_cash_flow": _of("Cash flow before tax", "EUR", "EBITDA and the four columns after it."),
-    "project_cash_flow": _of("Project cash flow", "EUR", "Less the tax that would be paid with no debt."),
-    "depreciation": _of("Depreciation", "EUR", "Of CAPEX and renewals, less grants."),
-    "interest": _of("Interest", "EUR", "On the debt at the start of the year."),
-    "tax": _of("Corporate tax", "EUR", "As paid, with the debt."),
-    "net_income": _of("Net income", "EUR", "After depreciation, finance costs and tax."),
-    "cfads": _of("CFADS", "EUR", "EBITDA less renewals and tax."),
-    "debt_service": _of("Debt service", "EUR", "Interest and principal."),
-    "debt_balance": _of("Debt outstanding", "EUR", "At the end of the year."),
-    "dscr": _of("DSCR", "", "CFADS over debt service; undefined in a year with none."),
-    "equity_cash_flow": _of("Equity cash flow", "EUR", "What shareholders put in and take out."),
-    "storage_cash_flow": _of("Storage cash flow", "EUR", "What the battery adds, before corporate tax."),
-    "health": _of("Battery health", "%", "The share of nameplate energy that it holds that year."),
-    "cycles": _of("Cycles", "", "Of the battery."),
 }
 
 

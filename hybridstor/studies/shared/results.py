@@ -7,6 +7,7 @@ import pandas as pd
 
 from hybridstor.language import Message, Voice, msg
 from hybridstor.model.arrays import Array
+from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.project.project import Project
 
 NO_BATTERY = msg("storage_irr is undefined: there is no battery.")
@@ -30,8 +31,8 @@ class Results:
     labels: Mapping[str, Message] = field(default_factory=dict, repr=False)
     varied: tuple[str, ...] = field(default=(), repr=False)
     case: Project | None = field(default=None, repr=False)
-    workings: Mapping[str, Array] = field(default_factory=dict, repr=False)
-    singles: Mapping[str, float] = field(default_factory=dict, repr=False)
+    accounts: Accounts | None = field(default=None, repr=False)
+    step_revenue_without_storage: Array | None = field(default=None, repr=False)
 
     @property
     def cautions(self) -> list[Message]:

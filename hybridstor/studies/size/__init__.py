@@ -11,16 +11,15 @@ import pandas as pd
 from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError, Problems, SolverError, unknown_name
-from hybridstor.model.finance.cash_flow import discount_rate
+from hybridstor.model.finance.accounts import case_accounts, discount_rate
+from hybridstor.model.finance.statements import FIGURE_LINES
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import ASSETS, INPUTS, KILO_KEYS, times
 from hybridstor.model.project.project import Project
 from hybridstor.studies.risk import exceeded, run_paths
 from hybridstor.studies.shared.cases import Axes, Cases, Setting, check_axes, grid_settings, of_one_length
-from hybridstor.studies.shared.figures import one_figure
 from hybridstor.studies.shared.results import Results
-from hybridstor.studies.shared.valuation import case_accounts
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.studies.size.linear import linear_size
 from hybridstor.studies.size.quick_score import quick_scorer
@@ -117,10 +116,8 @@ def score(case: Project, dispatcher: Dispatcher) -> float | None:
         # Every case has the same seed, and so is judged on the same paths.
         values = run_paths(case, Workers(count=1), [])[0][objective.removesuffix("_p90")].to_numpy()
         return None if np.isnan(values).any() else float(exceeded(values, 90))
-    books = case_accounts(
-        case, dispatcher, increments=objective.startswith("storage"), levered=objective == "equity_irr"
-    )
-    return one_figure(case, books, objective)
+    line = FIGURE_LINES[objective]
+    return case_accounts(case, dispatcher, wanted=line).value(line)
 
 
 def _scorer(project: Project, axes: Axes, workers: Workers) -> Callable[[list[Setting]], Array]:

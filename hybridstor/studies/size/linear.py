@@ -3,8 +3,10 @@
 import numpy as np
 
 from hybridstor.model.errors import InputError
-from hybridstor.model.finance.cash_flow import accounts, discount_rate
-from hybridstor.model.finance.returns import npv
+from hybridstor.model.finance.accounts import discount_rate
+from hybridstor.model.finance.run import Run, yearly
+from hybridstor.model.finance.statements import LEDGER
+from hybridstor.model.finance.statements.returns import npv
 from hybridstor.model.operation.conditions import Conditions, dispatch_problem, market_prices
 from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
@@ -91,23 +93,17 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
         kinds.append(SizedYear(problem, weight, generation_mw, power_mw * per_size[2], ceiling_mwh * per_size[3]))
 
     # All that is not trading is linear in the sizes, so the accounts of an idle plant give its slope.
-    idle = [
-        year._replace(
-            totals=Totals(
-                hours=year.totals.hours,
-                baseload_value=year.totals.baseload_value,
-                grid_only_cost=year.totals.grid_only_cost,
-            )
-        )
-        for year in years
-    ]
+    idle = yearly(
+        [
+            Totals(hours=totals.hours, baseload_value=totals.baseload_value, grid_only_cost=totals.grid_only_cost)
+            for _, totals, _ in years
+        ]
+    )
+    cells_renewed = np.array([*(year.renewed for year in years), 0.0])
 
     def idle_npv(sizes: np.ndarray) -> float:
-        case, totals = (
-            largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True))),
-            [year.totals for year in idle],
-        )
-        return npv(rate, accounts(case, idle, totals, totals, totals).lines["project_cash_flow"])
+        case = largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True)))
+        return LEDGER.evaluate(Run(case, idle, idle, cells_renewed=cells_renewed), npv).value(npv) or 0.0
 
     at_top = idle_npv(top)
     costs = np.array([at_top - idle_npv(top + step * (top > 0)) for step in np.eye(len(_SIZES))])

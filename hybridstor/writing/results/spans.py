@@ -15,7 +15,7 @@ _DAYS = ("MonTueWedThuFriSatSun", "lunmarmiéjueviesábdom")
 
 def by_step(project: Project, results: Results) -> pd.DataFrame:
     """The dispatch by the site's clock, with its revenue split into `without_storage` and `storage`."""
-    table = results.tables["dispatch"].assign(without_storage=results.workings["step_revenue_without_storage"])
+    table = results.tables["dispatch"].assign(without_storage=results.step_revenue_without_storage)
     return table.assign(storage=table["revenue"] - table["without_storage"]).set_axis(
         on_clock(table.index, project.site.timezone)
     )

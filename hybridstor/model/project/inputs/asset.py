@@ -47,22 +47,6 @@ class Asset:
         """In `size_unit`, which its unit costs are per. 0 if it is absent."""
         raise NotImplementedError
 
-    @property
-    def capex(self) -> float:
-        return self.size * self._per_unit("capex_per_{}")
-
-    @property
-    def opex_per_year(self) -> float:
-        return self.size * self._per_unit("opex_per_{}_year")
-
-    @property
-    def decommissioning(self) -> float:
-        return self.size * self._per_unit("decommissioning_per_{}")
-
-    def _per_unit(self, name: str) -> float:
-        cost: float = getattr(self, name.format(self.size_unit))
-        return cost
-
     @cached_property
     def is_present(self) -> bool:
         return self.size > 0

@@ -146,11 +146,3 @@ class Battery(Asset, _Cells):
     @property
     def energy_kwh(self) -> float:
         return self.nameplate_mwh * KW_PER_MW if self.is_present else 0.0
-
-    @property
-    def capex(self) -> float:
-        return super().capex + self.energy_kwh * self.capex_per_kwh
-
-    @property
-    def opex_per_year(self) -> float:
-        return super().opex_per_year + self.energy_kwh * self.opex_per_kwh_year

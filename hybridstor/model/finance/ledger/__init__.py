@@ -1,0 +1,1 @@
+"""What the statements are written in, and what works out their numbers. It knows nothing of finance."""

@@ -1,0 +1,124 @@
+"""Lays the accounts out on one timeline, each line with its live formula and the value that the model gave it."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+
+from hybridstor.language import UNDEFINED, YES, Message, Text, at, msg
+from hybridstor.model.finance.ledger.ledger import Accounts, Ledger
+from hybridstor.model.finance.ledger.lines import Again, Line, Row, Section, Timing
+from hybridstor.model.finance.ledger.rules import Rule
+from hybridstor.writing.results.formulas import Part, Speller
+from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.layout import Area, Cell, Formula, Sheet
+
+_TIMELINE_ROW, _TOTAL, _FIRST_PERIOD = 3, 2, 3
+_PERIODS_A_PAGE = 14
+_WORDS = {"yes": YES, "undefined": UNDEFINED}
+
+
+class AccountsSheets:
+    """`case` is what the accounts are of, and `cells` are the references that their rules name."""
+
+    def __init__(self, ledger: Ledger, accounts: Accounts, case: Any, cells: Mapping[str, str]) -> None:
+        self.ledger, self.accounts, self.cells = ledger, accounts, cells
+        self.periods = len(accounts[ledger.timeline])
+        self._case, self._scope = case, ledger.scope(case)
+        self.sheets = [self._headed(title) for title in ledger.sheets]
+        placed = [
+            (sheet, *place)
+            for sheet, sections in zip(self.sheets, ledger.sheets.values(), strict=True)
+            for place in self._laid_out(sheet, sections)
+        ]
+        self.places = {row: (sheet.name, number) for sheet, number, row, entry in placed if isinstance(entry, Line)}
+        for sheet, number, row, entry in placed:
+            self._write(sheet, number, row, entry)
+
+    def area(self, line: Line) -> Area:
+        number = _TIMELINE_ROW if line is self.ledger.timeline else self.places[Row(line)][1]
+        return Area(number, _FIRST_PERIOD, 1, self.periods)
+
+    def sheet_of(self, line: Line) -> str:
+        return self.places[Row(line)][0]
+
+    def reference(self, line: Line) -> str:
+        """To a single value or a flow's total, from any other sheet."""
+        return _FromCell(self, "", 0).row(Row(line), "total")
+
+    def _headed(self, title: Message) -> Sheet:
+        widths = (38, 9, *[11] * (self.periods + 1))
+        pages = math.ceil(self.periods / _PERIODS_A_PAGE)
+        sheet = Sheet(title, widths, frozen=(_TIMELINE_ROW + 1, _FIRST_PERIOD), pages_wide=pages)
+        sheet.put(0, 0, title, styles.TITLE)
+        note = msg("In the money of each year. Costs are positive. Green cells are values from the run.")
+        sheet.put(1, 0, note, styles.NOTE)
+        sheet.put_row(_TIMELINE_ROW, 0, [self.ledger.timeline.label, msg("Unit")], styles.HEADER)
+        times = self.accounts[self.ledger.timeline].tolist()
+        sheet.put_row(_TIMELINE_ROW, _TOTAL, [msg("Total"), *times], styles.RIGHT_HEADER)
+        return sheet
+
+    def _laid_out(self, sheet: Sheet, sections: Sequence[Section]) -> Iterator[tuple[int, Row, Line | Again]]:
+        """Puts the headings, and gives each entry its row's number."""
+        number = _TIMELINE_ROW
+        for section in sections:
+            if section.title:
+                sheet.put_band(number := number + 1, section.title, styles.SECTION)
+            for item in self._scope.items[section.table] if section.table else [""]:
+                if section.table and not section.title:
+                    sheet.put_band(number := number + 1, section.table.label(self._case, item), styles.SECTION)
+                for entry in section.entries:
+                    number += 1
+                    yield number, Row(entry.line) if isinstance(entry, Again) else entry.of(item), entry
+
+    def _write(self, sheet: Sheet, number: int, row: Row, entry: Line | Again) -> None:
+        line, unit = row.line, row.line.unit_of(row.item)
+        rule = row if isinstance(entry, Again) else row.rule_in(self._scope)
+        label: Text = at(line.table.label(self._case, row.item), line.label) if line.table else line.label
+        base = replace(styles.TEXT, bold=True, border="top") if entry.strong else styles.TEXT
+        sheet.put(number, 0, label, base)
+        sheet.put(number, 1, styles.unit_label(unit), replace(base, bold=False, colour=styles.GREY))
+
+        is_single = line.timing is Timing.SINGLE
+        values = [self.accounts.value(row)] if is_single else self.accounts[row].tolist()
+        cells = [self._cell(rule, value, sheet, period) for period, value in enumerate(values)]
+        look = base if isinstance(cells[0], Formula) else replace(base, colour=styles.GREEN)
+        sizes = np.empty(0) if is_single else self.accounts[row]
+        area = sheet.put_row(number, _TOTAL if is_single else _FIRST_PERIOD, cells, styles.number(unit, look, sizes))
+        if line.timing is Timing.FLOW:
+            total = Formula(f"=SUM({area.reference()})", float(sizes.sum()))
+            sheet.put(number, _TOTAL, total, styles.number(unit, base, sizes))
+
+    def _cell(self, rule: Rule, value: float | None, sheet: Sheet, period: int) -> Cell:
+        shown = UNDEFINED if value is None or math.isnan(value) else value + 0.0
+        formula = _FromCell(self, sheet.name, period).formula(rule)
+        return Formula(f"={formula}", shown, _WORDS if "{" in formula else {}) if formula else shown
+
+
+@dataclass(frozen=True)
+class _FromCell(Speller):
+    """References as seen from one period's column of one sheet. They can be dragged along the row."""
+
+    book: AccountsSheets
+    sheet: str
+    period: int
+
+    def cell(self, name: str) -> str:
+        return self.book.cells[name]
+
+    def row(self, row: Row, part: Part) -> str:
+        is_timeline, periods = row.line is self.book.ledger.timeline, self.book.periods
+        sheet, number = (self.sheet, _TIMELINE_ROW) if is_timeline else self.book.places[row]
+        prefix = "" if sheet == self.sheet else f"{quote_sheetname(sheet)}!"
+        if row.line.timing is Timing.SINGLE or part == "total":
+            return prefix + Area(number, _TOTAL).reference()
+        spans = {"all": (0, periods), "first": (0, 1), "rest": (1, periods - 1), "last": (periods - 1, 1)}
+        if part in spans:
+            start, count = spans[part]
+            return prefix + Area(number, _FIRST_PERIOD + start, 1, count).reference()
+        column = _FIRST_PERIOD + self.period + {"before": -1, "after": 1}.get(part, 0)
+        since = xl_rowcol_to_cell(number, _FIRST_PERIOD, col_abs=True) + ":" if part == "to_date" else ""
+        return f"{prefix}{since}{xl_rowcol_to_cell(number, column, row_abs=is_timeline)}"
