@@ -64,6 +64,41 @@ def test_bad_input_exits_with_2_reports_everything_and_writes_nothing(cli, book,
     assert files_in(tmp_path) == before
 
 
+def test_a_spanish_workbook_is_made_and_run_in_spanish(cli, tmp_path, simple_prices):
+    book = tmp_path / "libro.xlsx"
+    settings = [f"--set={key}={value}" for key, value in SIMPLE_BATTERY.items()]
+    made = cli("new", "blank", book, "--language=es", *settings, f"--series=price={simple_prices}")
+    assert made.stdout.endswith(f"Se ha escrito {book}\n")
+    done = cli("run", book, "--set=finance.discount_rate=")
+    assert "8.760 " in done.stdout.splitlines()[0]
+    assert "36.500" in done.stdout
+    assert done.stdout.endswith(f"Se ha escrito {tmp_path / 'libro_results.xlsx'}\n")
+    assert {line.partition(":")[0] for line in done.stderr.splitlines()} == {"Aviso"}
+
+
+@pytest.mark.parametrize("command", ["run", "report", "train"])
+@pytest.mark.parametrize("also", [[], ["--set=finance.inflation=2"]], ids=["a good workbook", "a bad one"])
+def test_problems_found_before_reading_are_said_in_the_workbooks_language(cli, tmp_path, command, also):
+    cli("new", "pv_battery", tmp_path / "libro.xlsx", "--language=es")
+    done = cli(command, tmp_path / "libro.xlsx", "--set=x", *also)
+    problems = done.stderr.splitlines()
+    assert (done.exit_code, problems[0]) == (2, '--set: "x" no tiene la forma CLAVE=VALOR.')
+    assert ["¿Quería decir 2%?" in problem for problem in problems[1:]] == [True for _ in also]
+
+
+def test_the_systems_language_serves_only_where_there_is_no_workbook(cli, book, simple_prices, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "es_ES:en")
+    assert "no existe" in cli("run", book.with_name("missing.xlsx")).stderr
+    assert "8.760 " in cli("series", simple_prices).stderr
+    assert "Se ha escrito" in cli("run", book.parent, "--out", book.with_name("all.xlsx")).stdout
+    assert "Wrote" in cli("run", book).stdout
+
+
+def test_new_refuses_in_the_language_asked_for(cli, tmp_path):
+    assert "¿Quería decir blank?" in cli("new", "blanc", tmp_path / "libro.xlsx", "--language=es").stderr
+    assert cli("new", "blank", tmp_path / "livre.xlsx", "--language=fr").exit_code == 2
+
+
 def test_no_file_of_the_users_is_replaced(cli, book, tmp_path):
     other = tmp_path / "other.xlsx"
     other.write_bytes(book.read_bytes())
@@ -102,4 +137,4 @@ def test_help_loads_nothing_heavy():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert "typer" in loaded
-    assert not loaded & {"numba", "pandas", "scipy", "pvlib"}
+    assert not loaded & {"babel", "numba", "pandas", "scipy", "pvlib"}

@@ -4,7 +4,7 @@ Private callingPython As Boolean
 ' Sends a formula's arguments to hybridstor.excel.udfs, and returns its answer or a real error value.
 Private Function Formula(functionName As String, fixed As Variant, given As Variant, takesProject As Boolean) As Variant
     Dim sent As New Collection, book As Workbook, item As Variant, ownSheets As Boolean
-    Dim context() As Variant, values() As Variant, answer As Variant, i As Long
+    Dim context() As Variant, values() As Variant, answer As Variant, i As Long, cause As String
     Formula = CVErr(xlErrNA)
     On Error GoTo failed
     If TypeName(Application.Caller) = "Range" Then
@@ -28,6 +28,7 @@ Private Function Formula(functionName As String, fixed As Variant, given As Vari
     ReDim values(0 To sent.Count)
     context(0, 0) = IIf(book.Date1904, 1, 0)
     context(0, 1) = IIf(ownSheets, 1, 0)
+    context(0, 2) = Say("en", "es")
     For i = 1 To sent.Count
         If TypeName(sent(i)) = "Range" Then
             If sent(i).Areas.Count > 1 Then Exit Function
@@ -51,7 +52,8 @@ Private Function Formula(functionName As String, fixed As Variant, given As Vari
 failed:
     callingPython = False
     If functionName = "HYBRID_CHECK" Then
-        Formula = Array("Error", Left$("Python did not answer. Run: hybridstor addin doctor. " & Err.Description, 255))
+        cause = Err.Description ' which Say would clear
+        Formula = Array("Error", Left$(Say("Python did not answer. Run: hybridstor addin doctor.") & " " & cause, 255))
     End If
 End Function
 

@@ -4,14 +4,14 @@ Public Sub HybridstorPress(control As IRibbonControl)
     #If Mac Then
         ' xlwings puts the name on a shell's command line.
         If ActiveWorkbook.Name Like "*[$`""\|]*" Then
-            MsgBox Say("Save the workbook under a name without: ", "Guarde el libro con un nombre sin: ") & "$ ` "" \ |"
+            MsgBox Say("Save the workbook under a name without:") & " $ ` "" \ |"
             Exit Sub
         End If
     #End If
     calculating = Application.Calculation
     events = Application.EnableEvents
     alerts = Application.DisplayAlerts
-    Application.StatusBar = "hybridstor: " & Say("Starting", "Iniciando")
+    Application.StatusBar = "hybridstor: " & Say("Starting")
     On Error GoTo failed
     RunPython "from hybridstor.excel.macros import press; press('" & control.ID & "', '" & Say("en", "es") & "', " _
         & IIf(ActiveWorkbook.Date1904, "1", "0") & ")"
@@ -27,7 +27,7 @@ restore:
     #End If
     Exit Sub
 failed:
-    MsgBox Err.Description & vbNewLine & Say("Run: ", "Ejecute: ") & "hybridstor addin doctor", vbCritical, "hybridstor"
+    MsgBox Err.Description & vbNewLine & Say("Run: hybridstor addin doctor"), vbCritical, "hybridstor"
     Resume restore
 End Sub
 

@@ -15,6 +15,7 @@ Public Function HybridstorCalledByCell() As Boolean
     If Not callingPython Then HybridstorCalledByCell = (TypeName(Application.Caller) = "Range")
 End Function
 
+' Building gives each call that has only its English the Spanish too, from the catalogue.
 Private Function Say(english As String, spanish As String) As String
     Dim isSpanish As Boolean, languages As Object
     On Error Resume Next

@@ -3,7 +3,7 @@
 Private Function Formula(functionName As String, fixed As Variant, given As Variant, takesProject As Boolean) As Variant
     Dim files As Object, stream As Object, request As String, path As String, i As Long
     On Error GoTo failed
-    request = functionName
+    request = functionName & Chr(29) & Say("en", "es")
     For i = 0 To UBound(fixed)
         request = request & Chr(28) & Packed(fixed(i))
     Next i
@@ -24,10 +24,20 @@ Private Function Formula(functionName As String, fixed As Variant, given As Vari
     Exit Function
 failed:
     If functionName = "HYBRID_CHECK" Then
-        Formula = "Error: Python did not answer. Run: hybridstor addin doctor --host libreoffice"
+        Formula = "Error: " & Say("Python did not answer. Run: hybridstor addin doctor --host libreoffice")
     Else
         Formula = Answer(HybridstorFolder() & "/no.answer")
     End If
+End Function
+
+' Building gives each call that has only its English the Spanish too, from the catalogue.
+Private Function Say(english As String, spanish As String) As String
+    Dim node As New com.sun.star.beans.PropertyValue, provider As Object, settings As Object
+    node.Name = "nodepath"
+    node.Value = "/org.openoffice.Setup/L10N"
+    Set provider = CreateUnoService("com.sun.star.configuration.ConfigurationProvider")
+    Set settings = provider.createInstanceWithArguments("com.sun.star.configuration.ConfigurationAccess", Array(node))
+    Say = IIf(Left(settings.getByName("ooLocale"), 2) = "es", spanish, english)
 End Function
 
 Private Sub Forget(path As String)

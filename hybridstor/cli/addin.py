@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from hybridstor.cli.feedback import FAILED, reporting
+from hybridstor.language import msg
 
 addin = typer.Typer(no_args_is_help=True, help="Put the worksheet functions and the ribbon into your spreadsheet.")
 
@@ -32,10 +33,10 @@ def build(out: Annotated[Path, typer.Option(metavar="FILE", help="The add-in.")]
     from hybridstor.excel.addin.xlam import build_xlam
     from hybridstor.writing.files import check_target, save
 
-    with reporting():
+    with reporting() as terminal:
         check_target(out, may_replace_results=True, suffix=".xlam")
         save(out, build_xlam())
-    typer.echo(f"Wrote {out}")
+    terminal.wrote(out)
 
 
 @addin.command()
@@ -43,18 +44,19 @@ def install(host: Host = HostName.excel) -> None:
     """Install the add-in for this user. Close the spreadsheet program first."""
     from hybridstor.studies.shared.known_case import solve_known_case
 
-    with reporting():
+    with reporting() as terminal:
         path = _installer(host).install()
-        typer.echo("Compiling the solver, so that the first formula is quick...")
+        terminal.say(msg("Compiling the solver, so that the first formula is quick..."))
         solve_known_case()
-    typer.echo(f"Installed {path}\nRestart {_installer(host).NAME} to use it.")
+    terminal.say(msg("Installed {path}\nRestart {program} to use it.", path=path, program=_installer(host).NAME))
 
 
 @addin.command()
 def uninstall(host: Host = HostName.excel) -> None:
     """Remove the add-in. Workbooks are left alone."""
-    with reporting():
-        typer.echo("Removed the add-in." if _installer(host).uninstall() else "The add-in was not installed.")
+    with reporting() as terminal:
+        was_installed = _installer(host).uninstall()
+    terminal.say(msg("Removed the add-in.") if was_installed else msg("The add-in was not installed."))
 
 
 @addin.command()
@@ -62,8 +64,8 @@ def doctor(host: Host = HostName.excel) -> None:
     """Test each link from Python to a cell, and say how to mend the first that fails."""
     from hybridstor.excel.addin.doctor import examine
 
-    with reporting(), closing(_installer(host).links()) as links:
+    with reporting() as terminal, closing(_installer(host).links()) as links:
         for holds, report in examine(links):
-            typer.echo(report)
+            terminal.say(report)
             if not holds:
                 raise typer.Exit(FAILED)

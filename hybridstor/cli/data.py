@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from hybridstor.cli.feedback import progress_bar, reporting, warn
+from hybridstor.cli.feedback import reporting
+from hybridstor.language import Message, msg
 
 download = typer.Typer(no_args_is_help=True, help="Fetch a year of prices or of a site's sunshine.")
 Year = Annotated[int, typer.Option(help="The calendar year.")]
@@ -28,16 +29,16 @@ def show_series(
     from hybridstor.reading.series.choice import Files
     from hybridstor.writing.render.series_text import series_csv
 
-    notes: list[str] = []
-    with reporting():
+    notes: list[Message] = []
+    with reporting() as terminal:
         options = Options(str(Entry("site.timezone", timezone, "--timezone").value()), "spain", fill_gaps, column)
         found = Files(files, notes)
         chosen = found.chosen(None, options)
         series = assemble(chosen[0].name, chosen, found.source, options, notes, as_is=True)
-    typer.echo(series.describe(options.timezone), err=True)
+    terminal.say(series.describe(options.timezone), err=True)
     if others := [name for name in found.names if name != chosen[0].name]:
-        typer.echo(f"With --column, it also gives: {', '.join(others)}.", err=True)
-    warn(notes)
+        terminal.say(msg("With --column, it also gives: {names}.", names=", ".join(others)), err=True)
+    terminal.warn(notes)
     typer.echo(series_csv(series), nl=False)
 
 
@@ -53,15 +54,16 @@ def omie(
     from hybridstor.writing.files import check_target, save
     from hybridstor.writing.render.series_text import series_csv
 
-    notes: list[str] = []
-    with reporting():
+    notes: list[Message] = []
+    with reporting() as terminal:
         check_target(out, may_replace_results=False, suffix=".csv")
         options = Options(zone=str(Entry("market.zone", zone, "--zone").value()))
-        with progress_bar("Downloading") as progress:
+        with terminal.progress_bar(msg("Downloading")) as progress:
             series = Files(omie_year(year, progress, url), notes).series("price", options, notes)
         save(out, series_csv(series, f"OMIE price {options.zone.title()} (EUR/MWh)").encode())
-    warn(notes)
-    typer.echo(f"{series.describe(options.timezone)}\nWrote {out}")
+    terminal.warn(notes)
+    terminal.say(series.describe(options.timezone))
+    terminal.wrote(out)
 
 
 @download.command()
@@ -78,10 +80,11 @@ def pvgis(
     from hybridstor.reading.series.choice import Files
     from hybridstor.writing.files import check_target, save
 
-    with reporting():
+    with reporting() as terminal:
         check_target(out, may_replace_results=False, suffix=".csv")
-        with progress_bar("Downloading"):
+        with terminal.progress_bar(msg("Downloading")):
             path = pvgis_year(latitude, longitude, year, url)
         series = Files([path], []).series("pv", Options(), [])
         save(out, path.read_bytes())
-    typer.echo(f"{series.describe('UTC')}\nWrote {out}")
+    terminal.say(series.describe("UTC"))
+    terminal.wrote(out)

@@ -1,53 +1,73 @@
-"""How every command shows warnings, progress and failure."""
+"""How every command shows its results, warnings, progress and failure."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from hybridstor.model.errors import DownloadError, InputError, SolverError
+from hybridstor.language import Text, at, msg, system_voice
+from hybridstor.model.errors import Failure, InputError
 
 if TYPE_CHECKING:
+    from hybridstor.model.project.project import Project
     from hybridstor.studies.shared.workers import Workers
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
-def warn(warnings: list[str]) -> None:
-    for warning in warnings:
-        typer.echo(f"Warning: {warning}", err=True)
+class Terminal:
+    """Its `voice` is the system's, until a command has read a workbook and gives it that one's."""
+
+    def __init__(self) -> None:
+        self.voice = system_voice()
+
+    def say(self, text: Text, *, err: bool = False) -> None:
+        typer.echo(self.voice.say(text), err=err)
+
+    def warn(self, warnings: Iterable[Text]) -> None:
+        for warning in warnings:
+            self.say(msg("Warning: {warning}", warning=warning), err=True)
+
+    def describe(self, project: "Project", names: Iterable[str]) -> None:
+        for name in names:
+            if name in project.series:
+                self.say(at(name, project.series[name].describe(project.site.timezone)))
+
+    def wrote(self, path: Path | None) -> None:
+        self.say(msg("Wrote {path}", path=path))
+
+    @contextmanager
+    def progress_bar(self, doing: Text) -> Iterator[Callable[[int, int], None]]:
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+            task = bar.add_task(self.voice.say(doing), total=None)
+            yield lambda done, total: bar.update(task, completed=done, total=total)
+
+    @contextmanager
+    def working(self, scheduler: str | None, doing: Text | None = None) -> Iterator["Workers"]:
+        from hybridstor.studies.shared.workers import Workers, stop_helpers
+
+        with self.progress_bar(doing or msg("Solving")) as progress:
+            try:
+                yield Workers(progress, scheduler)
+            finally:
+                stop_helpers()
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting() -> Iterator[Terminal]:
+    terminal = Terminal()
     try:
-        yield
-    except (InputError, SolverError, DownloadError) as error:
-        typer.echo(str(error), err=True)
-        raise typer.Exit(BAD_INPUT if isinstance(error, InputError) else FAILED) from None
+        yield terminal
+    except Failure as failure:
+        failure.voice = failure.voice or terminal.voice
+        typer.echo(str(failure), err=True)
+        raise typer.Exit(BAD_INPUT if isinstance(failure, InputError) else FAILED) from None
     except KeyboardInterrupt:
-        typer.echo("Cancelled. No file was changed.", err=True)
+        terminal.say(msg("Cancelled. No file was changed."), err=True)
         raise typer.Exit(INTERRUPTED) from None
-
-
-@contextmanager
-def progress_bar(doing: str) -> Iterator[Callable[[int, int], None]]:
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task(doing, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def working(scheduler: str | None, doing: str = "Solving") -> Iterator["Workers"]:
-    from hybridstor.studies.shared.workers import Workers, stop_helpers
-
-    with progress_bar(doing) as progress:
-        try:
-            yield Workers(progress, scheduler)
-        finally:
-            stop_helpers()

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from hybridstor.cli.feedback import reporting, warn, working
-from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of
+from hybridstor.cli.feedback import reporting
+from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of, file_option
+from hybridstor.language import at, msg, system_voice
 from hybridstor.model.errors import InputError, Problems
 
 
@@ -30,30 +31,28 @@ def new(
     from hybridstor.writing.files import check_target, save
     from hybridstor.writing.inputs.templates import input_workbook, template_project
 
-    with reporting():
+    with reporting() as terminal:
+        terminal.voice = system_voice(language)
         problems = Problems()
         with problems.gathering():
             check_target(book, may_replace_results=False)
         with problems.gathering():
             changes = changes_of(settings, series, problems)
             project = apply_changes(template_project(template, preset, language.lower()), changes)
+            terminal.voice = project.voice
         problems.raise_any()
         save(book, input_workbook(project))
-    for name in changes.series:
-        typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
-    warn(list(project.notes))
-    typer.echo(f"Wrote {book}")
+    terminal.describe(project, changes.series)
+    terminal.warn(project.notes)
+    terminal.wrote(book)
 
 
 def report(
     book: Annotated[Path, typer.Argument(help="The input workbook.")],
     template: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Your .xlsx with placeholders, or memo_en or memo_es. By default, the memo."),
+        Path | None, file_option("Your .xlsx with placeholders, or memo_en or memo_es. By default, the memo.")
     ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="An .xlsx or a .pdf. By default, BOOK_report.xlsx.")
-    ] = None,
+    out: Annotated[Path | None, file_option("An .xlsx or a .pdf. By default, BOOK_report.xlsx.")] = None,
     settings: Settings = None,
     series: SeriesFiles = None,
     scheduler: Scheduler = None,
@@ -65,32 +64,32 @@ def report(
     from hybridstor.writing.render.pdf import pdf_maker
 
     target = out or book.parent / f"{book.stem}_report.xlsx"
-    with reporting():
-        changes = changes_of(settings, series, problems := Problems())
+    suffix = target.suffix.lower()
+    with reporting() as terminal:
+        problems = Problems()
+        changes = changes_of(settings, series, problems)
         with problems.gathering():
-            is_pdf, inputs = target.suffix.lower() == ".pdf", [book, template or book]
-            if target.suffix.lower() not in (".xlsx", ".pdf"):
-                raise InputError(f"{target}: the name must end in .xlsx or .pdf.")
-            check_target(target, may_replace_results=True, inputs=inputs, suffix=".pdf" if is_pdf else ".xlsx")
-            to_pdf = pdf_maker(target) if is_pdf else None
+            if suffix not in (".xlsx", ".pdf"):
+                raise InputError(at(target, "the name must end in .xlsx or .pdf."))
+            check_target(target, may_replace_results=True, inputs=[book, template or book], suffix=suffix)
+            to_pdf = pdf_maker(target) if suffix == ".pdf" else None
         with problems.gathering():
             project = read_book(book, changes)
+            terminal.voice = project.voice
             form = Report(template or Path(f"memo_{project.workbook.language}"))
         problems.raise_any()
-        with working(scheduler) as workers:
+        with terminal.working(scheduler) as workers:
             content, warnings = form.filled(project, book.name, workers)
         save(target, to_pdf(content, form.language(project)) if to_pdf else content)
-    warn(warnings)
-    typer.echo(f"Wrote {target}")
+    terminal.warn(warnings)
+    terminal.wrote(target)
 
 
 def train(
     book: Annotated[Path, typer.Argument(help="The input workbook.")],
     settings: Settings = None,
     series: SeriesFiles = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="The .safetensors file. By default, firm.weights_file.")
-    ] = None,
+    out: Annotated[Path | None, file_option("The .safetensors file. By default, firm.weights_file.")] = None,
 ) -> None:
     """Train the firm study's forecasting network on a workbook's PV series."""
     from hybridstor.reading.forecast_files import ForecastFiles
@@ -99,19 +98,18 @@ def train(
     from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
     from hybridstor.writing.render.weights import weights_content
 
-    with reporting():
-        changes = changes_of(settings, series, problems := Problems()).for_study("firm")
+    with reporting() as terminal:
+        problems = Problems()
+        with problems.gathering():
+            project = read_book(book, changes_of(settings, series, problems).for_study("firm"))
+            terminal.voice = project.voice
         problems.raise_any()
-        project = read_book(book, changes)
-        check_target(
-            target := out or ForecastFiles(book.parent).weights_path(project),
-            may_replace_results=True,
-            suffix=WEIGHTS_SUFFIX,
-        )
-        with working(None, "Training") as workers:
+        target = out or ForecastFiles(book.parent).weights_path(project)
+        check_target(target, may_replace_results=True, suffix=WEIGHTS_SUFFIX)
+        with terminal.working(None, msg("Training")) as workers:
             weights = Forecasts(project).train(workers)
         save(target, weights_content(weights))
-    typer.echo(
-        f"{weights.facts['epochs']} epochs. Cross-entropy on the weeks held out: {weights.facts['cross_entropy']:.3f}"
+    terminal.say(msg("{epochs} epochs. Cross-entropy on the weeks held out: {cross_entropy:.3f}", **weights.facts))
+    terminal.say(
+        msg("Wrote {path}. To use it, name it in firm.weights_file and set firm.source to network.", path=target)
     )
-    typer.echo(f"Wrote {target}. To use it, name it in firm.weights_file and set firm.source to network.")

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import Problems
 
 if TYPE_CHECKING:
@@ -25,20 +26,24 @@ Scheduler = Annotated[
 ]
 
 
+def file_option(help: str) -> object:
+    return typer.Option(metavar="FILE", help=help)
+
+
 def changes_of(settings: list[str] | None, series: list[str] | None, problems: Problems) -> "Changes":
     from hybridstor.reading.entries import Entry
     from hybridstor.reading.project import Changes
 
     files: dict[str, list[Path]] = {}
-    for name, file in pairs("--series", "NAME=FILE", series, problems):
+    for name, file in pairs("--series", msg("NAME=FILE"), series, problems):
         files.setdefault(name, []).append(Path(file).expanduser())
-    return Changes([Entry(*pair, "--set") for pair in pairs("--set", "KEY=VALUE", settings, problems)], files)
+    return Changes([Entry(*pair, "--set") for pair in pairs("--set", msg("KEY=VALUE"), settings, problems)], files)
 
 
-def pairs(flag: str, form: str, texts: list[str] | None, problems: Problems) -> Iterator[tuple[str, str]]:
+def pairs(flag: str, form: Message, texts: list[str] | None, problems: Problems) -> Iterator[tuple[str, str]]:
     for text in texts or ():
         name, equals, value = text.partition("=")
         if equals:
             yield name.strip().lower(), value
         else:
-            problems.add(f'{flag}: "{text}" is not {form}.')
+            problems.add(at(flag, '"{text}" is not {form}.', text=text, form=form))

@@ -5,21 +5,28 @@ import io
 import pickle
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 from cachetools import LRUCache
 
+from hybridstor.language import Message, Voice, msg, system_voice
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.project import Project
-from hybridstor.reading.arguments import split_arguments
+from hybridstor.reading.arguments import as_grid, single_value, split_arguments
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.project import Changes, read_inputs, read_project, require_sheets
+from hybridstor.reading.voice import stated_voice
 from hybridstor.studies import run_study
 from hybridstor.studies.shared.results import Results
 
 CACHE_BYTES = 64 * 2**20  # for answers, and as much again for ranges
 _OVERHEAD_BYTES = 20_000  # figures, warnings and pandas' own objects
+_NO_RANGES = msg(
+    "Give the ranges, as in HYBRID_IRR(Site, Components, Finance, Prices, Resource). Only Excel can tell a formula "
+    "without them which workbook it is in."
+)
 
 
 def _bytes_of(results: Results) -> int:
@@ -55,40 +62,49 @@ class Host:
 
     dates_from_1904: bool = False
     own_sheets: bool = False
-    refusal: str = ""
+    refusal: Message | None = None
+    voice: Voice = field(default_factory=system_voice)
+
+
+def _apart(arguments: Sequence[object]) -> tuple[Host, list[object]]:
+    host = next((argument for argument in arguments if isinstance(argument, Host)), Host())
+    return host, [argument for argument in arguments if argument is not host]
+
+
+def voice_of(arguments: Sequence[object]) -> Voice:
+    """The one that a formula's ranges or overrides state, whatever else is wrong with them, or else its host's."""
+    host, given = _apart(arguments)
+    neighbours = pairwise(map(single_value, given))
+    overrides = [Entry(key, value, "") for key, value in neighbours if isinstance(key, str)]
+    grids = [replace(as_grid(argument, ""), is_range=True) for argument in given]
+    return stated_voice(grids, overrides, host.voice.language) or host.voice
 
 
 def without_host(arguments: Sequence[object]) -> list[object]:
     """What the user typed: Excel adds its workbook's sheets at the end of a formula that has no ranges."""
-    has_own = any(isinstance(argument, Host) and argument.own_sheets for argument in arguments)
-    given = [argument for argument in arguments if not isinstance(argument, Host)]
-    while has_own and isinstance(given[-1], Grid) and len(given[-1].rows) > 1:
+    host, given = _apart(arguments)
+    while host.own_sheets and isinstance(given[-1], Grid) and len(given[-1].rows) > 1:
         given.pop()
     return given
 
 
 class Call:
     def __init__(self, arguments: Sequence[object], first_number: int = 1) -> None:
-        self.host = next((argument for argument in arguments if isinstance(argument, Host)), Host())
+        self.host, given = _apart(arguments)
         if self.host.refusal:
             raise InputError(self.host.refusal)
-        given = [argument for argument in arguments if not isinstance(argument, Host)]
         grids, self.overrides = split_arguments(given, first_number)
         grids = [replace(grid, dates_from_1904=self.host.dates_from_1904) for grid in grids]
         self._digests = [_digest((grid.name, grid.origin, grid.dates_from_1904, grid.rows)) for grid in grids]
         self.grids = list(map(_seen_before, self._digests, grids))
         if self.host.own_sheets:
-            require_sheets("This workbook", self.grids)
+            require_sheets(msg("This workbook"), self.grids)
         elif not grids:
-            raise InputError(
-                "Give the ranges, as in HYBRID_IRR(Site, Components, Finance, Prices, Resource). Only Excel can tell a "
-                "formula without them which workbook it is in."
-            )
+            raise InputError(_NO_RANGES)
 
     def project(self, study: str, overrides: Sequence[Entry] | None = None) -> Project:
-        return read_project(
-            self.grids, Changes(self.overrides if overrides is None else overrides).for_study(study), to_run=True
-        )
+        changes = Changes(self.overrides if overrides is None else overrides)
+        return read_project(self.grids, changes.for_study(study), to_run=True)
 
     def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
         """A study's results, without its longest tables, which would crowd other answers out of memory."""
@@ -110,6 +126,7 @@ class Call:
         return work() if reads_files else self.remembered((name, varied), work)
 
     def remembered(self, question: object, work: Callable[[], Results]) -> Results:
+        """An answer holds messages, which are put into words afresh for each call."""
         key = _digest((question, self.overrides, self._digests))
         with _lock:
             results = _answers.get(key)

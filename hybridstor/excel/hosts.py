@@ -25,7 +25,7 @@ Answer = list[list[float | str | CellError]]
 def evaluate(name: str, arguments: Sequence[object], host: Host) -> Answer:
     function = FUNCTIONS[name]
     try:
-        answer = function.work(*arguments, *[host] * function.takes_project)
+        answer = function.work(*arguments, host) if function.takes_project else function.work(*arguments)
     except UndefinedError:
         return [[CellError.NUM]]
     except Exception as error:

@@ -1,15 +1,17 @@
 """Brings series and tax presets into the open workbook, with the user's consent."""
 
-from collections.abc import Collection, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from hybridstor import download
 from hybridstor.excel.press import Press
-from hybridstor.excel.registry import Words
+from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.project.declare import as_text
+from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import INPUT_SHEETS
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.reading.entries import table_entries
@@ -17,74 +19,82 @@ from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.project import read_inputs
 from hybridstor.reading.series.choice import Files, find_candidates
 from hybridstor.reading.series.tables import find_columns
-from hybridstor.writing.inputs.presets import Template
+from hybridstor.writing.inputs.presets import PRESETS
 from hybridstor.writing.render.open_series import Slot, write_series
 
-_ASK = Words(
-    "Put this in the workbook? It replaces any series of the same name, and cannot be undone.",
-    "¿Ponerlo en el libro? Sustituye a la serie del mismo nombre, y no se puede deshacer.",
-)
+_ASK = msg("Put this in the workbook? It replaces any series of the same name, and cannot be undone.")
+_OUTPUTS = ("price", "pv", "wind", "load", *BAND, *HISTORIES, "price_forecast")
 _PVGIS_LAST_YEAR = 2023  # of its version 5.3; only the year first offered
 
 
-def download_into(pressed: Press) -> str | None:
+def download_into(pressed: Press) -> None:
     project, _ = read_inputs(pressed.sheets())
-    site, is_omie = project.site, pressed.choice == "omie"
+    site = project.site
+    is_omie = pressed.choice == "omie"
     if not is_omie and (site.latitude is None or site.longitude is None):
-        raise InputError(f"{project.where('site.latitude')}: fill in the site's latitude and longitude first.")
+        raise InputError(at(project.where("site.latitude"), "fill in the site's latitude and longitude first."))
     offered = date.today().year - 1 if is_omie else _PVGIS_LAST_YEAR
-    year = pressed.book.app.macro("HybridstorAsk")(pressed.say(Words("Which year?", "¿Qué año?")), str(offered))
+    year = pressed.book.app.macro("HybridstorAsk")(pressed.voice.say(msg("Which year?")), str(offered))
     if not year:
-        return None
+        return
     if not str(year).strip().isdecimal():
-        raise InputError(f'"{year}" is not a year.')
-    words = Words("Downloading", "Descargando")
-    pressed.status(words)
+        raise InputError(msg('"{text}" is not a year.', text=year))
+    pressed.status(msg("Downloading"))
     if is_omie:
-        return import_into(pressed, download.omie_year(int(year), pressed.progress(words)))
-    return import_into(pressed, [download.pvgis_year(site.latitude or 0, site.longitude or 0, int(year))])
+        import_into(pressed, download.omie_year(int(year), pressed.progress(msg("Downloading"))))
+    else:
+        import_into(pressed, [download.pvgis_year(site.latitude or 0, site.longitude or 0, int(year))])
 
 
-def import_into(pressed: Press, paths: Sequence[Path]) -> str | None:
-    grids, notes = pressed.sheets(), list[str]()
-    (project, options), files = read_inputs(grids), Files(paths, notes)
-    series = {name: files.series(name, options, notes) for name in _wanted(files)}
-    slots, added = {}, dict.fromkeys((kind.sheet for kind in SERIES.values()), 0)
-    for name in series:
+def import_into(pressed: Press, downloaded: Sequence[Path] = ()) -> None:
+    paths = downloaded or pressed.pick_files()
+    if not paths:
+        return
+    grids = pressed.sheets()
+    project, options = read_inputs(grids)
+    notes: list[Message] = []
+    files = Files(paths, notes)
+    found = {name: files.series(name, options, notes) for name in _wanted(files)}
+    slots = dict(_slots(pressed.book, grids, found))
+    descriptions = [at(name, series.describe(project.site.timezone)) for name, series in found.items()]
+    if pressed.agrees(joined([*descriptions, *notes, _ASK], "\n\n")):
+        for name, series in found.items():
+            write_series(slots[name], name, series, project.site.timezone)
+        for grid in grids:
+            _relabel(pressed, grid, found, files.source)
+
+
+def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator[tuple[str, Slot]]:
+    """Where each series goes: over its own columns, or else in new ones to the right of its sheet's."""
+    added = Counter[str]()
+    for name in names:
         sheet = SERIES[name].sheet
-        if not (grid := next((grid for grid in grids if plain(grid.name) == plain(sheet)), None)):
-            raise InputError(f"{pressed.book.name}: there is no sheet named {sheet}. Add one.")
-        row, column, rows = _own_columns(grid, name) or (3 - grid.origin[0], grid.width + 1 + 3 * added[sheet], 1)
-        added[sheet] += rows == 1 and column > grid.width
-        slots[name] = Slot(pressed.book.sheets[grid.name], row + grid.origin[0], column + grid.origin[1], rows)
-    report = [f"{name}: {one.describe(project.site.timezone)}" for name, one in series.items()]
-    if pressed.book.app.alert("\n\n".join([*report, *notes, pressed.say(_ASK)]), "hybridstor", "yes_no") != "yes":
-        return None
-    for name, one in series.items():
-        write_series(slots[name], name, one, project.site.timezone)
-    for grid in grids:
-        _relabel(pressed.book.sheets[grid.name], grid, series, files.source)
-    return None
+        grid = next((grid for grid in grids if plain(grid.name) == plain(sheet)), None)
+        if not grid:
+            raise InputError(at(book.name, "there is no sheet named {sheet}. Add one.", sheet=sheet))
+        own = _own_columns(grid, name)
+        row, column, rows = own or (3 - grid.origin[0], grid.width + 1 + 3 * added[sheet], 1)
+        if not own:
+            added[sheet] += 1
+        yield name, Slot(book.sheets[grid.name], row + grid.origin[0], column + grid.origin[1], rows)
 
 
-def _relabel(page: Any, grid: Grid, names: Collection[str], source: str) -> None:
+def _relabel(pressed: Press, grid: Grid, names: Collection[str], source: Text) -> None:
     """A template says beside each series where it came from."""
     for (row, column), word in grid.words.items():
         name, _, origin = word.partition(": ")
         if name in names and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
-            page.range((row + grid.origin[0] + 1, column + grid.origin[1] + 1)).value = f"'{name}: from {source}."
+            cell = pressed.book.sheets[grid.name].range((row + grid.origin[0] + 1, column + grid.origin[1] + 1))
+            cell.value = "'" + pressed.voice.say(at(name, "from {source}.", source=source))
 
 
 def _wanted(files: Files) -> list[str]:
     """A weather file has many series. Its output is taken if it has one, and else all of them."""
     if not files.names:
         raise InputError(
-            f'{files.source}: its header does not say what it holds. Head the column "price", "pv" or "wind".'
+            at(files.source, 'its header does not say what it holds. Head the column "price", "pv" or "wind".')
         )
-    outputs = [
-        name for name in files.names if name in ("price", "pv", "wind", "load", *BAND, *HISTORIES, "price_forecast")
-    ]
-    return outputs or files.names
+    return [name for name in files.names if name in _OUTPUTS] or files.names
 
 
 def _own_columns(grid: Grid, name: str) -> tuple[int, int, int] | None:
@@ -96,27 +106,32 @@ def _own_columns(grid: Grid, name: str) -> tuple[int, int, int] | None:
             return table.first_row - 1, column - 1, len(grid.rows) - table.first_row + 1
     for candidate in find_candidates(grid):
         if candidate.name == name and not candidate.is_empty:
-            raise InputError(
-                f"{candidate.place}: this {name} series is in a layout of your own. Delete it, and import again."
-            )
+            cause = msg("this {name} series is in a layout of your own. Delete it, and import again.", name=name)
+            raise InputError(at(candidate.place, cause))
     return None
 
 
-def preset_into(pressed: Press, preset: Template) -> str | None:
+def preset_into(pressed: Press) -> None:
+    preset = PRESETS[pressed.choice]
     writes = {}
     for grid in pressed.sheets(INPUT_SHEETS):
-        for entry in (entry for entry in table_entries(grid, Problems(), []) if plain(entry.key) in preset.values):
-            value, held = preset.values[plain(entry.key)], entry.raw if isinstance(entry.raw, list) else [entry.raw]
-            cells: list[object] = list(value) if isinstance(value, tuple) else [value]
-            cells += [None] * (sum(not is_blank(cell) for cell in held) - len(cells))
-            writes[plain(entry.key)] = grid.name, entry.place.rpartition("!")[2], [[cell] for cell in cells]
+        for entry in table_entries(grid, Problems(), []):
+            if (key := plain(entry.key)) in preset.values:
+                address = str(entry.place).rpartition("!")[2]
+                writes[key] = pressed.book.sheets[grid.name].range(address), _covering(entry.raw, preset.values[key])
     if missing := preset.values.keys() - writes.keys():
-        raise InputError(f"{pressed.book.name}: there is no cell for {min(missing)}. Copy it back from a new template.")
-    lines = (
-        f"{key}: {as_text(value) or '-'}  {preset.sources.get(key, '')}".strip() for key, value in preset.values.items()
-    )
-    question = Words("Replace these inputs? It cannot be undone.", "¿Sustituir estos datos? No se puede deshacer.")
-    if pressed.book.app.alert("\n".join([*lines, "", pressed.say(question)]), "hybridstor", "yes_no") == "yes":
-        for sheet, address, rows in writes.values():
-            pressed.book.sheets[sheet].range(address).value = rows
-    return None
+        cause = msg("there is no cell for {key}. Copy it back from a new template.", key=min(missing))
+        raise InputError(at(pressed.book.name, cause))
+    lines = [
+        at(key, joined([as_text(value) or "-", preset.sources.get(key)], "  ")) for key, value in preset.values.items()
+    ]
+    if pressed.agrees(joined([joined(lines, "\n"), msg("Replace these inputs? It cannot be undone.")], "\n\n")):
+        for first_cell, rows in writes.values():
+            first_cell.value = rows
+
+
+def _covering(held: object, value: Value) -> list[list[object]]:
+    """A value as a column, with empty cells below it for the rest of a longer one that is `held` there now."""
+    cells = value if isinstance(value, tuple) else (value,)
+    filled = sum(not is_blank(cell) for cell in held) if isinstance(held, list) else 1
+    return [[cell] for cell, _ in zip_longest(cells, range(filled))]

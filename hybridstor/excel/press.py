@@ -8,16 +8,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hybridstor.excel.registry import Words
+from hybridstor.language import ENGLISH, Message, Voice, msg
 from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
 from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.reading.voice import stated_voice
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.files import save
 
-SOLVING = Words("Solving", "Calculando")
-_READING = Words("Reading the inputs", "Leyendo los datos")
+SOLVING = msg("Solving")
 
 
 def is_escape_held() -> bool:
@@ -30,25 +30,28 @@ def is_escape_held() -> bool:
     return False
 
 
-@dataclass(frozen=True)
+@dataclass
 class Press:
-    """One press of a button. `book` is an xlwings Book, and `choice` the item picked from a menu."""
+    """One press of a button. `book` is an xlwings Book, and `choice` the item picked from a menu.
+
+    `voice` is Excel's until the workbook has been read, and then the workbook's.
+    """
 
     book: Any
-    language: str = "en"
+    voice: Voice = ENGLISH
     dates_from_1904: bool = False
     choice: str = ""
 
-    def say(self, words: Words) -> str:
-        return words.of(self.language)
+    def agrees(self, question: Message) -> bool:
+        return bool(self.book.app.alert(self.voice.say(question), "hybridstor", "yes_no") == "yes")
 
-    def status(self, words: Words, detail: str = "") -> None:
-        self.book.app.status_bar = f"hybridstor: {self.say(words)} {detail}".strip()
+    def status(self, doing: Message, detail: str = "") -> None:
+        self.book.app.status_bar = f"hybridstor: {self.voice.say(doing)} {detail}".strip()
 
-    def progress(self, words: Words) -> Callable[[int, int], None]:
+    def progress(self, doing: Message) -> Callable[[int, int], None]:
         def show(done: int, total: int) -> None:
             if 20 * done // total > 20 * (done - 1) // total:  # each call to Excel takes milliseconds
-                self.status(words, f"{done / total:.0%}")
+                self.status(doing, f"{done / total:.0%}")
 
         return show
 
@@ -64,9 +67,10 @@ class Press:
         return Workers(progress)
 
     def sheets(self, names: Collection[str] = PROJECT_SHEETS) -> list[Grid]:
-        self.status(_READING)
+        self.status(msg("Reading the inputs"))
         self.book.app.calculate()  # under manual calculation, an input's formula may be out of date
         grids = read_open_sheets(self.book, names, self.dates_from_1904)
+        self.voice = stated_voice(grids, [], self.voice.language) or self.voice
         require_sheets(self.book.name, grids)
         return grids
 

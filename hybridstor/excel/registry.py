@@ -2,32 +2,26 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, TypeVar
+from functools import wraps
+from typing import NamedTuple, TypeVar, cast
+
+from hybridstor.excel.calls import voice_of
+from hybridstor.language import Message, msg
+from hybridstor.model.errors import Failure
 
 Rows = list[list[float | str | None]]  # None is an undefined figure
 Work = TypeVar("Work", bound=Callable[..., float | Rows])
 
 
-class Words(NamedTuple):
-    en: str
-    es: str
-
-    def of(self, language: str) -> str:
-        return self.es if language == "es" else self.en
-
-
 class Argument(NamedTuple):
     name: str
-    help: Words
+    help: Message
     optional: bool = False
 
 
 PROJECT = Argument(
     "inputs",
-    Words(
-        "Ranges of inputs and series, then key, value pairs that replace inputs. With no ranges, this workbook's own.",
-        "Rangos de datos y series, y pares clave; valor que sustituyen datos. Sin rangos, los de este libro.",
-    ),
+    msg("Ranges of inputs and series, then key, value pairs that replace inputs. With no ranges, this workbook's own."),
 )
 
 
@@ -37,7 +31,7 @@ class Function:
 
     name: str
     work: Callable[..., float | Rows]
-    help: Words
+    help: Message
     arguments: tuple[Argument, ...]
     takes_project: bool
 
@@ -48,20 +42,37 @@ class Function:
     @property
     def signature(self) -> str:
         names = [f"[{argument.name}]" if argument.optional else argument.name for argument in self.arguments]
-        return f"{self.name}({', '.join(names + ['...'] * self.takes_project)})"
+        if self.takes_project:
+            names.append("...")
+        return f"{self.name}({', '.join(names)})"
 
 
 REGISTRY: dict[str, Function] = {}
 
 
 def worksheet_function(
-    en: str, es: str, arguments: Sequence[Argument] = (), *, takes_project: bool = True, alias: str = ""
+    help: str, arguments: Sequence[Argument] = (), *, takes_project: bool = True, alias: str = ""
 ) -> Callable[[Work], Work]:
     def register(work: Work) -> Work:
-        function = Function(work.__name__, work, Words(en, es), tuple(arguments), takes_project)
+        work = _speaking(work)
+        function = Function(work.__name__, work, Message(help), tuple(arguments), takes_project)
         REGISTRY[function.name] = function
         if alias:
             REGISTRY[alias] = replace(function, name=alias)
         return work
 
     return register
+
+
+def _speaking(work: Work) -> Work:
+    """A failure takes the voice of the arguments, which is looked for only then, since most calls need none."""
+
+    @wraps(work)
+    def call(*arguments: object, **named: object) -> float | Rows:
+        try:
+            return work(*arguments, **named)
+        except Failure as failure:
+            failure.voice = voice_of(arguments)
+            raise
+
+    return cast(Work, call)

@@ -1,77 +1,129 @@
-"""How a ribbon button is declared, and what happens around every press."""
+"""The ribbon's buttons, from left to right."""
 
-import itertools
-import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any
+from functools import partial
+from typing import NamedTuple
 
+from hybridstor.excel import actions, importing
+from hybridstor.excel.help_page import show_help
 from hybridstor.excel.press import Press
-from hybridstor.excel.registry import Words
-from hybridstor.model.errors import DownloadError, InputError, SolverError
-from hybridstor.studies.shared.workers import stop_helpers
+from hybridstor.language import Message, msg
+from hybridstor.writing.inputs.presets import PRESETS
+from hybridstor.writing.inputs.template_values import TEMPLATES
+from hybridstor.writing.results import sweep as sweep_sheets
 
-_MOST_CHARACTERS = 1500  # what a message box can show on a small screen
-_FAILED = Words("It could not be done:", "No se ha podido hacer:")
-_FAULT = Words(
-    "Something unexpected went wrong. If a cell is being edited, leave it and try again.",
-    "Ha ocurrido un error inesperado. Si está editando una celda, salga de ella y vuelva a intentarlo.",
-)
+Action = Callable[[Press], Message | None]
 
 
-Macro = Callable[[Press], str | None]
-
-
-@dataclass(frozen=True)
-class Button:
+class Button(NamedTuple):
     """`image` is one of Office's own icons. A button with `choices` is a menu of them."""
 
-    macro: Macro
-    label: Words
-    tip: Words
+    action: Action
+    label: Message
+    tip: Message
     image: str
-    choices: Mapping[str, Words]
+    choices: Mapping[str, Message]
 
 
-BUTTONS: dict[str, Button] = {}
+def _button(action: Action, label: str, tip: str, image: str, choices: Mapping[str, Message] | None = None) -> Button:
+    return Button(action, Message(label, context="button"), Message(tip), image, choices or {})
 
 
-def button(label: Words, tip: Words, image: str, choices: Mapping[str, Words] | None = None) -> Callable[..., Macro]:
-    def register(macro: Macro) -> Macro:
-        BUTTONS[macro.__name__] = Button(macro, label, tip, image, choices or {})
-        return macro
-
-    return register
+def _help(pressed: Press) -> None:
+    show_help(pressed.voice, [(button.label, button.tip) for button in BUTTONS.values()])
 
 
-def press(control: str, language: str, dates_from_1904: int, book: Any = None) -> None:
-    """`control` is a button's name, followed for a menu by a point and the choice."""
-    if book is None:
-        import xlwings
-
-        book = xlwings.Book.caller()
-    name, _, choice = control.partition(".")
-    pressed, mode = Press(book, language, bool(dates_from_1904), choice), "critical"
-    try:
-        message, mode = BUTTONS[name].macro(pressed), "info"
-    except (InputError, SolverError, DownloadError) as error:
-        message = f"{pressed.say(_FAILED)}\n{error}"
-    except KeyboardInterrupt:
-        message, mode = (
-            pressed.say(Words("Cancelled. Nothing was changed.", "Cancelado. No se ha cambiado nada.")),
-            "info",
-        )
-    except Exception:
-        message = f"{pressed.say(_FAULT)}\n{traceback.format_exc(limit=-2)}"
-    finally:
-        stop_helpers()
-        book.app.status_bar = False
-    if message:
-        book.app.alert(_shortened(message, pressed), "hybridstor", mode=mode)
-
-
-def _shortened(message: str, pressed: Press) -> str:
-    lines = message.splitlines()
-    shown = max(2, sum(length <= _MOST_CHARACTERS for length in itertools.accumulate(map(len, lines))))
-    more = pressed.say(Words("... and {} more.", "... y {} más.")).format(len(lines) - shown)
-    return "\n".join(lines[:shown] + [more] * (len(lines) > shown))
+BUTTONS: dict[str, Button] = {
+    "new": _button(
+        actions.new,
+        "New from template",
+        "Make a project workbook in your Documents folder.",
+        "FileNew",
+        {name: template.title for name, template in TEMPLATES.items()},
+    ),
+    "import_data": _button(
+        importing.import_into,
+        "Import data",
+        "Read prices or weather from files into the Prices and Resource sheets.",
+        "ImportTextFile",
+    ),
+    "download": _button(
+        importing.download_into,
+        "Download",
+        "Fetch a year from the internet, and import it.",
+        "GetExternalDataFromWeb",
+        {"omie": msg("Prices from OMIE"), "pvgis": msg("This site's sunshine from PVGIS")},
+    ),
+    "check": _button(actions.check, "Check inputs", "List every problem and warning. Nothing is changed.", "Spelling"),
+    "run": _button(
+        actions.run, "Run", "Write the dispatch, cash flow, IRR table and charts into this workbook.", "MacroPlay"
+    ),
+    "irr_table": _button(
+        partial(actions.run, shown=sweep_sheets.GRID_NAME),
+        "IRR table",
+        "Update the results and show the IRR for each battery power and duration.",
+        "ConditionalFormattingColorScalesGallery",
+    ),
+    "size": _button(
+        partial(actions.study, name="size"),
+        "Size",
+        "Find the best values of the inputs named under Sizing. Your inputs stay as they are.",
+        "WhatIfAnalysisMenu",
+    ),
+    "sensitivity": _button(
+        partial(actions.study, name="sensitivity"),
+        "Sensitivity",
+        "A tornado, the NPV by discount rate and price year, and the break-even CAPEX.",
+        "ChartTypeBarInsertGallery",
+    ),
+    "compare": _button(
+        partial(actions.study, name="compare"),
+        "Compare",
+        "Strategies side by side or, for a site with a load, kinds of storage.",
+        "ViewSideBySide",
+    ),
+    "risk": _button(
+        partial(actions.study, name="risk"),
+        "Risk",
+        "Value the project on many paths of price and weather. Hold Esc to cancel.",
+        "ChartTypeAreaInsertGallery",
+    ),
+    "firm": _button(
+        actions.firm,
+        "Firm size",
+        "The storage that keeps demand met with a stated confidence, from solar forecasts.",
+        "ChartTypeLineInsertGallery",
+        {"size": msg("Find the size"), "train": msg("Train the network")},
+    ),
+    "report": _button(
+        actions.report,
+        "Report",
+        "Fill a template, and save it in your Documents folder.",
+        "FilePrintPreview",
+        {
+            "memo_en": msg("Investment memo, in English"),
+            "memo_es": msg("Investment memo, in Spanish"),
+            "own": msg("From my own template"),
+        },
+    ),
+    "value_portfolio": _button(
+        actions.value_portfolio,
+        "Portfolio",
+        "Value several saved workbooks, and list them in a new one.",
+        "Consolidate",
+    ),
+    "preset": _button(
+        importing.preset_into,
+        "Tax preset",
+        "Fill in the tax inputs with a country's rules.",
+        "AccountingFormat",
+        {name: preset.title for name, preset in PRESETS.items()},
+    ),
+    "repair_links": _button(
+        actions.repair_links,
+        "Repair links",
+        "Point formulas that were saved on another computer at this computer's add-in.",
+        "FileLinksToFiles",
+    ),
+    "help": _button(_help, "Help", "The functions, buttons and inputs.", "Help"),
+}

@@ -7,6 +7,7 @@ import xlwings
 
 from hybridstor.excel.calls import Host
 from hybridstor.excel.hosts import FUNCTIONS, CellError, evaluate
+from hybridstor.language import system_voice
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import rows_of_raw
 
@@ -27,12 +28,14 @@ def _udf(name: str) -> Callable[..., object]:
 
 def _answer(name: str, context: list[list[Any]], values: tuple[object, ...]) -> list[list[object]]:
     """`context` has a row about the workbook, then the sheet, row and column of each value that is a range."""
-    (dates_from_1904, own_sheets, _), *places = context
+    (dates_from_1904, own_sheets, language), *places = context
     arguments = [
         Grid(sheet, rows, origin=(int(row) - 1, int(column) - 1)) if sheet else rows
         for rows, (sheet, row, column) in zip(map(rows_of_raw, values), places, strict=True)
     ]
-    answer = evaluate(name, arguments, Host(bool(dates_from_1904), bool(own_sheets)))
+    answer = evaluate(
+        name, arguments, Host(bool(dates_from_1904), bool(own_sheets), voice=system_voice(language or ""))
+    )
     return [[f"{ERROR_MARK}{cell.value}" if isinstance(cell, CellError) else cell for cell in row] for row in answer]
 
 

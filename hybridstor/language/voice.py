@@ -71,9 +71,12 @@ def _catalogue(language: str) -> NullTranslations:
     return GNUTranslations(compiled)
 
 
-def system_voice() -> Voice:
-    """For when there is no workbook to ask. The variables are gettext's, in its order; Windows seldom sets them."""
-    stated = (os.environ.get(name, "") for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"))
+def system_voice(preferred: str = "") -> Voice:
+    """For when there is no workbook to ask. `preferred` is a spreadsheet's own language, such as es or es-ES.
+
+    The variables are gettext's, in its order; Windows seldom sets them.
+    """
+    stated = (preferred, *(os.environ.get(name, "") for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG")))
     name = next(filter(None, stated), "")
     if not name and sys.platform == "win32":
         from ctypes import windll

@@ -20,6 +20,15 @@ Function HAS_RANGES(ParamArray inputs())
     given = inputs
     HAS_RANGES = IIf(HasRanges(given), "1", "0")
 End Function
+Function SPEAK(locale)
+    Dim node As New com.sun.star.beans.PropertyValue
+    node.Name = "nodepath": node.Value = "/org.openoffice.Setup/L10N"
+    Set provider = CreateUnoService("com.sun.star.configuration.ConfigurationProvider")
+    service = "com.sun.star.configuration.ConfigurationUpdateAccess"
+    Set settings = provider.createInstanceWithArguments(service, Array(node))
+    settings.replaceByName("ooLocale", locale)
+    settings.commitChanges()
+End Function
 Function MARKED()
     Dim grid(0 To 1, 0 To 1)
     grid(0, 1) = "text": grid(1, 1) = Chr(1) & "2036"
@@ -119,6 +128,13 @@ def test_a_formula_without_ranges_is_refused_rather_than_left_to_go_stale(calc):
     calc.put("Site!H2", "=HYBRID_IRR()")
     calc.put_array("Site!H3:I3", '=HYBRID_CHECK("battery.power_mw";5)')
     assert (calc.text("Site!H2"), calc.text("Site!I3")[:15]) == ("#VALUE!", "Give the ranges")
+
+
+def test_with_no_ranges_check_speaks_calcs_language(calc):
+    for row, (locale, words) in enumerate({"es": "Indique los rangos", "en-US": "Give the ranges"}.items(), 3):
+        calc.put("Site!H2", f'=SPEAK("{locale}")')
+        calc.put_array(f"Site!H{row}:I{row}", "=HYBRID_CHECK()")
+        assert (calc.text(f"Site!H{row}"), calc.text(f"Site!I{row}")[: len(words)]) == ("Error", words)
 
 
 def test_excels_wrapper_tells_ranges_from_overrides_and_makes_errors(calc):

@@ -5,7 +5,7 @@ from cachetools import LRUCache
 
 import hybridstor
 from hybridstor.excel import calls
-from hybridstor.excel.functions import HYBRID_CHECK, HYBRID_IRR, HYBRID_NPV, HYBRID_TABLE
+from hybridstor.excel.functions import HYBRID_CHECK, HYBRID_IRR, HYBRID_NPV, HYBRID_RESULT, HYBRID_TABLE
 from hybridstor.studies import run_study
 from tests.support.books import TEMPLATES, problems_of, ranges_of
 
@@ -65,3 +65,49 @@ def test_answers_are_remembered_by_content_in_bounded_memory(ranges, monkeypatch
         changed[3][3000][1] = price
         HYBRID_NPV(*changed)
     assert (len(runs), len(calls._answers)) == (3, 2)
+
+
+def in_spanish(ranges):
+    site = copy.deepcopy(ranges[0])
+    (row,) = (row for row in site if "workbook.language" in row)
+    row[row.index("en")] = "es"
+    return [site, *ranges[1:]]
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "message"),
+    [
+        (["npvv"], [], 'argumento 1: no existe la cifra "npvv". ¿Quería decir npv?'),
+        (["lcoe_with_penalty"], [], "Este proyecto no tiene lcoe_with_penalty. "),
+        ([], ["battery.power_mw"], 'argumento 6: "battery.power_mw" no '),
+        ([], ["battery.power_mw", -1.5], "argumento 7 (battery.power_mw): -1,5 "),
+    ],
+)
+def test_check_explains_in_the_workbooks_language_and_keeps_its_first_column(ranges, before, after, message):
+    ((kind, said),) = HYBRID_CHECK(*before, *in_spanish(ranges), *after)
+    assert (kind, said[: len(message)]) == ("Error", message)
+
+
+def test_a_failure_after_the_study_is_in_the_workbooks_language(ranges):
+    (problem,) = problems_of(HYBRID_RESULT, "lcoe_with_penalty", *in_spanish(ranges))
+    assert problem.startswith("Este proyecto no tiene")
+
+
+def test_remembered_answers_do_not_mix_languages(ranges):
+    for _ in range(2):
+        english = HYBRID_CHECK(*ranges)
+        spanish = HYBRID_CHECK(*in_spanish(ranges))
+        assert HYBRID_CHECK(*ranges, "workbook.language", "es") == spanish
+        assert (english[0][0], "generated sample" in english[0][1]) == ("Warning", True)
+        assert (spanish[0][0], "muestra generada" in spanish[0][1]) == ("Warning", True)
+
+
+def test_numbers_and_headers_are_the_same_in_any_language_and_units(ranges):
+    varied = "battery.power_mw", [[10], [30]]
+    in_kw = HYBRID_TABLE("storage_revenue", *in_spanish(ranges), *varied, "workbook.units", "kw")
+    assert in_kw == HYBRID_TABLE("storage_revenue", *ranges, *varied)
+
+
+def test_ok_stays_ok_in_spanish(monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "es")
+    assert HYBRID_CHECK("HYBRID_WIND_YIELD", "V90/2000", 2, 7) == [["OK", "No hay errores ni avisos."]]

@@ -9,10 +9,11 @@ import pytest
 import xlwings
 
 import hybridstor
-from hybridstor.excel import macros
+from hybridstor.excel import actions
 from hybridstor.excel.addin import for_excel
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
+from hybridstor.excel.ribbon import BUTTONS
 from hybridstor.reading.open_book import read_range
 from hybridstor.studies.shared.known_case import known_project
 from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
@@ -124,13 +125,32 @@ def test_an_error_cell_is_named_and_nothing_is_written(delivery, control):
     book = open_book(BOOK, delivery=delivery)
     file, names = book.impl.my_file, book.sheet_names
     cell_of(file, "battery.capex_per_kwh").value = "#N/A"
-    message = pressed(control, book, "es")
+    cell_of(file, "workbook.language").value = "es"
+    message = pressed(control, book)
+    assert "la celda muestra" in message
     assert message.startswith(f"No se ha podido hacer:\n{address_of(file, 'battery.capex_per_kwh')} (battery.capex")
     assert book.sheet_names == names
 
 
 def test_check_lists_warnings(book):
     assert "generated sample" in pressed("check", book)
+
+
+def test_a_spanish_excel_speaks_spanish_until_a_workbook_says_otherwise(book):
+    assert pressed("check", book, "es").startswith("No errors, but note:\nThe price series")
+    assert book.app.impl.my_statuses[0] == "hybridstor: Leyendo los datos"
+    book.impl.my_file["Site"].title = "Sitio"
+    assert pressed("check", book, "es").startswith(f"No se ha podido hacer:\n{BOOK.name}: no hay ")
+
+
+def test_a_spanish_workbook_hears_spanish_in_an_english_excel(book, tmp_path):
+    cell_of(book.impl.my_file, "workbook.language").value = "es"
+    assert pressed("check", book).startswith("No hay errores, pero tenga en cuenta:\nLa serie price")
+    assert pressed("download.pvgis", book).endswith("rellene antes la latitud y la longitud del emplazamiento.")
+    (tmp_path / "day").write_text(marginalpdbc("2024-10-26"))
+    book.app.impl.my_replies += [str(tmp_path / "day"), "yes"]
+    assert pressed("import_data", book).endswith("y no se puede deshacer.")
+    assert book.impl.my_file["Prices"]["D5"].value == "price: de day."
 
 
 def test_a_failure_while_writing_restores_excel_and_leaves_no_half_results(book):
@@ -152,7 +172,7 @@ def test_currency_cells_are_read_unrounded():
 def test_new_opens_each_template_and_replaces_no_file(book, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "blank_1.xlsx").write_text("mine")
-    assert macros.BUTTONS["new"].choices.keys() == NAMES.keys()
+    assert BUTTONS["new"].choices.keys() == NAMES.keys()
     assert [pressed(f"new.{name}", book) for name in ("blank", "pv_battery")] == [None, None]
     assert [opened.name for opened in book.app.books][1:] == ["blank_2.xlsx", "pv_battery_1.xlsx"]
     assert (tmp_path / "blank_1.xlsx").read_text() == "mine"
@@ -163,7 +183,7 @@ def test_repair_links_changes_only_other_copies_of_the_addin(book, monkeypatch):
     here, changed = r"C:\Users\me\XLSTART\hybridstor.xlam", []
     links = (r"C:\Users\other\XLSTART\Hybridstor.xlam", here, r"C:\prices.xlsx", r"C:\not_hybridstor.xlam")
     vars(book.impl)["api"] = SimpleNamespace(LinkSources=lambda kind: links, ChangeLink=lambda *a: changed.append(a))
-    monkeypatch.setattr(macros, "excel_addin", lambda: here)
+    monkeypatch.setattr(actions, "excel_addin", lambda: here)
     monkeypatch.setattr(sys, "platform", "win32")
     assert pressed("repair_links", book, "es") == "Vínculos reparados: 1."
     assert changed == [(links[0], here, 1)]
@@ -239,7 +259,7 @@ def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
 def test_report_and_portfolio_open_new_workbooks(book, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     cell_of(book.impl.my_file, "risk.paths").value = 3
-    assert "muestra generada" in pressed("report.memo_es", book, "es")
+    assert "generated sample" in pressed("report.memo_es", book, "es")
     book.app.impl.my_replies += ["", str(BOOK)]
     assert [pressed(control, book) for control in ("report.own", "value_portfolio")] == [None, None]
     assert [opened.name for opened in book.app.books][1:] == ["memo_es_1.xlsx", "portfolio_1.xlsx"]
@@ -251,6 +271,7 @@ def test_results_in_another_language_replace_the_earlier_ones(book):
     file = book.impl.my_file
     cell_of(file, "workbook.language").value = "es"
     pressed("run", book)
+    assert "hybridstor: Escribiendo los resultados 100%" in book.app.impl.my_statuses
     names = file.sheetnames
     assert (file["Resumen"]["A5"].value, file["Resumen"]["B5"].value[:17]) == ("TIR", "='Flujo de caja'!")
     cell_of(file, "workbook.language").value = "en"

@@ -65,7 +65,7 @@ def test_every_function_answers(sheets, results):
             given,
             lambda answer: answer == hybridstor.run(hybridstor.load(BOOK), "firm").figures["storage_mwh"],
         ),
-        "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == results.cautions),
+        "HYBRID_CHECK": (given, lambda rows: [row[1] for row in rows] == list(map(str, results.cautions))),
     }
     assert cases.keys() == {name for name, function in FUNCTIONS.items() if function.takes_project}
     for name, (arguments, is_right) in cases.items():
@@ -128,3 +128,19 @@ def test_a_long_message_continues_on_the_next_row(sheets):
     rows = call_udf("HYBRID_CHECK", *ranges(sheets), "zz" * 150 + ".q", 1.0)
     assert [row[0] for row in rows] == ["Error", ""]
     assert max(len(row[1]) for row in rows) <= 255
+
+
+@pytest.mark.parametrize(
+    ("excel", "words"), [("es", "Indique los rangos"), ("en", "Give the ranges"), (None, "Indique")]
+)
+def test_with_no_workbook_check_speaks_excels_language_or_else_the_systems(monkeypatch, excel, words):
+    monkeypatch.setenv("LANGUAGE", "es")
+    kind, message = call_udf("HYBRID_CHECK", "battery.power_mw", 5.0, language=excel)
+    assert (kind, message[: len(words)]) == ("Error", words)
+
+
+def test_a_stated_language_comes_before_excels(sheets):
+    bad = "battery.power_mw", -1.0
+    assert "-1 is below 0" in call_udf("HYBRID_CHECK", *ranges(sheets), *bad, language="es")[1]
+    bare_table = Cells("Mine", [["battery.duration_h", 2.0], ["battery.life_years", 10.0]])
+    assert call_udf("HYBRID_CHECK", "npvv", bare_table, language="es")[1].startswith("argumento 1: no existe")

@@ -14,6 +14,8 @@ from hybridstor.excel.addin import for_excel, vba
 from hybridstor.excel.addin.doctor import examine
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.hosts import FUNCTIONS
+from hybridstor.excel.ribbon import BUTTONS
+from hybridstor.language import LANGUAGES, Voice
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +70,14 @@ def test_every_wrapper_resolves_to_a_python_function(modules):
         assert callable(getattr(udfs, name))
         assert f'Describe "{name}"' in ours
         helps = [function.help, *(argument.help for argument in function.all_arguments)]
-        assert max(len(text) for words in helps for text in words) <= 255  # the wizard's longest
+        assert max(len(Voice(code).say(text)) for text in helps for code in LANGUAGES) <= 255  # the wizard's longest
+
+
+def test_every_text_of_the_vba_is_in_both_languages(modules):
+    ours = modules["RibbonMyAddin"]
+    for pair in ('"Starting", "Iniciando"', '"Size", "Dimensionar"', '"The Weibull shape.", "El par" & ChrW(225)'):
+        assert f"Say({pair}" in ours
+    assert not re.findall(r'Say\("[^"]*"\)', ours)
 
 
 def test_every_ribbon_callback_resolves(addin, modules):
@@ -84,7 +93,7 @@ def test_every_ribbon_callback_resolves(addin, modules):
                 assert f'Case "{element.get("id")}":' in ours
         if element.get("onAction"):
             pressed.add(element.get("id").partition(".")[0])
-    assert pressed == macros.BUTTONS.keys()
+    assert pressed == BUTTONS.keys()
 
 
 def test_a_workbook_cannot_choose_what_runs(modules):
@@ -135,3 +144,17 @@ def test_install_the_doctors_first_links_and_uninstall(tmp_path, monkeypatch, pl
 def test_where_there_is_no_excel(cli, command):
     done = cli("addin", command)
     assert (done.exit_code, "--host libreoffice" in done.stderr) == (2, True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it would start Excel")
+def test_the_doctor_speaks_the_systems_language(cli, tmp_path, monkeypatch):
+    monkeypatch.setenv("LANGUAGE", "es")
+    assert cli("addin", "doctor").stderr.startswith("Excel funciona en Windows y macOS.")
+    monkeypatch.setattr(for_excel, "excel_addin", lambda: tmp_path / "hybridstor.xlam")
+    done = cli("addin", "doctor")
+    assert done.exit_code == 1
+    assert done.stdout.splitlines() == [
+        "bien    El optimizador da un resultado conocido",
+        f"FALLO   El complemento está instalado y al día: no existe {tmp_path / 'hybridstor.xlam'}",
+        "        Cierre la hoja de cálculo y ejecute: hybridstor addin install",
+    ]

@@ -47,10 +47,10 @@ class Cells:
         self.value = rows[0][0] if len(rows) == len(rows[0]) == 1 else tuple(map(tuple, rows))
 
 
-def call_udf(name, *arguments, dates_from_1904=False, own_sheets=False):
+def call_udf(name, *arguments, dates_from_1904=False, own_sheets=False, language="en"):
     """Pack the arguments as addin/excel/formulas.bas does, and return what the wrapper would get back."""
     places = [getattr(argument, "place", (None, None, None)) for argument in arguments]
-    context = ((int(dates_from_1904), int(own_sheets), None), *places)
+    context = ((int(dates_from_1904), int(own_sheets), language), *places)
     values = [argument.value if isinstance(argument, Cells) else argument for argument in arguments]
     return _server().CallUDF("hybridstor.excel.udfs", name, (context, *values))
 

@@ -1,8 +1,8 @@
 """`python -m tests.support.regenerate` rewrites the templates and the reference pages from the code."""
 
 from hybridstor.excel.hosts import FUNCTIONS
-from hybridstor.excel.macros import BUTTONS
 from hybridstor.excel.registry import PROJECT
+from hybridstor.excel.ribbon import BUTTONS
 from hybridstor.language import Voice
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.series import SERIES
@@ -57,12 +57,12 @@ def outputs_page():
 
 
 def functions_page():
-    functions = ((f"`{function.signature}`", function.help.en) for function in FUNCTIONS.values())
-    arguments = {argument.name: argument.help.en for function in FUNCTIONS.values() for argument in function.arguments}
-    buttons = ((f"{button.label.en} ({button.label.es})", button.tip.en) for button in BUTTONS.values())
+    functions = ((f"`{function.signature}`", function.help) for function in FUNCTIONS.values())
+    arguments = {argument.name: argument.help for function in FUNCTIONS.values() for argument in function.arguments}
+    buttons = ((f"{button.label} ({Voice('es').say(button.label)})", button.tip) for button in BUTTONS.values())
     return page(
         "Functions and buttons",
-        f"`...` stands for: {PROJECT.help.en} [The add-in](excel.md) has examples.",
+        f"`...` stands for: {PROJECT.help} [The add-in](excel.md) has examples.",
         table("Functions", ("Function", "Gives"), functions),
         table("Arguments", ("Name", "Meaning"), ((f"`{name}`", about) for name, about in arguments.items())),
         table("Ribbon", ("Button", "Does"), buttons),

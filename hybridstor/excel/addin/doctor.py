@@ -4,36 +4,40 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
+from hybridstor.language import Message, joined, msg
+from hybridstor.model.errors import Failure
 from hybridstor.studies.shared.known_case import solve_known_case
 
 
 class Link(NamedTuple):
     """`test` raises if the link is broken."""
 
-    claim: str
+    claim: Message
     test: Callable[[], object]
-    cure: str
+    cure: Message
 
 
-SOLVER = Link("The solver gives a known answer", solve_known_case, "Reinstall hybridstor with pip.")
+SOLVER = Link(msg("The solver gives a known answer"), solve_known_case, msg("Reinstall hybridstor with pip."))
 
 
-def files_link(files: Callable[[], Mapping[Path, bytes]], install_command: str) -> Link:
+def files_link(files: Callable[[], Mapping[Path, bytes]], command: str) -> Link:
     def test() -> None:
         for path, content in files().items():
             if not path.is_file():
-                raise FileNotFoundError(f"there is no {path}")
+                raise FileNotFoundError(msg("there is no {path}", path=path))
             if path.read_bytes() != content:
-                raise ValueError(f"{path} was made by another version or another Python")
+                raise ValueError(msg("{path} was made by another version or another Python", path=path))
 
-    return Link("The add-in is installed and current", test, f"Close the spreadsheet, and run: {install_command}")
+    cure = msg("Close the spreadsheet, and run: {command}", command=command)
+    return Link(msg("The add-in is installed and current"), test, cure)
 
 
-def examine(links: Iterable[Link]) -> Iterator[tuple[bool, str]]:
+def examine(links: Iterable[Link]) -> Iterator[tuple[bool, Message]]:
     for link in links:
         try:
             link.test()
         except Exception as error:
-            yield False, f"FAILED  {link.claim}: {error}\n        {link.cure}"
+            cause = joined(error.messages) if isinstance(error, Failure) else error
+            yield False, msg("FAILED  {claim}: {cause}\n        {cure}", claim=link.claim, cause=cause, cure=link.cure)
             return
-        yield True, f"ok      {link.claim}"
+        yield True, msg("ok      {claim}", claim=link.claim)

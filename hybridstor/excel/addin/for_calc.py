@@ -12,10 +12,11 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
-from hybridstor.excel.addin.places import calc_profile, source
-from hybridstor.excel.addin.vba import constant, literal, wrappers
+from hybridstor.excel.addin.places import calc_profile
+from hybridstor.excel.addin.vba import constant, hand_written, literal, wrappers
 from hybridstor.excel.calc.client import stop_worker
 from hybridstor.excel.calc.messages import NO_ANSWER
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.workbook import read_sheets
 from hybridstor.studies.shared.known_case import FORMULA, expect_known, known_project
@@ -49,7 +50,7 @@ def files() -> dict[Path, bytes]:
         python = python.with_name("pythonw.exe")  # opens no window
     basic = (
         "Option VBASupport 1\n",  # a range then arrives as an object, not as a copy of a million rows
-        source("libreoffice/formulas.bas"),
+        hand_written("libreoffice/formulas.bas"),
         wrappers(described=False),
         constant("HybridstorInterpreter", literal(python.as_uri())),
         constant("HybridstorFolder", literal(_folder().as_uri())),
@@ -71,7 +72,7 @@ def _add_to(profile: Path) -> None:
     if not _index(profile).exists():
         run_libreoffice(_program(), profile, "--terminate_after_init")  # its first start makes the profile
     if not _index(profile).exists():
-        raise InputError(f"{_index(profile)}: LibreOffice did not make this file. Start and close it, and try again.")
+        raise InputError(at(_index(profile), "LibreOffice did not make this file. Start and close it, and try again."))
     for path, content in files().items():
         save(_module(profile) if path.suffix == ".xba" else path, content, make_folder=True)
     # A library with no modules is one empty element.
@@ -94,20 +95,22 @@ def uninstall() -> bool:
 def links() -> Iterator[Link]:
     command = "hybridstor addin install --host libreoffice"
     yield SOLVER
-    yield Link("LibreOffice is installed", _program, "Install LibreOffice Calc, and put soffice on the PATH.")
+    yield Link(msg("LibreOffice is installed"), _program, msg("Install LibreOffice Calc, and put soffice on the PATH."))
     yield files_link(files, command)
-    yield Link("LibreOffice lists the add-in", _check_listed, f"Close LibreOffice, and run: {command}")
-    yield Link("A formula gives a known answer", _evaluate, f"See {_folder() / 'worker.log'}, then run: {command}")
+    cure = msg("Close LibreOffice, and run: {command}", command=command)
+    yield Link(msg("LibreOffice lists the add-in"), _check_listed, cure)
+    cure = msg("See {log}, then run: {command}", log=_folder() / "worker.log", command=command)
+    yield Link(msg("A formula gives a known answer"), _evaluate, cure)
 
 
 def _check_listed() -> None:
     if _unlisted(calc_profile()) == _index(calc_profile()).read_bytes():
-        raise LookupError(f"it is not in {_index(calc_profile())}")
+        raise LookupError(msg("it is not in {path}", path=_index(calc_profile())))
 
 
 def _program() -> str:
     if not (found := find_libreoffice()):
-        raise InputError("LibreOffice was not found. Install it, and put soffice on the PATH.")
+        raise InputError(msg("LibreOffice was not found. Install it, and put soffice on the PATH."))
     return found
 
 

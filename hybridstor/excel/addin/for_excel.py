@@ -9,18 +9,19 @@ from typing import Any
 
 import xlwings
 
-from hybridstor.excel import macros
+from hybridstor.excel import actions
 from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
 from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin, excel_scripts
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.press import Press
+from hybridstor.language import msg
 from hybridstor.studies.shared.known_case import FORMULA, expect_known, known_project
 from hybridstor.writing.files import remove, save
 from hybridstor.writing.inputs.templates import input_workbook
 from hybridstor.writing.results import summary as summary_sheet
 
 NAME = "Excel"
-_REINSTALL = f"Run: pip install --force-reinstall xlwings=={xlwings.__version__}"
+_REINSTALL = f"pip install --force-reinstall xlwings=={xlwings.__version__}"
 
 
 def files() -> dict[Path, bytes]:
@@ -46,34 +47,33 @@ def links() -> Iterator[Link]:
     excel_addin()  # refuses where there is no Excel
     yield SOLVER
     yield files_link(files, "hybridstor addin install")
-    yield Link("xlwings can drive Excel", lambda: xlwings.engines["excel"], _REINSTALL)
+    cure = msg("Run: {command}", command=_REINSTALL)
+    yield Link(msg("xlwings can drive Excel"), lambda: xlwings.engines["excel"], cure)
     if sys.platform == "win32":
-        yield Link("xlwings' DLL is beside Python", _find_dll, _REINSTALL + ", in a virtual environment.")
+        cure = msg("Run: {command}, in a virtual environment.", command=_REINSTALL)
+        yield Link(msg("xlwings' DLL is beside Python"), _find_dll, cure)
     with contextlib.ExitStack() as stack:
         opened: list[Any] = []
         yield Link(
-            "Excel starts and opens the add-in",
+            msg("Excel starts and opens the add-in"),
             lambda: opened.append(stack.enter_context(_known_book())),
-            "Install desktop Excel and close its dialogs. On a Mac, let Terminal control it (Privacy, Automation).",
+            msg("Install desktop Excel. Close its dialogs. On a Mac, let Terminal control it (Privacy, Automation)."),
         )
-        yield Link(
-            "The Run button's macro gives a known answer",
-            lambda: _run(opened[0]),
-            "Allow add-ins' macros in Excel's Trust Center, or under Preferences, Security on a Mac.",
-        )
+        cure = msg("Allow add-ins' macros in Excel's Trust Center, or under Preferences, Security on a Mac.")
+        yield Link(msg("The Run button's macro gives a known answer"), lambda: _run(opened[0]), cure)
         if sys.platform == "win32":
-            yield Link(
-                "A formula gives a known answer",
-                lambda: _evaluate(opened[0]),
+            cure = msg(
                 "Let Excel start python.exe in your antivirus. Excel from the Microsoft Store cannot: install it from "
-                "office.com. The ribbon's buttons do not need this link.",
+                "office.com. The ribbon's buttons do not need this link."
             )
+            yield Link(msg("A formula gives a known answer"), lambda: _evaluate(opened[0]), cure)
 
 
 def _find_dll() -> None:
-    name, folder = f"xlwings64-{xlwings.__version__}.dll", Path(sys.executable).parent
+    name = f"xlwings64-{xlwings.__version__}.dll"
+    folder = Path(sys.executable).parent
     if not any((place / name).exists() for place in (folder, folder.parent)):
-        raise FileNotFoundError(f"there is no {name} in {folder} or above it")
+        raise FileNotFoundError(msg("there is no {name} in {folder} or above it", name=name, folder=folder))
 
 
 @contextlib.contextmanager
@@ -86,12 +86,12 @@ def _known_book() -> Iterator[Any]:
             app.books.open(str(excel_addin()))
         book = app.books.open(str(path))
         if app.books[ADDIN_NAME].name != ADDIN_NAME:
-            raise LookupError(f"{ADDIN_NAME} is not loaded")
+            raise LookupError(msg("{name} is not loaded", name=ADDIN_NAME))
         yield book
 
 
 def _run(book: Any) -> None:
-    macros.run(Press(book))
+    actions.run(Press(book))
     expect_known(book.sheets[summary_sheet.NAME].range("B5").value)
 
 

@@ -4,6 +4,7 @@ import os
 import sys
 from pathlib import Path
 
+from hybridstor.language import msg
 from hybridstor.model.errors import InputError
 
 ADDIN_NAME = "hybridstor.xlam"
@@ -34,7 +35,7 @@ def excel_addin() -> Path:
     if sys.platform == "darwin":
         office = Path.home() / "Library/Group Containers/UBF8T346G9.Office"
         return office / "User Content.localized/Startup.localized/Excel" / ADDIN_NAME
-    raise InputError("Excel runs on Windows and macOS. For LibreOffice Calc, add --host libreoffice.")
+    raise InputError(msg("Excel runs on Windows and macOS. For LibreOffice Calc, add --host libreoffice."))
 
 
 def excel_scripts() -> Path:

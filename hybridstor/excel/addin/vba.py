@@ -3,8 +3,15 @@
 import re
 from collections.abc import Iterable
 
+from hybridstor.excel.addin.places import source
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.registry import Function
+from hybridstor.language import LANGUAGES, Message, Voice
+
+_SAY = re.compile(r'\bSay\("([^"]+)"\)')
+_SPEAKING = ("excel/formulas.bas", "excel/ribbon.bas", "libreoffice/formulas.bas")
+# Made on import, as every declaration is, so that they are found for the catalogue.
+_MESSAGES = {text: Message(text) for name in _SPEAKING for text in _SAY.findall(source(name))}
 
 
 def literal(text: str) -> str:
@@ -17,6 +24,16 @@ def literal(text: str) -> str:
             units = run.encode("utf-16-be")
             parts += [f"ChrW({int.from_bytes(units[i : i + 2])})" for i in range(0, len(units), 2)]
     return " & ".join(parts) or '""'
+
+
+def said(message: Message) -> str:
+    """A call of the host's own `Say`, which is given the message in every language and picks one."""
+    return f"Say({', '.join(literal(Voice(language).say(message)) for language in LANGUAGES)})"
+
+
+def hand_written(name: str) -> str:
+    """A source of addin/, with each Say("English") given its Spanish too."""
+    return _SAY.sub(lambda call: said(_MESSAGES[call[1]]), source(name))
 
 
 def procedure(header: str, body: Iterable[str]) -> str:
@@ -33,16 +50,20 @@ def wrappers(*, described: bool) -> str:
 
 
 def _wrapper(function: Function, described: bool) -> str:
-    name, fixed = function.name, ", ".join(argument.name for argument in function.arguments)
-    parameters = [f"{'Optional ' * argument.optional}{argument.name} As Variant" for argument in function.arguments]
-    parameters += ["ParamArray inputs() As Variant"] * function.takes_project
+    name = function.name
+    fixed = ", ".join(argument.name for argument in function.arguments)
+    optional = [argument.name for argument in function.arguments if argument.optional]
+    parameters = [f"{argument.name} As Variant" for argument in function.arguments if not argument.optional]
+    parameters += [f"Optional {argument} As Variant" for argument in optional]
+    if function.takes_project:
+        parameters.append("ParamArray inputs() As Variant")
     header = f"Public Function {name}({', '.join(parameters)}) As Variant"
     if described:  # the wizard shows this even where Excel refuses `MacroOptions`
-        header += f'\nAttribute {name}.VB_Description = "{function.help.en.replace(chr(34), chr(34) * 2)}"'
+        header += f'\nAttribute {name}.VB_Description = "{function.help.english.replace(chr(34), chr(34) * 2)}"'
     body = [
         "Dim given As Variant",
         # Calc refuses to put a missing argument in an array.
-        *(f"If IsMissing({one.name}) Then {one.name} = Empty" for one in function.arguments if one.optional),
+        *(f"If IsMissing({argument}) Then {argument} = Empty" for argument in optional),
         f"given = {'inputs' if function.takes_project else 'Array()'}",
         f'{name} = Formula("{name}", Array({fixed}), given, {function.takes_project})',
     ]

@@ -13,10 +13,10 @@ import xlwings
 from pyopenvba import ExcelFile
 
 from hybridstor.excel.addin.places import source
-from hybridstor.excel.addin.vba import constant, literal, procedure, wrappers
+from hybridstor.excel.addin.vba import constant, hand_written, literal, procedure, said, wrappers
 from hybridstor.excel.hosts import FUNCTIONS
-from hybridstor.excel.macros import BUTTONS
-from hybridstor.excel.registry import Words
+from hybridstor.excel.ribbon import BUTTONS
+from hybridstor.language import Message, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.project import PROJECT_SHEETS
 
@@ -64,24 +64,29 @@ def _confined(module: str) -> str:
     for pattern, replacement in _CHANGES:
         module, count = re.subn(pattern, replacement, module)
         if not count:
-            raise InputError(f"xlwings {xlwings.__version__} is not the release that hybridstor needs. Reinstall it.")
+            raise InputError(
+                msg(
+                    "xlwings {version} is not the release that hybridstor needs. Reinstall it.",
+                    version=xlwings.__version__,
+                )
+            )
     return module.replace("\n", "\nOption Private Module\n", 1)
 
 
 def _our_module() -> str:
     interpreter = f"{shlex.quote(sys.executable)} -P" if sys.platform == "darwin" else sys.executable
     cases = [
-        f'Case "{control}": ControlWords = Array({_said(label)}, {_said(tip)})' for control, label, tip in _controls()
+        f'Case "{control}": ControlWords = Array({said(label)}, {said(tip)})' for control, label, tip in _controls()
     ]
     descriptions = (
-        f'Describe "{function.name}", {_said(function.help)}, Array( _\n        '
-        + ", _\n        ".join(_said(argument.help) for argument in function.all_arguments)
+        f'Describe "{function.name}", {said(function.help)}, Array( _\n        '
+        + ", _\n        ".join(said(argument.help) for argument in function.all_arguments)
         + ")"
         for function in FUNCTIONS.values()
     )
     parts = (
         "Option Explicit\n",
-        *(source(f"excel/{name}.bas") for name in ("formulas", "settings", "ribbon")),
+        *(hand_written(f"excel/{name}.bas") for name in ("formulas", "settings", "ribbon")),
         wrappers(described=True),
         constant("HybridstorInterpreter", literal(interpreter)),
         constant("HybridstorSheets", f"Array({', '.join(map(literal, PROJECT_SHEETS))})"),
@@ -94,11 +99,7 @@ def _our_module() -> str:
     return "\n".join(parts)
 
 
-def _said(words: Words) -> str:
-    return f"Say({literal(words.en)}, {literal(words.es)})"
-
-
-def _controls() -> Iterator[tuple[str, Words, Words]]:
+def _controls() -> Iterator[tuple[str, Message, Message]]:
     for name, button in BUTTONS.items():
         yield name, button.label, button.tip
         yield from ((f"{name}.{choice}", label, button.tip) for choice, label in button.choices.items())

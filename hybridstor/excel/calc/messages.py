@@ -1,8 +1,10 @@
 """What addin/libreoffice/formulas.bas writes and reads.
 
 A request is text, split by ASCII's separators: 28 between arguments, 29 between their fields, 30 between rows and
-31 between cells. An answer is binary: its height, width and count of texts, a double for every cell, then each text
-as its row, column, length and UTF-16 units.
+31 between cells. The function's name and Calc's language come before the arguments.
+
+An answer is binary: its height, width and count of texts, a double for every cell, then each text as its row,
+column, length and UTF-16 units.
 """
 
 import struct
@@ -10,6 +12,7 @@ from itertools import product
 
 from hybridstor.excel.calls import Host
 from hybridstor.excel.hosts import Answer, CellError
+from hybridstor.language import msg, system_voice
 from hybridstor.reading.grid import UNNAMED_ERROR, Grid
 
 _CALC_CODES = {CellError.VALUE: 519, CellError.NUM: 503}
@@ -24,7 +27,8 @@ NO_ANSWER = struct.pack("<3i", 1, 1, 0) + _nan(_NOT_AVAILABLE)
 
 
 def read_request(request: bytes) -> tuple[str, list[object], Host]:
-    name, *packed = request.decode().split("\x1c")
+    head, *packed = request.decode().split("\x1c")
+    name, _, language = head.partition("\x1d")
     arguments: list[object] = []
     first_years = set()
     for kind, *fields in (argument.split("\x1d") for argument in packed):
@@ -35,10 +39,10 @@ def read_request(request: bytes) -> tuple[str, list[object], Host]:
             arguments.append(_grid(sheet, (int(top), int(left)), rows, texts, errors))
         else:
             arguments.append([[cell[1:] if cell.startswith("'") else _number(cell) for cell in row] for row in rows])
-    refusal = ""
+    refusal = None
     if first_years - {"1899", "1904"}:
-        refusal = "Dates in this file count from 1900-01-01. Choose 1899-12-30 in Tools, Options, Calc, Calculate."
-    return name, arguments, Host("1904" in first_years, refusal=refusal)
+        refusal = msg("Dates in this file count from 1900-01-01. Choose 1899-12-30 in Tools, Options, Calc, Calculate.")
+    return name, arguments, Host("1904" in first_years, refusal=refusal, voice=system_voice(language))
 
 
 def _grid(sheet: str, origin: tuple[int, int], rows: list[list[str]], texts: str, errors: str) -> Grid:

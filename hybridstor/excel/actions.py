@@ -1,0 +1,106 @@
+"""What the buttons do. Each is a function of the open workbook that returns what to tell the user, if anything."""
+
+import sys
+from pathlib import Path
+
+from hybridstor import studies
+from hybridstor.excel.addin.places import ADDIN_NAME, excel_addin
+from hybridstor.excel.press import SOLVING, Press
+from hybridstor.language import Message, joined, msg
+from hybridstor.portfolio import portfolio
+from hybridstor.reading.forecast_files import ForecastFiles
+from hybridstor.reading.open_book import watched_cells
+from hybridstor.reading.project import Changes, read_inputs, read_project
+from hybridstor.report import Report
+from hybridstor.studies.firm.forecasts import Forecasts
+from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
+from hybridstor.writing.inputs.templates import input_workbook, template_project
+from hybridstor.writing.render.open_book import write_sheets
+from hybridstor.writing.render.weights import weights_content
+from hybridstor.writing.results import summary as summary_sheet
+from hybridstor.writing.results.book import lone_study_sheets, operation_sheets, portfolio_workbook
+from hybridstor.writing.sheets.language import finished
+
+_WRITING = msg("Writing the results")
+
+
+def new(pressed: Press) -> None:
+    pressed.open_new(pressed.choice, input_workbook(template_project(pressed.choice, None, pressed.voice.language)))
+
+
+def check(pressed: Press) -> Message:
+    warnings = studies.run_study(pressed.read()[0], "value").cautions
+    return joined([msg("No errors, but note:"), *warnings], "\n") if warnings else msg("No problems found.")
+
+
+def run(pressed: Press, shown: str = summary_sheet.NAME) -> None:
+    """Every sheet is rewritten, whichever is `shown`, so that no two of them come from different inputs."""
+    grids = pressed.sheets()
+    only_dispatch = shown == summary_sheet.NAME and read_inputs(grids)[0].workbook.study == "dispatch"
+    name = "dispatch" if only_dispatch else "value"
+    project = read_project(grids, Changes().for_study(name), to_run=True)
+    pressed.status(SOLVING)
+    results = studies.run_study(project, name)
+    companions = studies.companions(results, pressed.workers)
+    sheets = operation_sheets(project, results, pressed.book.name, companions, watched_cells(project, grids))
+    write_sheets(pressed.book, finished(sheets, project.voice), shown, pressed.progress(_WRITING))
+
+
+def firm(pressed: Press) -> Message | None:
+    if pressed.choice != "train":
+        study(pressed, "firm")
+        return None
+    project, _ = pressed.read("firm")
+    target = ForecastFiles().weights_path(project)
+    check_target(target, may_replace_results=True, suffix=WEIGHTS_SUFFIX)
+    save(target, weights_content(Forecasts(project).train(pressed.workers)))
+    return msg("Wrote {path}", path=target)
+
+
+def study(pressed: Press, name: str) -> None:
+    project, grids = pressed.read(name)
+    pressed.status(SOLVING)
+    results = studies.run_study(project, name, None, pressed.workers)
+    sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))
+    write_sheets(pressed.book, finished(sheets, project.voice), sheets[0].name, pressed.progress(_WRITING))
+
+
+def report(pressed: Press) -> Message | None:
+    picked = pressed.pick_files() if pressed.choice == "own" else [Path(pressed.choice)]
+    if not picked:
+        return None
+    project = read_project(pressed.sheets(), Changes())
+    pressed.status(SOLVING)
+    content, warnings = Report(picked[0]).filled(project, pressed.book.name, pressed.workers)
+    pressed.open_new(picked[0].stem, content)
+    return joined(warnings, "\n")
+
+
+def value_portfolio(pressed: Press) -> None:
+    if books := pressed.pick_files():
+        results = portfolio(books, Changes(), pressed.workers)
+        pressed.open_new("portfolio", portfolio_workbook(results, pressed.voice))
+
+
+def repair_links(pressed: Press) -> Message:
+    native = pressed.book.api
+    ours = str(excel_addin())
+    if sys.platform == "darwin":
+        from appscript import k
+
+        found = native.link_sources(type=k.link_type_Excel_links)
+    else:
+        found = native.LinkSources(1)  # links to workbooks
+    links = found if isinstance(found, list | tuple) else ()
+    broken = [link for link in links if link.lower() != ours.lower() and _file_name(link) == ADDIN_NAME]
+    for link in broken:
+        if sys.platform == "darwin":
+            native.change_link(name=link, new_name=ours, type=k.link_type_Excel_links)
+        else:
+            native.ChangeLink(link, ours, 1)
+    pressed.book.app.calculate()
+    return msg("Links repaired: {count}.", count=len(broken))
+
+
+def _file_name(link: str) -> str:
+    return link.replace("\\", "/").replace(":", "/").rpartition("/")[2].lower()
