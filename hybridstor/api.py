@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hybridstor.model.errors import InputError
+from hybridstor.language import at, system_voice
+from hybridstor.model.errors import InputError, spoken_in
 from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
 from hybridstor.model.operation.life import shown_conditions
 from hybridstor.model.operation.operate import Dispatcher
@@ -35,7 +36,8 @@ def load(
 def dispatch(project: Project) -> pd.DataFrame:
     """The schedule of `dispatch.year`, or all of it if the prices cover less than one, indexed by UTC time."""
     dispatcher = Dispatcher()
-    return dispatcher.operate(project, shown_conditions(project, dispatcher), totalled=False).table()
+    with spoken_in(project.voice):
+        return dispatcher.operate(project, shown_conditions(project, dispatcher), totalled=False).table()
 
 
 def run(
@@ -50,8 +52,9 @@ def run(
 
     Long work uses up to `workers` processes, by default one for each core, or else the Dask cluster at `scheduler`.
     """
-    axes = read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items())
-    return run_study(project, study or project.workbook.study, axes, Workers(None, scheduler, workers))
+    with spoken_in(project.voice):
+        axes = read_axes(Entry(key, values, "vary") for key, values in (vary or {}).items())
+        return run_study(project, study or project.workbook.study, axes, Workers(None, scheduler, workers))
 
 
 def irr(flows: Iterable[float]) -> float | None:
@@ -61,8 +64,8 @@ def irr(flows: Iterable[float]) -> float | None:
     """
     amounts = np.array(list(flows), dtype=float)
     if amounts.ndim != 1 or not np.isfinite(amounts).all():
-        raise InputError("flows: give one finite number for each year.")
+        raise InputError(at("flows", "give one finite number for each year."))
     roots = irr_roots(amounts)
     if len(roots) > 1:
-        warnings.warn(several_roots(roots), stacklevel=2)
+        warnings.warn(system_voice().say(several_roots(roots)), stacklevel=2)
     return chosen_irr(roots)

@@ -11,6 +11,7 @@ import requests
 from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
+from hybridstor.language import joined, msg
 from hybridstor.model.errors import DownloadError, InputError
 from hybridstor.reading.limits import MOST_BYTES
 from hybridstor.version import __version__
@@ -42,14 +43,15 @@ class _Publisher:
             with self.session.get(self.url, params=query, timeout=TIMEOUTS_S, stream=True) as response:
                 content = _body(response)
         except requests.RequestException as error:
-            raise DownloadError(
-                f"{self.name} could not be reached ({type(error).__name__}). Check the connection and try again; "
-                "what has been fetched is kept."
-            ) from None
+            cause = msg("{publisher} could not be reached ({error}).", publisher=self.name, error=type(error).__name__)
+            cure = msg("Check the connection and try again; what has been fetched is kept.")
+            raise DownloadError(joined([cause, cure])) from None
         if response.status_code == 400:
-            raise InputError(f"{self.name} refused the request: {content[:300].decode(errors='replace')}")
+            answer = content[:300].decode(errors="replace")
+            raise InputError(msg("{publisher} refused the request: {answer}", publisher=self.name, answer=answer))
         if not response.ok and response.status_code != 404:
-            raise DownloadError(f"{self.name} answered {response.status_code} {response.reason}. Try again later.")
+            code = response.status_code
+            raise DownloadError(msg("{publisher} answered {code}. Try again later.", publisher=self.name, code=code))
         if not response.ok or not content.lstrip().startswith(start):
             return None
         save(path, content, make_folder=True)
@@ -61,7 +63,9 @@ def _body(response: requests.Response) -> bytes:
     for chunk in response.iter_content(2**16):
         content += chunk
         if len(content) > MOST_BYTES:
-            raise DownloadError(f"{response.url} sends more than {MOST_BYTES:,} bytes, and was abandoned.")
+            raise DownloadError(
+                msg("{url} sends more than {most:,} bytes, and was abandoned.", url=response.url, most=MOST_BYTES)
+            )
     return bytes(content)
 
 
@@ -71,8 +75,11 @@ def _digest(text: object) -> str:
 
 def omie_year(year: int, progress: Callable[[int, int], None], url: str | None = None) -> list[Path]:
     """A year's marginalpdbc files, up to today. OMIE serves older years as one archive, and recent ones by the day."""
-    if not _OMIE_FIRST_YEAR <= year <= date.today().year:
-        raise InputError(f"year: OMIE offers {_OMIE_FIRST_YEAR} to {date.today().year}, not {year}.")
+    today = date.today()
+    if not _OMIE_FIRST_YEAR <= year <= today.year:
+        raise InputError(
+            msg("year: OMIE offers {first} to {last}, not {year}.", first=_OMIE_FIRST_YEAR, last=today.year, year=year)
+        )
     omie = _Publisher("OMIE", url or OMIE_URL)
 
     def fetch(name: str, start: bytes) -> Path | None:
@@ -82,16 +89,19 @@ def omie_year(year: int, progress: Callable[[int, int], None], url: str | None =
         return sorted(omie.cache.glob(f"marginalpdbc_{day:%Y%m%d}.*"))[-1:]
 
     first = date(year, 1, 1)
-    days = [first + timedelta(days) for days in range((min(date(year, 12, 31), date.today()) - first).days + 1)]
-    if year < date.today().year and not cached(days[-1]) and (archive := fetch(f"marginalpdbc_{year}.zip", b"PK")):
+    days = [first + timedelta(days) for days in range((min(date(year, 12, 31), today) - first).days + 1)]
+    if year < today.year and not cached(days[-1]) and (archive := fetch(f"marginalpdbc_{year}.zip", b"PK")):
         return [archive]
     files = []
     for day in days:
         issues = cached(day) or (fetch(f"marginalpdbc_{day:%Y%m%d}.{issue}", b"MARGINALPDBC") for issue in _OMIE_ISSUES)
-        if not (path := next(filter(None, issues), None)) or not path.read_bytes().rstrip().endswith(b"*"):
+        path = next(filter(None, issues), None)
+        if not path or not path.read_bytes().rstrip().endswith(b"*"):
             if path:
                 path.unlink()  # cut short
-            raise DownloadError(f"OMIE gave no whole file for {day}. Try again later; what has been fetched is kept.")
+            raise DownloadError(
+                msg("OMIE gave no whole file for {day}. Try again later; what has been fetched is kept.", day=day)
+            )
         files.append(path)
         progress(len(files), len(days))
     return files
@@ -100,10 +110,12 @@ def omie_year(year: int, progress: Callable[[int, int], None], url: str | None =
 def pvgis_year(latitude: float, longitude: float, year: int, url: str | None = None) -> Path:
     """Hourly output of 1 kWp at the best fixed angles, with PVGIS's usual 14% of losses, and the weather behind it."""
     if not (abs(latitude) <= 90 and abs(longitude) <= 180):
-        raise InputError(f"There is no place at latitude {latitude:g} and longitude {longitude:g}.")
+        raise InputError(
+            msg("There is no place at latitude {north:g} and longitude {east:g}.", north=latitude, east=longitude)
+        )
     query = {"lat": f"{latitude:.4f}", "lon": f"{longitude:.4f}", "startyear": str(year), "endyear": str(year)}
     query |= {"pvcalculation": "1", "peakpower": "1", "loss": "14", "optimalangles": "1", "outputformat": "csv"}
     name = f"pvgis_{query['lat']}_{query['lon']}_{year}.csv"
     if not (path := _Publisher("PVGIS", url or PVGIS_URL).fetch(name, query, b"Latitude")):
-        raise DownloadError("PVGIS did not send a series. Try again later.")
+        raise DownloadError(msg("PVGIS did not send a series. Try again later."))
     return path

@@ -8,13 +8,15 @@ from typing import cast
 
 import numpy as np
 
+from hybridstor.language import at, msg
 from hybridstor.model.project.declare import Input, Kind, Value
-from hybridstor.reading.grid import fault_of, is_blank, plain, shown
+from hybridstor.reading.grid import fault_of, is_blank, plain, shown, unit_to_type
 from hybridstor.reading.numbers import read_number
 
 MOST_VALUES = 10_000
 _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "si", "s", "sim", "verdadero", "verdadeiro"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "off", "0", "nao", "falso"), False)
+_NOT_SEVERAL = msg("this input takes one value, not several.")
 _SYNONYMS = {
     "spain": ("es", "espana", "espanha"),
     "portugal": ("pt",),
@@ -38,26 +40,27 @@ def coerce(declared: Input, raw: object, *, in_cell: bool) -> Value:
     if declared.is_number:
         return declared.checked(_number(declared, raw, in_cell))
     if _is_many(raw):
-        raise ValueError("this input takes one value, not several.")
+        raise ValueError(_NOT_SEVERAL)
     text = f"{raw:.15g}" if isinstance(raw, float) else str(raw).strip()
     if declared.kind is not Kind.FLAG:
-        return declared.checked(next((one for one in declared.choices if plain(text) in _SYNONYMS.get(one, ())), text))
+        meant = (choice for choice in declared.choices if plain(text) in _SYNONYMS.get(choice, ()))
+        return declared.checked(next(meant, text))
     if plain(text) not in _FLAGS:
-        raise ValueError(f"{shown(raw)} is neither yes nor no.")
+        raise ValueError(msg("{value} is neither yes nor no.", value=shown(raw)))
     return _FLAGS[plain(text)]
 
 
 def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
     """Several values of one input, each once: a list, `10,20,40`, `0,5; 1,5` or `from:to:step`."""
     if declared.is_list:
-        raise ValueError("this input is a list already, and cannot be varied.")
+        raise ValueError(msg("this input is a list already, and cannot be varied."))
     items: list[object] = []
     for item in _items(raw):
         is_span = declared.is_number and isinstance(item, str) and ":" in item
         items += _span(declared, str(item), in_cell) if is_span else [item]
     values = [coerce(declared, item, in_cell=in_cell) for item in items if not is_blank(item)]
     if not values:
-        raise ValueError("there are no values. Write them as 10,20,40 or as from:to:step.")
+        raise ValueError(msg("there are no values. Write them as 10,20,40 or as from:to:step."))
     return list(dict.fromkeys(values))
 
 
@@ -68,10 +71,10 @@ def _column(declared: Input, items: list[object], in_cell: bool) -> tuple[float,
     for number, item in enumerate(items, 1):
         try:
             if is_blank(item):
-                raise ValueError("it is empty, and later ones are not. Fill it in.")
+                raise ValueError(msg("it is empty, and later ones are not. Fill it in."))
             values.append(cast(float, coerce(declared.item, item, in_cell=in_cell)))
         except ValueError as error:
-            raise ValueError(f"value {number} of the column: {error}") from None
+            raise ValueError(at(msg("value {number} of the column", number=number), error)) from None
     return tuple(values) or None
 
 
@@ -90,13 +93,22 @@ def _items(raw: object) -> list[object]:
 
 def _span(declared: Input, text: str, in_cell: bool) -> list[object]:
     if text.count(":") != 2:
-        raise ValueError(f"{shown(text)} is not from:to:step, as in 0:50:2.")
+        raise ValueError(msg("{value} is not from:to:step, as in 0:50:2.", value=shown(text)))
     # Decimal arithmetic, so that 0:0.3:0.1 ends on 0.3 exactly.
     start, stop, step = (Decimal(repr(_number(declared, part, in_cell))) for part in text.split(":"))
     if not step or (stop - start) / step < 0:
-        raise ValueError(f"{shown(text)} never gets from {float(start):g} to {float(stop):g}. Change the step.")
-    if (count := int((stop - start) / step) + 1) > MOST_VALUES:
-        raise ValueError(f"{shown(text)} makes more than {MOST_VALUES:,} values. Use a larger step.")
+        cause = msg(
+            "{value} never gets from {start:g} to {stop:g}. Change the step.",
+            value=shown(text),
+            start=float(start),
+            stop=float(stop),
+        )
+        raise ValueError(cause)
+    count = int((stop - start) / step) + 1
+    if count > MOST_VALUES:
+        raise ValueError(
+            msg("{value} makes more than {most:,} values. Use a larger step.", value=shown(text), most=MOST_VALUES)
+        )
     return [float(start + number * step) for number in range(count)]
 
 
@@ -107,13 +119,16 @@ def _number(declared: Input, raw: object, in_cell: bool) -> float:
     elif isinstance(raw, str):
         text = raw.strip()
         if text.endswith("%") and declared.kind is not Kind.FRACTION:
-            raise ValueError(f"{shown(raw)} is a percentage, and this input is in {declared.unit or 'whole numbers'}.")
+            unit = unit_to_type(declared.unit) if declared.unit else msg("whole numbers")
+            raise ValueError(msg("{value} is a percentage, and this input is in {unit}.", value=shown(raw), unit=unit))
         number = read_number(text.removesuffix("%"), point_is_decimal=not in_cell)
         if number is not None and text.endswith("%"):
             number = float(Decimal(repr(number)) / 100)
     elif _is_many(raw):
-        raise ValueError("this input takes one value, not several.")
-    if number is None or not math.isfinite(number):
-        unit = f", in {declared.unit}" if declared.unit else ""
-        raise ValueError(f"{shown(raw)} is not a number. Enter the number alone{unit}.")
-    return number
+        raise ValueError(_NOT_SEVERAL)
+    if number is not None and math.isfinite(number):
+        return number
+    if not declared.unit:
+        raise ValueError(msg("{value} is not a number. Enter the number alone.", value=shown(raw)))
+    unit = unit_to_type(declared.unit)
+    raise ValueError(msg("{value} is not a number. Enter the number alone, in {unit}.", value=shown(raw), unit=unit))

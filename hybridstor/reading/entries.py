@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 from functools import cache
 from numbers import Real
 
-from hybridstor.language import LANGUAGES, Voice
+from hybridstor.language import LANGUAGES, Key, Message, Text, Voice, at, joined, msg
 from hybridstor.model.errors import InputError, Problems, nearest
-from hybridstor.model.project.declare import Kind, Value, as_text
+from hybridstor.model.project.declare import Kind, Value
 from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, KILO_KEYS, KiloKey, times
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.reading.coerce import coerce, coerce_many
-from hybridstor.reading.grid import Grid, fault_of, is_blank, plain, shown
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
 
 _KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
 _KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
+_VERSION_KEY = "workbook.format_version"
 _KEYS = INPUTS | {key: kilo.declared for key, kilo in KILO_KEYS.items()}
 COLUMN_KEYS = [key for key, declared in _KEYS.items() if declared.kind is Kind.COLUMN]
 
@@ -26,8 +27,8 @@ COLUMN_KEYS = [key for key, declared in _KEYS.items() if declared.kind is Kind.C
 class Entry:
     key: str
     raw: object
-    place: str
-    key_place: str = ""
+    place: Text
+    key_place: Text = ""
     in_cell: bool = False
 
     def value(self) -> Value:
@@ -37,28 +38,31 @@ class Entry:
         try:
             return times(coerce(declared, self.raw, in_cell=self.in_cell), factor)
         except ValueError as error:
-            raise self._refusal(error) from None
+            raise InputError(at(self.where, error)) from None
 
     def values(self) -> list[Value]:
         _, declared, factor = self._spelling()
         try:
             return [times(value, factor) for value in coerce_many(declared, self.raw, in_cell=self.in_cell)]
         except ValueError as error:
-            raise self._refusal(error) from None
+            raise InputError(at(self.where, error)) from None
 
     def _spelling(self) -> KiloKey:
-        return KILO_KEYS.get(plain(self.key)) or KiloKey(key := self.known_key(), INPUTS[key], 1)
+        key = self.known_key()
+        return KILO_KEYS.get(plain(self.key)) or KiloKey(key, INPUTS[key], 1)
 
     def known_key(self) -> str:
         """In MW, if it was spelt in kW."""
         if (key := plain(self.key)) in _KEYS:
             return KILO_KEYS[key].key if key in KILO_KEYS else key
         match = nearest(key, _KEYS, 0.5)
-        cure = f"Did you mean {match}?" if match else "The blank template lists them all."
-        raise InputError(f'{self.key_place or self.place}: there is no input "{self.key.strip()}". {cure}')
+        cure = msg("Did you mean {name}?", name=match) if match else msg("The blank template lists them all.")
+        cause = msg('there is no input "{key}".', key=self.key.strip())
+        raise InputError(at(self.key_place or self.place, joined([cause, cure])))
 
-    def _refusal(self, error: ValueError) -> InputError:
-        return InputError(f"{self.place} ({plain(self.key)}): {error}")
+    @property
+    def where(self) -> Text:
+        return about(self.place, plain(self.key))
 
 
 @dataclass
@@ -66,9 +70,9 @@ class Stated:
     """The inputs that were stated, with their places. A key or series in `refused` was stated, but badly."""
 
     values: dict[str, Value] = field(default_factory=dict)
-    places: dict[str, str] = field(default_factory=dict)
+    places: dict[str, Text] = field(default_factory=dict)
     refused: set[str] = field(default_factory=set)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
     @contextmanager
     def reading(self, name: str) -> Iterator[None]:
@@ -79,9 +83,10 @@ class Stated:
             raise
 
 
-def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[Entry]:
+def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> Iterator[Entry]:
     """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
-    columns, listed, ends = _table_columns(grid), set(), _ends_of_columns(grid)
+    columns, ends = _table_columns(grid), _ends_of_columns(grid)
+    listed = set()
     for (row, column), word in grid.words.items():
         if column not in columns and _is_column(word):
             stop = next((other for other in ends if other > row), len(grid.rows))
@@ -91,19 +96,19 @@ def table_entries(grid: Grid, problems: Problems, notes: list[str]) -> Iterator[
     for key_column, value_column in columns.items():
         for row in (row for row in range(len(grid.rows)) if (row, value_column) not in listed):
             key, raw = grid.cell(row, key_column), grid.cell(row, value_column)
-            word, place = grid.words.get((row, key_column), ""), grid.place(row, key_column)
-            if word in _KEYS or _KEY_SHAPE.fullmatch(word):
-                yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
-            elif is_blank(raw) or word in _KEY_HEADERS:
+            word = grid.words.get((row, key_column), "")
+            is_key = word in _KEYS or _KEY_SHAPE.fullmatch(word)
+            if not is_key and (is_blank(raw) or word in _KEY_HEADERS):
                 continue
+            key_place, place = grid.place(row, key_column), grid.place(row, value_column)
+            if is_key or (word and nearest(word, INPUTS, 0.75)):
+                yield Entry(str(key), raw, place, key_place, in_cell=True)
             elif fault := fault_of(key):
-                problems.add(f"{place}: {fault.message}")
-            elif word and nearest(word, INPUTS, 0.75):
-                yield Entry(str(key), raw, grid.place(row, value_column), place, in_cell=True)
+                problems.add(at(key_place, fault.message))
             elif grid.words.get((row, key_column - 1)) in _labels():
-                problems.add(f"{place}: this input has lost its key. Copy it back from a new template.")
+                problems.add(at(key_place, "this input has lost its key. Copy it back from a new template."))
             elif isinstance(raw, Real):
-                notes.append(f"{grid.place(row, value_column)}: {shown(raw)} has no key beside it, and is not used.")
+                notes.append(at(place, "{value} has no key beside it, and is not used.", value=shown(raw)))
 
 
 @cache
@@ -160,17 +165,19 @@ def resolve(tables: Iterable[Entry], overrides: Iterable[Entry], problems: Probl
                 earlier, earlier_place = stated.values.get(key), stated.places.get(key)
                 repeated = key in stated.values
                 if not _same(_take(stated, key, entry), earlier) and repeated:
-                    problems.add(
-                        f"{entry.place} ({key}): also stated in {earlier_place}, as {as_text(earlier) or 'empty'}. "
-                        "Delete one of the two rows."
+                    cause = msg(
+                        "also stated in {place}, with another value. Delete one of the two rows.", place=earlier_place
                     )
-    version = stated.values.get("workbook.format_version", FORMAT_VERSION)
+                    problems.add(at(entry.where, cause))
+    version = stated.values.get(_VERSION_KEY, FORMAT_VERSION)
     if version != FORMAT_VERSION:
         # Its other problems may be none in the newer format.
-        raise InputError(
-            f"{stated.places['workbook.format_version']} (workbook.format_version): the workbook is in format "
-            f"{version}, and this hybridstor reads format {FORMAT_VERSION}. Upgrade hybridstor."
+        cause = msg(
+            "the workbook is in format {version}, and this hybridstor reads format {known}. Upgrade hybridstor.",
+            version=version,
+            known=FORMAT_VERSION,
         )
+        raise InputError(at(about(stated.places[_VERSION_KEY], _VERSION_KEY), cause))
     return stated
 
 
@@ -179,9 +186,9 @@ def _override(stated: Stated, entry: Entry) -> None:
     other = ALTERNATIVES.get(key, "")
     if _take(stated, key, entry) is not None and stated.values.pop(other, None) is not None:
         del stated.places[other]
-        stated.notes.append(f"{key} replaces {other}, which was set before it.")
+        stated.notes.append(msg("{key} replaces {other}, which was set before it.", key=Key(key), other=Key(other)))
     if entry.in_cell and is_blank(entry.raw):
-        stated.notes.append(f"{entry.place} ({key}): the value is empty, so the input takes its default.")
+        stated.notes.append(at(entry.where, "the value is empty, so the input takes its default."))
 
 
 def _take(stated: Stated, key: str, entry: Entry) -> Value:
@@ -201,7 +208,7 @@ def read_axes(entries: Iterable[Entry]) -> dict[str, list[Value]]:
     for entry in entries:
         with problems.gathering():
             if (key := entry.known_key()) in axes:
-                problems.add(f"{entry.place} ({key}): varied twice. List all its values at once.")
+                problems.add(at(entry.where, "varied twice. List all its values at once."))
             axes[key] = entry.values()
     problems.raise_any()
     return axes

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.project import Project
 from hybridstor.model.resource.forecast import Maps, Weights
@@ -23,35 +24,38 @@ class ForecastFiles:
     folder: Path | None = None
 
     def path(self, name: str) -> Path:
-        if not (path := Path(name).expanduser()).is_absolute() and not self.folder:
-            raise InputError(f"{name}: give the whole path, with its folder.")
+        path = Path(name).expanduser()
+        if not path.is_absolute() and not self.folder:
+            raise InputError(at(name, "give the whole path, with its folder."))
         return (self.folder or Path()) / path
 
     def weights_path(self, project: Project) -> Path:
         if not project.firm.weights_file:
-            raise InputError(f"{project.where('firm.weights_file')}: empty. Name the .safetensors file to make.")
+            raise InputError(at(project.where("firm.weights_file"), "empty. Name the .safetensors file to make."))
         return self.path(project.firm.weights_file)
 
     def weights(self, name: str) -> Weights:
         from safetensors import SafetensorError
         from safetensors.numpy import load
 
-        content = read_file(path := self.path(name))
+        path = self.path(name)
+        content = read_file(path)
         try:
             arrays = load(content)
             stated = json.loads(content[8 : 8 + int.from_bytes(content[:8], "little")])["__metadata__"]
             return Weights(arrays, {fact: float(stated[fact]) for fact in _FACTS})
         except (SafetensorError, KeyError, ValueError, TypeError):
-            raise InputError(f"{path}: these are not weights that hybridstor train made.") from None
+            raise InputError(at(path, "these are not weights that hybridstor train made.")) from None
 
     def maps(self, name: str, latitude: float, longitude: float) -> Maps:
-        paths = sorted(path.glob("*.nc")) if (path := self.path(name)).is_dir() else [path]
-        parts = [_maps_in(one, latitude, longitude) for one in paths]
+        path = self.path(name)
+        files = sorted(path.glob("*.nc")) if path.is_dir() else [path]
+        parts = [_maps_in(file, latitude, longitude) for file in files]
         if len({part.values.shape[1:] for part in parts}) != 1:
-            raise InputError(f"{path}: it must hold .nc files, all on one grid.")
+            raise InputError(at(path, "it must hold .nc files, all on one grid."))
         times_s, first = np.unique(np.concatenate([part.times_s for part in parts]), return_index=True)
         if not len(times_s):
-            raise InputError(f"{path}: every map is blank around the site.")
+            raise InputError(at(path, "every map is blank around the site."))
         return Maps(times_s, np.concatenate([part.values for part in parts])[first])
 
 
@@ -59,7 +63,7 @@ def _maps_in(path: Path, latitude: float, longitude: float) -> Maps:
     import netCDF4
 
     if not path.is_file():  # the library would take some names for addresses on the internet
-        raise InputError(f"{path}: there is no such file.")
+        raise InputError(at(path, "there is no such file."))
     try:
         with netCDF4.Dataset(path.resolve()) as file:
             variable = _irradiance(path, file)
@@ -71,8 +75,8 @@ def _maps_in(path: Path, latitude: float, longitude: float) -> Maps:
             values = np.ma.masked_invalid(variable[:, rows, columns].astype(np.float32))
     except InputError:
         raise
-    except (OSError, IndexError, AttributeError, RuntimeError, ValueError) as error:
-        raise InputError(f"{path}: it cannot be read as NetCDF maps ({error}).") from None
+    except (OSError, IndexError, AttributeError, RuntimeError, ValueError):
+        raise InputError(at(path, "it cannot be read as NetCDF maps.")) from None
     # A map that is mostly blank is left out. In the rest, a blank takes the map's mean.
     kept = np.ma.getmaskarray(values).mean(axis=(1, 2)) < 0.5
     means = values.mean(axis=(1, 2)).filled(0)[:, None, None]
@@ -82,20 +86,22 @@ def _maps_in(path: Path, latitude: float, longitude: float) -> Maps:
 
 def _irradiance(path: Path, file: Any) -> Any:
     found = {
-        name: one
-        for name, one in file.variables.items()
-        if [dimension.lower()[:3] for dimension in one.dimensions] == ["tim", "lat", "lon"]
-        and getattr(one, "units", "").startswith("W")
+        name: variable
+        for name, variable in file.variables.items()
+        if [dimension.lower()[:3] for dimension in variable.dimensions] == ["tim", "lat", "lon"]
+        and getattr(variable, "units", "").startswith("W")
     }
     if "SIS" not in found and len(found) != 1:
-        raise InputError(f"{path}: it needs one variable in W/m2 by time, lat and lon, such as SARAH's SIS.")
+        raise InputError(at(path, "it needs one variable in W/m2 by time, lat and lon, such as SARAH's SIS."))
     return found["SIS" if "SIS" in found else next(iter(found))]
 
 
 def _around(path: Path, degrees: Any, site: float) -> slice:
-    if not degrees.min() <= site <= degrees.max():
-        raise InputError(
-            f"{path}: the maps run from {degrees.min():g} to {degrees.max():g} degrees, and the site is at {site:g}."
+    low, high = degrees.min(), degrees.max()
+    if not low <= site <= high:
+        cause = msg(
+            "the maps run from {low:g} to {high:g} degrees, and the site is at {site:g}.", low=low, high=high, site=site
         )
+        raise InputError(at(path, cause))
     start = max(min(int(np.abs(degrees - site).argmin()) - _PIXELS // 2, len(degrees) - _PIXELS), 0)
     return slice(start, start + _PIXELS)

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from functools import cached_property
 from itertools import compress, count, repeat
 from operator import itemgetter
 from typing import TypeGuard
+
+from hybridstor.language import Message, Text, Unit, Voice, joined, msg
 
 MOST_TITLE_ROWS = 100
 
@@ -16,6 +18,9 @@ MOST_TITLE_ROWS = 100
 _COM_ERROR_BASE = -2146828288
 _ERROR_NAMES = {2000: "#NULL!", 2007: "#DIV/0!", 2015: "#VALUE!", 2023: "#REF!", 2029: "#NAME?", 2036: "#NUM!"}
 _ERROR_NAMES |= {2042: "#N/A", 2045: "#SPILL!", 2050: "#CALC!"}
+_LOCAL_ERRORS = {
+    name: Message(name) for name in ("#NULL!", "#VALUE!", "#NAME?", "#N/A", "#SPILL!")
+}  # as Excel shows them
 _ERROR_TEXT = re.compile(r"#N/[AD]|#[¡¿]?[A-ZÁÉÍÓÚ_/0]+[!?]|#GETTING_DATA|Err:\d{3}")
 
 
@@ -23,22 +28,32 @@ _ERROR_TEXT = re.compile(r"#N/[AD]|#[¡¿]?[A-ZÁÉÍÓÚ_/0]+[!?]|#GETTING_DATA
 class Fault:
     """A cell whose value cannot be used, with the cause and the cure."""
 
-    message: str
+    message: Message
 
 
-UNNAMED_ERROR = Fault("the cell shows an error. Mend its formula, or type a value.")
-UNCALCULATED = Fault("this formula has no calculated value. Open the workbook in Excel, recalculate it and save it.")
+UNNAMED_ERROR = Fault(msg("the cell shows an error. Mend its formula, or type a value."))
+UNCALCULATED = Fault(
+    msg("this formula has no calculated value. Open the workbook in Excel, recalculate it and save it.")
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`origin` is the sheet's row and column of the first cell, from 0. `naming` is how messages name a cell."""
+    """`origin` is the sheet's row and column of the first cell, from 0. `naming` names cells that have no address.
 
-    name: str
+    A grid `is_range` if it is a formula's argument, and so perhaps only a part of its sheet.
+    """
+
+    name: Text
     rows: Sequence[Sequence[object]]
-    naming: str = "{sheet}!{letters}{row}"
+    naming: Message | None = None
     origin: tuple[int, int] = (0, 0)
     dates_from_1904: bool = False
+    is_range: bool = False
+    is_split: bool = False  # from whole lines in its first column
+
+    def is_named(self, *names: str) -> bool:
+        return plain(str(self.name)) in map(plain, names)
 
     @cached_property
     def width(self) -> int:
@@ -60,10 +75,12 @@ class Grid:
     def column(self, column: int, first_row: int) -> Sequence[object]:
         return self.columns[column][first_row:] if column < self.width else [None] * (len(self.rows) - first_row)
 
-    def place(self, row: int, column: int) -> str:
-        row, column = int(row) + self.origin[0] + 1, int(column) + self.origin[1] + 1
-        sheet = self.name if self.name.isidentifier() else f"'{self.name}'"
-        return self.naming.format(name=self.name, sheet=sheet, row=row, column=column, letters=_letters(column))
+    def place(self, row: int, column: int) -> Text:
+        row, column = int(row) + self.origin[0] + 1, (0 if self.is_split else int(column)) + self.origin[1] + 1
+        if self.naming:
+            return replace(self.naming, values={"name": self.name, "row": row, "column": column})
+        sheet = self.name if str(self.name).isidentifier() else f"'{self.name}'"
+        return f"{sheet}!{_letters(column)}{row}"
 
     @cached_property
     def words(self) -> dict[tuple[int, int], str]:
@@ -89,10 +106,6 @@ def _is_word(cell: object) -> TypeGuard[str]:
     return isinstance(cell, str) and cell[:1] not in "0123456789-"
 
 
-LINE_NAMING = "{name}, line {row}"
-RANGE_NAMING = "{name}, row {row}, column {column}"
-
-
 def plain(text: str) -> str:
     """Lower case, with no accents, invisible marks or spare spaces."""
     if not text.isascii():
@@ -105,8 +118,9 @@ def is_blank(cell: object) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
 
-def error_fault(name: str) -> Fault:
-    return Fault(f"the cell shows the error {name}. Mend its formula, or type a value.")
+def error_fault(name: Text) -> Fault:
+    error = _LOCAL_ERRORS.get(str(name), name)
+    return Fault(msg("the cell shows the error {error}. Mend its formula, or type a value.", error=error))
 
 
 def fault_of(cell: object) -> Fault | None:
@@ -115,20 +129,34 @@ def fault_of(cell: object) -> Fault | None:
         return error_fault(cell.strip())
     if isinstance(cell, int | float) and 2000 <= cell - _COM_ERROR_BASE < 2100:
         code = int(cell - _COM_ERROR_BASE)
-        return error_fault(_ERROR_NAMES.get(code, f"number {code}"))
+        return error_fault(_ERROR_NAMES.get(code) or msg("number {code}", code=code))
     return cell if isinstance(cell, Fault) else None
 
 
-def shown(cell: object) -> str:
+def shown(cell: object) -> Text | float:
     """A cell's value, for a message."""
     if isinstance(cell, date | time | timedelta):
-        return f"the date or time {cell}"
+        return msg("the date or time {moment}", moment=str(cell))
     if isinstance(cell, bool):
-        return str(cell).upper()
+        return msg("TRUE") if cell else msg("FALSE")
     if isinstance(cell, int | float):
-        return f"{cell:.10g}"
+        return float(cell)
     text = " ".join(str(cell).split())
     return f'"{text}"' if len(text) <= 60 else f'"{text[:57]}..."'
+
+
+def quoted(text: Text) -> Message:
+    return joined(['"', text, '"'], "")
+
+
+def about(place: Text, name: object) -> Text:
+    """A place, and in brackets the key or series that it holds, if that is known."""
+    return joined([place, " (", name, ")"], "") if name else place
+
+
+def unit_to_type(unit: str) -> Unit | str:
+    """A key or a header fixes the unit of its numbers, so a kW workbook must not be told another."""
+    return Unit(unit) if Voice(kilo=True).unit(unit) == unit else unit
 
 
 def _letters(column: int) -> str:

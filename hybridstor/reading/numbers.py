@@ -2,6 +2,8 @@
 
 import re
 
+from hybridstor.language import Message, joined, msg
+
 _SPACES = dict.fromkeys(map(ord, " \t\u00a0\u202f\u2009"), " ") | {0x2212: "-"}
 
 
@@ -30,9 +32,9 @@ def read_number(text: str, *, point_is_decimal: bool = False) -> float | None:
     raise ValueError(ambiguous(text))
 
 
-def ambiguous(text: str) -> str:
+def ambiguous(text: str) -> Message:
     low, high = sorted((read_with(text, mark) or 0.0 for mark in ".,"), key=abs)
-    return (
-        f'"{text.strip()}" could mean {low:g} or {high:.0f}. '
-        "Enter it as a number, or write it with no thousands mark and other than three decimals."
+    cause = msg('"{text}" could mean {low:g} or {high:.0f}.', text=text.strip(), low=low, high=high)
+    return joined(
+        [cause, msg("Enter it as a number, or write it with no thousands mark and other than three decimals.")]
     )

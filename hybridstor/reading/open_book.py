@@ -63,18 +63,18 @@ def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
     places = set(project.places.values())
     watched: dict[str, object] = {}
     for grid in grids:
-        if plain(grid.name) not in map(plain, SERIES_SHEETS):
-            cells = ((grid.place(*at), grid.cell(*at)) for at in product(range(len(grid.rows)), range(grid.width)))
+        if not grid.is_named(*SERIES_SHEETS):
+            cells = ((str(grid.place(*at)), grid.cell(*at)) for at in product(range(len(grid.rows)), range(grid.width)))
             watched |= {place: cell for place, cell in cells if place in places}
             for (row, column), word in grid.words.items():
                 if word in COLUMN_KEYS:
-                    end = grid.place(row + _LONGEST_COLUMN, column).rpartition("!")[2]
-                    numbers = [one for one in grid.column(column, row + 1)[:_LONGEST_COLUMN] if type(one) is float]
+                    end = str(grid.place(row + _LONGEST_COLUMN, column)).rpartition("!")[2]
+                    numbers = [cell for cell in grid.column(column, row + 1)[:_LONGEST_COLUMN] if type(cell) is float]
                     watched[f"{grid.place(row + 1, column)}:{end}"] = math.fsum(numbers)
             continue
         for column in range(grid.width):
             if numbers := [_serial(cell, grid) for cell in grid.column(column, 0) if type(cell) not in _NOT_SUMMED]:
-                sheet, _, letters = grid.place(0, column).rstrip("0123456789").rpartition("!")
+                sheet, _, letters = str(grid.place(0, column)).rstrip("0123456789").rpartition("!")
                 watched[f"{sheet}!{letters}:{letters}"] = math.fsum(numbers)
     return watched
 

@@ -1,11 +1,12 @@
 """Assembles a Project from grids, overrides and series files, reporting every problem at once."""
 
 import math
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from hybridstor.language import Message, Text, at, joined, listed, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.project import Project
@@ -17,10 +18,16 @@ from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose, find_candidates
 from hybridstor.reading.series.tables import role_of
+from hybridstor.reading.voice import in_stated_voice
 from hybridstor.reading.workbook import read_file, read_sheets
 from hybridstor.studies import STUDIES
 
 PROJECT_SHEETS = (*INPUT_SHEETS, *SERIES_SHEETS)
+_STUDY_RUN = msg("the study run")
+_NOTHING_FOUND = msg(
+    'there is neither a table of keys and values here, nor a series under headers such as "time" and "price". '
+    "Include the headers."
+)
 
 
 @dataclass(frozen=True)
@@ -30,81 +37,95 @@ class Changes:
     inputs: Sequence[Entry] = ()
     series: Mapping[str, Sequence[Path]] = field(default_factory=dict)
 
-    def for_study(self, name: str, place: str = "the study run") -> "Changes":
+    def for_study(self, name: str, place: Text = _STUDY_RUN) -> "Changes":
         return replace(self, inputs=[*self.inputs, Entry("workbook.study", name, place)])
 
 
 def read_book(path: Path, changes: Changes, *, to_run: bool = False) -> Project:
     """With `to_run`, what the workbook's study would refuse is reported along with the other problems."""
-    project = read_content(path.name, read_file(path), changes, to_run=to_run)
-    return replace(project, files=ForecastFiles(path.parent))
+    with in_stated_voice([], changes.inputs):
+        content = read_file(path)
+    return replace(read_content(path.name, content, changes, to_run=to_run), files=ForecastFiles(path.parent))
 
 
 def read_content(name: str, content: bytes, changes: Changes, *, to_run: bool = False) -> Project:
     """Only the sheets named in `PROJECT_SHEETS` are read, so copies, notes and results do no harm."""
-    sheets = read_sheets(name, content, PROJECT_SHEETS)
-    require_sheets(name, sheets.grids)
-    return read_project(sheets.grids, changes, to_run=to_run, notes=sheets.notes)
+    with in_stated_voice(_readable_sheets(name, content), changes.inputs):
+        grids, notes = read_sheets(name, content, PROJECT_SHEETS)
+        _check_sheets(name, grids)
+    return read_project(grids, changes, to_run=to_run, notes=notes)
 
 
-def require_sheets(book: str, grids: Sequence[Grid]) -> None:
+def _readable_sheets(name: str, content: bytes) -> Iterator[Grid]:
+    """Each input sheet, whatever the state of the others; then all sheets, in case one has been renamed."""
+    for wanted in (*([sheet] for sheet in INPUT_SHEETS), None):
+        with suppress(InputError):
+            yield from read_sheets(name, content, wanted).grids
+
+
+def require_sheets(book: Text, grids: Sequence[Grid], overrides: Sequence[Entry] = ()) -> None:
+    with in_stated_voice(grids, overrides):
+        _check_sheets(book, grids)
+
+
+def _check_sheets(book: Text, grids: Sequence[Grid]) -> None:
     """Without one of its input sheets, a workbook would run on that sheet's defaults."""
-    present = {plain(grid.name) for grid in grids}
-    if missing := [name for name in INPUT_SHEETS if plain(name) not in present]:
-        raise InputError(
-            f"{book}: there is no sheet named {' or '.join(missing)}. Give the sheet that name back, or start from "
-            "a template."
-        )
+    if missing := [name for name in INPUT_SHEETS if not any(grid.is_named(name) for grid in grids)]:
+        cause = msg("there is no sheet named {names}.", names=listed(missing, either=True))
+        raise InputError(at(book, joined([cause, msg("Give the sheet that name back, or start from a template.")])))
 
 
 def read_project(
-    grids: Sequence[Grid], changes: Changes, *, to_run: bool = False, notes: Sequence[str] = ()
+    grids: Sequence[Grid], changes: Changes, *, to_run: bool = False, notes: Sequence[Message] = ()
 ) -> Project:
-    problems, notes = Problems(), list(notes)
+    problems = Problems()
+    notes = list(notes)
     entries, candidates = [], []
-    for grid in grids:
-        found = list(table_entries(grid, problems, notes))
-        columns = _series_columns(grid, beside_inputs=bool(found))
-        if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
-            problems.add(
-                f"{grid.place(0, 0)}: there is neither a table of keys and values here, nor a series under headers "
-                'such as "time" and "price". Include the headers.'
+    with in_stated_voice(grids, changes.inputs):
+        for grid in grids:
+            found = list(table_entries(grid, problems, notes))
+            columns = _series_columns(grid, beside_inputs=bool(found))
+            if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
+                problems.add(at(grid.place(0, 0), _NOTHING_FOUND))
+            entries += found
+            candidates += columns
+        unnamed = [column for column in candidates if not column.name and not column.is_empty]
+        has_price = "price" in changes.series or any(column.name == "price" for column in candidates)
+        if len(unnamed) == 1 and not has_price:
+            notes.append(
+                at(unnamed[0].place, "its header does not say what this series is. It was taken as the price.")
             )
-        entries += found
-        candidates += columns
-    unnamed = [one for one in candidates if not one.name and not one.is_empty]
-    if len(unnamed) == 1 and not any(one.name == "price" for one in candidates) and "price" not in changes.series:
-        notes.append(f"{unnamed[0].place}: its header does not say what this series is. It was taken as the price.")
-        candidates.append(replace(unnamed[0], name="price"))
-    return _project(entries, candidates, {}, changes, problems, notes, to_run=to_run)
+            candidates.append(replace(unnamed[0], name="price"))
+        return _project(entries, candidates, {}, changes, problems, notes, to_run=to_run)
 
 
 def apply_changes(template: Project, changes: Changes) -> Project:
     """A template with the user's inputs and series in place of its own. It may still lack some."""
     own = [Entry(key, template.value(key), place) for key, place in template.places.items()]
-    return _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
+    with in_stated_voice([], [*own, *changes.inputs]):
+        return _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
 
 
 def read_inputs(grids: Sequence[Grid], overrides: Sequence[Entry] = ()) -> tuple[Project, Options]:
     """The inputs alone, whatever the state of the series."""
     problems = Problems()
     entries = [entry for grid in grids for entry in table_entries(grid, problems, [])]
-    stated = resolve(entries, overrides, problems)
-    problems.raise_any()
+    with in_stated_voice(grids, overrides):
+        stated = resolve(entries, overrides, problems)
+        problems.raise_any()
     project = Project(places=stated.places).with_values(stated.values)
     return project, _options(project, entries)
 
 
 def _series_columns(grid: Grid, *, beside_inputs: bool) -> list[Candidate]:
-    if beside_inputs and not any(
-        role_of(word) in ("when", "day") for word in set(grid.words.values()) if len(word) < 30
-    ):
+    if beside_inputs and {"when", "day"}.isdisjoint(role_of(word) for word in grid.words.values() if len(word) < 30):
         return []
     found = find_candidates(grid)
+    named = [column for column in found if column.name and not column.is_empty]
     if beside_inputs:
-        return [one for one in found if one.name and not one.is_empty]
-    if plain(grid.name) == plain(SERIES["price"].sheet) and not any(one.name and not one.is_empty for one in found):
-        return [replace(one, name=one.name or "price") for one in found]
+        return named
+    if grid.is_named(SERIES["price"].sheet) and not named:
+        return [replace(column, name=column.name or "price") for column in found]
     return found
 
 
@@ -114,22 +135,25 @@ def _project(
     own_series: Mapping[str, Series],
     changes: Changes,
     problems: Problems,
-    notes: list[str],
+    notes: list[Message],
     *,
     to_run: bool = False,
     may_lack: Set[str] = frozenset(),
 ) -> Project:
     stated = resolve(entries, changes.inputs, problems)
     project = Project().with_values(stated.values)
-    strict, series, study = _options(project, entries), dict(own_series), STUDIES[project.workbook.study]
+    strict = _options(project, entries)
+    study = STUDIES[project.workbook.study]
+    series = dict(own_series)
 
     def options_for(name: str) -> Options:
         return replace(strict, fill_gaps_h=math.inf) if study.on_the_suns_time and name != "price" else strict
 
-    for name in dict.fromkeys(one.name for one in candidates if one.name and one.name not in changes.series):
-        named = [one for one in candidates if one.name == name]
+    names = dict.fromkeys(column.name for column in candidates)
+    for name in (name for name in names if name and name not in changes.series):
+        named = [column for column in candidates if column.name == name]
         stated.places.setdefault(name, named[0].place)
-        if filled := [one for one in named if not one.is_empty]:
+        if filled := [column for column in named if not column.is_empty]:
             with problems.gathering(), stated.reading(name):
                 chosen = choose(filled, name, strict)
                 series[name] = assemble(name, [chosen], chosen.place, options_for(name), notes)

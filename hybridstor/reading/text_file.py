@@ -6,10 +6,12 @@ import io
 import re
 from collections import Counter
 
+from hybridstor.language import Message, Text, at, msg
 from hybridstor.model.errors import InputError
-from hybridstor.reading.grid import LINE_NAMING, Grid
+from hybridstor.reading.grid import Grid
 from hybridstor.reading.limits import MOST_CELLS, MOST_ROWS, check_limit
 
+_LINE_NAMING = Message("{name}, line {row}")
 # Semicolons and tabs come first: in files that use them, commas are decimal marks.
 _SEPARATORS = "\t;|,"
 _ONE_NUMBER = re.compile(r" *[+-]?(\d{1,3}(\.\d{3})+|\d+)(,\d+)? *")
@@ -21,19 +23,19 @@ _MARKS = (
 )
 
 
-def read_text_grid(name: str, text: str) -> Grid:
-    check_limit(name, max(text.count("\n"), text.count("\r")), MOST_ROWS, "lines")
+def read_text_grid(name: Text, text: str) -> Grid:
+    check_limit(name, max(text.count("\n"), text.count("\r")), MOST_ROWS, msg("lines"))
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=_separator(text), skipinitialspace=True)
     rows: list[list[str]] = []
+    grid = Grid(name, rows, _LINE_NAMING)
     try:
         for cells in reader:
             rows.append(cells)
             # A quoted cell may span lines; empty rows keep the line numbers true.
             rows.extend([] for _ in range(reader.line_num - len(rows)))
     except csv.Error:
-        raise InputError(f"{name}, line {len(rows) + 1}: a quotation mark is opened and never closed.") from None
-    grid = Grid(name, rows, LINE_NAMING)
-    check_limit(name, len(rows) * grid.width, MOST_CELLS, "cells")
+        raise InputError(at(grid.place(len(rows), 0), "a quotation mark is opened and never closed.")) from None
+    check_limit(name, len(rows) * grid.width, MOST_CELLS, msg("cells"))
     return grid
 
 
@@ -49,7 +51,7 @@ def decode(name: str, content: bytes) -> str:
     text = text.replace("\ufeff", "")  # files joined end to end have a byte-order mark in the middle
     text = text.rstrip("\0\x1a")
     if "\0" in text:
-        raise InputError(f"{name}: this is neither text nor a workbook. Give a CSV or .xlsx file.")
+        raise InputError(at(name, "this is neither text nor a workbook. Give a CSV or .xlsx file."))
     return text
 
 

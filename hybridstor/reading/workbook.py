@@ -6,12 +6,14 @@ import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from errno import errorcode
 from pathlib import Path
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from python_calamine import CalamineError, CalamineWorkbook
 
+from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault, plain
 from hybridstor.reading.limits import MOST_BYTES, MOST_CELLS, check_limit
@@ -22,21 +24,21 @@ _FILLED_ROW = re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')
 _TRUE = ("1", "true")
 
 
-@dataclass(frozen=True)
-class Sheets:
+class Sheets(NamedTuple):
     grids: list[Grid]
-    notes: list[str]
+    notes: list[Message]
 
 
 def read_file(path: Path) -> bytes:
     try:
-        check_limit(str(path), path.stat().st_size, MOST_BYTES, "bytes")
+        check_limit(str(path), path.stat().st_size, MOST_BYTES, msg("bytes"))
         with path.open("rb") as file:
             return file.read(-1 if path.is_file() else MOST_BYTES)  # a pipe or a device has no size
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
+        raise InputError(at(path, "there is no such file.")) from None
     except OSError as error:
-        raise InputError(f"{path}: it cannot be read ({error.strerror}).") from None
+        code = errorcode.get(error.errno or 0, "?")  # the system's own words are in English
+        raise InputError(at(path, "it cannot be read ({code}). Is it a file that you may open?", code=code)) from None
 
 
 def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None) -> Sheets:
@@ -45,14 +47,13 @@ def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return _read_sheets(name, content, archive, wanted)
     except (zipfile.BadZipFile, zlib.error, KeyError, ElementTree.ParseError, CalamineError):
-        raise InputError(
-            f"{name}: this is not an .xlsx or .xlsm workbook, or it is damaged or has a password. "
-            "Open it in Excel and save it as .xlsx, without a password."
-        ) from None
+        cause = msg("this is not an .xlsx or .xlsm workbook, or it is damaged or has a password.")
+        cure = msg("Open it in Excel and save it as .xlsx, without a password.")
+        raise InputError(at(name, joined([cause, cure]))) from None
 
 
 def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Collection[str] | None) -> Sheets:
-    check_limit(name, sum(part.file_size for part in archive.infolist()), MOST_BYTES, "bytes once unzipped")
+    check_limit(name, sum(part.file_size for part in archive.infolist()), MOST_BYTES, msg("bytes once unzipped"))
     for part in archive.namelist():
         if part.count("/") == 1 and part.endswith(".xml"):
             archive.read(part)  # fails if it is larger than it claims, which calamine would not notice
@@ -67,7 +68,8 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
         if wanted is not None and plain(title) not in map(plain, wanted):
             continue
         xml = archive.read(parts[next(value for key, value in sheet.items() if key.endswith("}id"))])
-        check_limit(f"{name}, sheet {title}", _cells_spanned(xml), MOST_CELLS, "cells between A1 and the last one used")
+        place = msg("{book}, sheet {sheet}", book=name, sheet=title)
+        check_limit(place, _cells_spanned(xml), MOST_CELLS, msg("cells between A1 and the last one used"))
         rows = _rows(values, title)
         # calamine gives errors and uncalculated formulas as empty cells, which would pass for defaults.
         if any(sign in xml for sign in _SIGNS_OF_FAULTS):
@@ -77,7 +79,10 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
                     _put(rows, row, column, fault)
         grids.append(Grid(title, rows, dates_from_1904=settings.get("date1904") in _TRUE))
     stale = has_formulas and settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
-    note = f"{name} is set to manual calculation, so its formulas may be out of date. Press F9 in Excel and save it."
+    note = msg(
+        "{book} is set to manual calculation, so its formulas may be out of date. Press F9 in Excel and save it.",
+        book=name,
+    )
     return Sheets(grids, [note] if stale else [])
 
 
@@ -87,7 +92,7 @@ def read_other_workbook(name: str, content: bytes) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         return [Grid(title, _rows(book, title)) for title in book.sheet_names]
     except CalamineError:
-        raise InputError(f"{name}: it is damaged or has a password. Save it from Excel as .xlsx or CSV.") from None
+        raise InputError(at(name, "it is damaged or has a password. Save it from Excel as .xlsx or CSV.")) from None
 
 
 def _rows(book: CalamineWorkbook, title: str) -> list[list[object]]:

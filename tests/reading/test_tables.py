@@ -171,7 +171,7 @@ SWAPPED = [time.replace(month=time.day, day=time.month) if time.day <= 12 else t
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (lines("time;price", SWAPPED, PRICE), "line 26: the date is 01 February 2023, but the rows are in order only"),
+        (lines("time;price", SWAPPED, PRICE), "line 26: the date is day 1 of month 2, but the rows are in order only"),
         (lines("time;price", UTC.tz_localize(None), PRICE), "does not exist in Europe/Madrid"),
         (lines("time;price (USD/MWh)", LOCAL, PRICE), "is in USD"),
         (lines("time;PVPC (€/MWh)", LOCAL, PRICE), "a retail tariff"),

@@ -82,6 +82,7 @@ class Series:
     origin: str = ""
     unit: str = ""
     filled_s: tuple[int, ...] = ()  # the start of each step that was missing
+    unit_stated: bool = False  # by its header or its publisher
 
     def __post_init__(self) -> None:
         # Many cases share one series.

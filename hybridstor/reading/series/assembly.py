@@ -1,20 +1,22 @@
 """Joins the rows of the chosen columns into one series in the model's unit, noting every adjustment."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 
+from hybridstor.language import Amount, Key, Message, Text, at, joined, msg, plural
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError, Problems
-from hybridstor.model.project.series import BAND, PER_UNIT, READ_AS, SERIES, Series
+from hybridstor.model.project.series import BAND, PER_UNIT, READ_AS, SERIES, Series, SeriesKind
 from hybridstor.model.project.timeline import HOUR_S
-from hybridstor.reading.grid import shown
+from hybridstor.reading.grid import about, quoted, unit_to_type
 from hybridstor.reading.series.candidate import Candidate, Options, Rows
 from hybridstor.reading.series.layouts import report
 from hybridstor.reading.series.time_axis import even_axis, with_steps
+from hybridstor.reading.series.units import zone_name
 
 _ONE_KW_MW = 0.001
 _USUAL_PEAK = (0.2, 1.5)  # of a plant's output over a long span, per unit
@@ -24,57 +26,68 @@ _NIGHT_DRAW = 0.01  # how far below zero a meter may read, as a share of the ser
 def assemble(
     name: str | None,
     chosen: Sequence[Candidate],
-    source: str,
+    source: Text,
     options: Options,
-    notes: list[str],
+    notes: list[Message],
     *,
     as_is: bool = False,
 ) -> Series:
     """With `as_is`, an output in MW whose plant is unknown stays in MW."""
-    problems, parts, remarks = Problems(), [], []
+    problems = Problems()
+    parts = []
     for candidate in chosen:
         with problems.gathering():
-            parts.append(
-                _converted(name, candidate, with_steps(name, candidate.read(READ_AS.get(name or "", name), options)))
-            )
+            rows = candidate.read(READ_AS.get(name or "", name), options)
+            parts.append(_converted(name, candidate, with_steps(name, rows)))
     problems.raise_any()
     rows, first = _joined(parts), chosen[0]
-    remarks += [*rows.notes, *_doubts(chosen, options)]
-    kind, unit = SERIES.get(name or ""), first.unit.symbol if first.unit else ""
-    if (
-        kind
-        and kind.unit == PER_UNIT
-        and any(one.unit and one.unit.base == "MW" and not one.capacity_mw for one in chosen)
-    ):
+    remarks = [*rows.notes, *_doubts(chosen, options)]
+    kind = SERIES.get(name or "")
+    if kind and kind.unit == PER_UNIT and any(map(_lacks_capacity, chosen)):
         capacity_mw = _capacity_mw(name or "", chosen, rows.values, options, remarks, as_is)
-        rows, kind = replace(rows, values=rows.values / (capacity_mw or 1)), kind if capacity_mw else None
-    refused = dict(rows.refused)
+        rows = replace(rows, values=rows.values / (capacity_mw or 1))
+        kind = kind if capacity_mw else None
     if kind:
-        if (
-            kind.low == 0
-            and (
-                slight := (rows.values < 0) & (rows.values > -_NIGHT_DRAW * min(kind.high, 2000)) & (name != "load")
-            ).any()
-        ):
-            remarks.append(f"{slight.sum():,} values just below zero, as meters give at night, were taken as zero.")
-            rows = replace(rows, values=np.where(slight, 0.0, rows.values))
-        for i in np.flatnonzero((rows.values < kind.low) | (rows.values > kind.high)).tolist():
-            refused[i] = f"{shown(rows.values[i])} is outside {kind.low:g} to {kind.high:g}. {kind.hint}"
-    report(refused, rows.place, name, problems)
+        rows = _in_range(name, kind, rows, remarks)
+    report(rows.refused, rows.place, name, problems)
     with problems.gathering():
-        series = even_axis(name or "value", replace(rows, refused=refused), options, remarks)
+        series = even_axis(name, rows, options, remarks)
     problems.raise_any()
-    notes += [f"{source}{f' ({name})' * bool(name)}: {remark}" for remark in dict.fromkeys(remarks)]
-    size = f" for {first.capacity_mw * 1000:g} kW" if first.capacity_mw and kind and kind.unit == PER_UNIT else ""
-    about = (
-        first.publisher,
-        f'"{first.label}"',
-        (first.zone or "").title(),
-        unit and f"in {unit}{size}",
-        f"times by {rows.clock}",
-    )
+    notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
-    return replace(series, source=source, origin=", ".join(filter(None, about)), unit=unit)
+    return replace(series, source=source, origin=_origin(first, rows, kind), unit=unit, unit_stated=bool(first.unit))
+
+
+def _lacks_capacity(candidate: Candidate) -> bool:
+    return candidate.unit is not None and candidate.unit.base == "MW" and not candidate.capacity_mw
+
+
+def _in_range(name: str | None, kind: SeriesKind, rows: Rows, remarks: list[Message]) -> Rows:
+    values = rows.values
+    slight = (values < 0) & (values > -_NIGHT_DRAW * min(kind.high, 2000))
+    if kind.low == 0 and name != "load" and slight.any():
+        values = np.where(slight, 0.0, values)
+        remarks.append(
+            plural(
+                "{count:,} value just below zero, as meters give at night, was taken as zero.",
+                "{count:,} values just below zero, as meters give at night, were taken as zero.",
+                int(slight.sum()),
+            )
+        )
+    refused = dict(rows.refused)
+    for i in np.flatnonzero((values < kind.low) | (values > kind.high)).tolist():
+        numbers = values[i], kind.low, kind.high
+        value, low, high = (Amount(number, "MW") if kind.unit == "MW" else number for number in numbers)
+        refused[i] = msg("{value} is outside {low} to {high}. {cure}", value=value, low=low, high=high, cure=kind.hint)
+    return replace(rows, values=values, refused=refused)
+
+
+def _origin(column: Candidate, rows: Rows, kind: SeriesKind | None) -> Message:
+    unit = msg("in {unit}", unit=column.unit.symbol) if column.unit else None
+    if column.unit and column.capacity_mw and kind and kind.unit == PER_UNIT:
+        unit = msg("in {unit} for {size_kw:g} kW", unit=column.unit.symbol, size_kw=column.capacity_mw * 1000)
+    times = msg("times by each time's own offset") if rows.has_offsets else msg("times by {clock}", clock=rows.clock)
+    return joined([column.publisher, quoted(column.label), zone_name(column.zone or ""), unit, times], ", ")
 
 
 def _converted(name: str | None, candidate: Candidate, rows: Rows) -> Rows:
@@ -82,15 +95,20 @@ def _converted(name: str | None, candidate: Candidate, rows: Rows) -> Rows:
         return rows
     wanted = SERIES[name].unit if name else unit.base
     if unit.base != wanted and (unit.base, wanted) != ("MW", PER_UNIT):
-        raise InputError(
-            f'{candidate.place}: "{candidate.label}" is in {unit.symbol}, and {name} needs {wanted}. Convert it.'
+        cause = msg(
+            '"{label}" is in {unit}, and {name} needs {wanted}. Convert it.',
+            label=candidate.label,
+            unit=unit.symbol,
+            name=name,
+            wanted=unit_to_type(wanted),
         )
+        raise InputError(at(candidate.place, cause))
     factor = unit.factor / (candidate.capacity_mw if wanted == PER_UNIT and candidate.capacity_mw else 1)
+    if factor == 1 and not unit.per_step:
+        return rows
     hours = rows.steps_s / HOUR_S if unit.per_step and rows.steps_s is not None else 1.0
     # Rounding takes off what a power of ten leaves in binary, so that 0.0871 EUR/kWh is 87.1 exactly.
-    return (
-        rows if factor == 1 and not unit.per_step else replace(rows, values=np.round(rows.values * factor / hours, 12))
-    )
+    return replace(rows, values=np.round(rows.values * factor / hours, 12))
 
 
 def _joined(parts: Sequence[Rows]) -> Rows:
@@ -98,7 +116,7 @@ def _joined(parts: Sequence[Rows]) -> Rows:
         return parts[0]
     starts = [0, *accumulate(len(part.values) for part in parts)]
 
-    def place(i: int) -> str:
+    def place(i: int) -> Text:
         number = bisect_right(starts, i) - 1
         return parts[number].place(i - starts[number])
 
@@ -108,55 +126,46 @@ def _joined(parts: Sequence[Rows]) -> Rows:
     refused = {
         start + i: reason for start, part in zip(starts, parts, strict=False) for i, reason in part.refused.items()
     }
-    return Rows(
-        instants_s,
-        values,
-        place,
-        parts[0].clock,
-        refused,
-        steps_s,
-        tuple(note for part in parts for note in part.notes),
-    )
+    notes = tuple(note for part in parts for note in part.notes)
+    return Rows(instants_s, values, place, parts[0].clock, refused, steps_s, notes, parts[0].has_offsets)
 
 
-def _doubts(chosen: Sequence[Candidate], options: Options) -> list[str]:
-    doubts = [
-        f"It is {one.look_alike}, not the day-ahead market price."
-        for one in chosen
-        if one.look_alike and one.name in (None, "price")
-    ]
-    if not options.column:
-        others = [one.zone for one in chosen if one.name == "price" and one.zone and one.zone != options.zone]
-        doubts += [
-            f"The prices are those of {zone.title() if zone.islower() else zone}, "
-            f"and the zone wanted is {options.zone.title()}."
-            for zone in others
-        ]
-    return doubts
+def _doubts(chosen: Sequence[Candidate], options: Options) -> Iterator[Message]:
+    for column in chosen:
+        if column.look_alike and column.name in (None, "price"):
+            yield msg("It is {what}, not the day-ahead market price.", what=column.look_alike)
+        if not options.column and column.name == "price" and column.zone and column.zone != options.zone:
+            zone, wanted = zone_name(column.zone), zone_name(options.zone)
+            yield msg("The prices are those of {zone}, and the zone wanted is {wanted}.", zone=zone, wanted=wanted)
 
 
 def _capacity_mw(
-    name: str, chosen: Sequence[Candidate], values_mw: Array, options: Options, remarks: list[str], as_is: bool
+    name: str, chosen: Sequence[Candidate], values_mw: Array, options: Options, remarks: list[Message], as_is: bool
 ) -> float | None:
     """The size of the plant behind an output that is not per unit."""
     is_quantile = name in BAND  # whose peak says nothing of the plant
-    stated_mw, own_mw = options.capacities_mw.get(name := READ_AS.get(name, name), (None, None))
+    plant = READ_AS.get(name, name)
+    stated_mw, own_mw = options.capacities_mw.get(plant, (None, None))
+    key = Key(f"{plant}.series_capacity_mw")
     peak_mw = float(np.nanmax(values_mw, initial=0))
-    if all(one.unit and one.unit.base == "MW" and not one.capacity_mw for one in chosen):
+    if all(map(_lacks_capacity, chosen)):
         if stated_mw:
             return stated_mw
-        guesses = (_ONE_KW_MW, "a plant of 1 kW"), (own_mw, f"this plant, of {own_mw or 0:g} MW")
+        own = msg("this plant, of {size}", size=Amount(own_mw or 0, "MW"))
+        guesses = (_ONE_KW_MW, msg("a plant of 1 kW")), (own_mw, own)
         for capacity_mw, whose in () if is_quantile else guesses:
             if capacity_mw and _USUAL_PEAK[0] <= peak_mw / capacity_mw <= _USUAL_PEAK[1]:
-                remarks.append(
-                    f"Its peak is {peak_mw * 1000:,.6g} kW, and it was taken as the output of {whose}. "
-                    f"If it is another's, fill in {name}.series_capacity_mw."
+                taken = msg(
+                    "Its peak is {kw:,.6g} kW, and it was taken as the output of {plant}.",
+                    kw=peak_mw * 1000,
+                    plant=whose,
                 )
+                remarks.append(joined([taken, msg("If it is another's, fill in {key}.", key=key)]))
                 return capacity_mw
         if as_is:
-            remarks.append("The size of the plant is not known, so the values are in MW and not per unit.")
+            remarks.append(msg("The size of the plant is not known, so the values are in MW and not per unit."))
             return None
-    raise InputError(
-        f"{chosen[0].place}: this output peaks at {peak_mw:,.6g} MW, and the size of the plant that produced it is not "
-        f"known. Fill in {name}.series_capacity_mw, or give every file per unit."
-    )
+    peak = Amount(peak_mw, "MW")
+    cause = msg("this output peaks at {peak}, and the size of the plant that produced it is not known.", peak=peak)
+    cure = msg("Fill in {key}, or give every file per unit.", key=key)
+    raise InputError(at(chosen[0].place, joined([cause, cure])))

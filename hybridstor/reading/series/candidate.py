@@ -1,14 +1,16 @@
 """What the readers of each format hand on: columns that might be the series, and the rows of the one chosen."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from hybridstor.language import Message, Text
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.reading.series.units import Unit
 
-Place = Callable[[int], str]  # names the cell at a position
+Place = Callable[[int], Text]  # names the cell at a position
+UNNAMED = Message("value", context="a series with no name")
 MARKET_CLOCK = "Europe/Madrid"  # the Iberian market's, for Portugal too
 
 
@@ -34,9 +36,13 @@ class Rows:
     values: Array
     place: Place
     clock: str
-    refused: Mapping[int, str] = field(default_factory=dict)
+    refused: Mapping[int, Message] = field(default_factory=dict)
     steps_s: IntArray | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    has_offsets: bool = False  # every time carried its own, so `clock` was not needed
+
+    def noting(self, note: Message) -> "Rows":
+        return replace(self, notes=(*self.notes, note))
 
     def given(self) -> BoolArray:
         """The rows that are not blank, whether or not their value could be used."""
@@ -45,14 +51,15 @@ class Rows:
         return given
 
     def picked(self, positions: IntArray) -> "Rows":
-        refused = (
-            {new: self.refused[old] for new, old in enumerate(positions.tolist()) if old in self.refused}
-            if self.refused
-            else {}
+        renumbered = enumerate(positions.tolist()) if self.refused else ()
+        return replace(
+            self,
+            instants_s=self.instants_s[positions],
+            values=self.values[positions],
+            place=lambda i: self.place(positions[i]),
+            refused={new: self.refused[old] for new, old in renumbered if old in self.refused},
+            steps_s=None if self.steps_s is None else self.steps_s[positions],
         )
-        steps_s = None if self.steps_s is None else self.steps_s[positions]
-        instants_s, values = self.instants_s[positions], self.values[positions]
-        return Rows(instants_s, values, lambda i: self.place(positions[i]), self.clock, refused, steps_s, self.notes)
 
 
 Reader = Callable[[str | None, Options], Rows]  # given the series that the column is to be
@@ -62,13 +69,13 @@ Reader = Callable[[str | None, Options], Rows]  # given the series that the colu
 class Candidate:
     """`name` is the series that a column seems to be, and `look_alike` says why it is not the market price."""
 
-    label: str
-    place: str
+    label: Text
+    place: Text
     read: Reader
     name: str | None = None
     unit: Unit | None = None
     zone: str | None = None
-    publisher: str = ""
+    publisher: Text = ""
     capacity_mw: float | None = None
-    look_alike: str = ""
+    look_alike: Text = ""
     is_empty: bool = False

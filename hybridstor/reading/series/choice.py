@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridstor.language import at, msg
+from hybridstor.language import LANGUAGES, Message, Text, Voice, at, joined, msg
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.series import READ_AS, SERIES, Series
-from hybridstor.reading.grid import Grid, plain
+from hybridstor.reading.grid import Grid, about, plain, quoted
 from hybridstor.reading.series import omie, operators, weather
 from hybridstor.reading.series.assembly import assemble
-from hybridstor.reading.series.candidate import Candidate, Options
+from hybridstor.reading.series.candidate import UNNAMED, Candidate, Options
 from hybridstor.reading.series.sources import as_columns, read_grids
 from hybridstor.reading.series.tables import find_in_table
-from hybridstor.reading.series.units import zone_of
+from hybridstor.reading.series.units import zone_name, zone_of
 
 _FORMATS = (
     omie.marginalpdbc,
@@ -37,21 +37,22 @@ def find_candidates(grid: Grid) -> list[Candidate]:
 class Files:
     """Files, folders or archives that together hold one span of time."""
 
-    def __init__(self, paths: Sequence[Path], notes: list[str]) -> None:
-        self.source = paths[0].name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
+    def __init__(self, paths: Sequence[Path], notes: list[Message]) -> None:
+        first, more = paths[0].name, len(paths) - 1
+        self.source: Text = msg("{file} and {count} more", file=first, count=more) if more else first
         self.by_file = []
         for grids in read_grids(paths, notes):
-            if not (found := [one for grid in grids for one in find_candidates(grid) if not one.is_empty]):
-                raise InputError(
-                    f"{grids[0].place(0, 0) if grids else self.source}: no series was found. It needs a column of "
-                    'times and one of values, under headers such as "time" and "price".'
-                )
+            found = [column for grid in grids for column in find_candidates(grid) if not column.is_empty]
+            if not found:
+                cure = msg('It needs a column of times and one of values, under headers such as "time" and "price".')
+                place = grids[0].place(0, 0) if grids else self.source
+                raise InputError(joined([at(place, "no series was found."), cure]))
             self.by_file.append(found)
 
     @property
     def names(self) -> list[str]:
         """The series that every file has, the main one first."""
-        return [name for name in SERIES if all(any(one.name == name for one in found) for found in self.by_file)]
+        return [name for name in SERIES if all(name in _names(found) for found in self.by_file)]
 
     def chosen(self, name: str | None, options: Options) -> list[Candidate]:
         if name is not None and name not in SERIES:
@@ -60,54 +61,75 @@ class Files:
             )
         return [choose(found, name, options) for found in self.by_file]
 
-    def series(self, name: str, options: Options, notes: list[str]) -> Series:
+    def series(self, name: str, options: Options, notes: list[Message]) -> Series:
         return assemble(name, self.chosen(name, options), self.source, options, notes)
 
 
 def choose(candidates: Sequence[Candidate], name: str | None, options: Options) -> Candidate:
     """The column that the user named; or that for `name`; or the main one. Two that would do equally are an error."""
-    listed = ", ".join(dict.fromkeys(f'"{one.label}"' + f" ({one.zone})" * _needs_zone(one) for one in candidates))
     zone = options.zone
     if options.column:
-        word, zone = plain(options.column), zone_of(options.column) or zone
-        fitting = (
-            [one for one in candidates if word in (plain(one.label), one.name, plain(one.zone or ""))]
-            or [one for one in candidates if one.zone and one.zone == zone_of(word)]
-            or [one for one in candidates if word in plain(one.label)]
-        )
-        if not fitting:
-            raise InputError(f'{candidates[0].place}: there is no column "{options.column}". The columns are {listed}.')
+        zone = zone_of(options.column) or zone
+        fitting = _called(candidates, options.column)
     else:
-        name = name or next((name for name in SERIES if any(one.name == name for one in candidates)), None)
-        fitting = [one for one in candidates if one.name == name and name]
-        # A publisher's columns are all known, so one without a name is not what was asked for.
-        fitting = fitting or [one for one in candidates if not one.name and (not one.publisher or len(candidates) == 1)]
-        fitting = fitting or [one for one in candidates if name in READ_AS and one.name == READ_AS[name]]
-        if not fitting:
-            has = ", ".join(dict.fromkeys(one.name for one in candidates if one.name))
-            raise InputError(f"{candidates[0].place}: there is no {name} here, but there is: {has}.")
-        if all(one.look_alike for one in fitting) and READ_AS.get(name or "", name) in ("price", None):
-            raise InputError(
-                f'{fitting[0].place}: "{fitting[0].label}" is {fitting[0].look_alike}, not the day-ahead market price. '
-                "To use it all the same, name it with: hybridstor series FILE --column NAME"
-            )
-        fitting = [one for one in fitting if not one.look_alike] or fitting
-    fitting = [one for one in fitting if one.zone == zone] or fitting
-    fitting = [one for one in fitting if plain(one.label) == one.name] or fitting
-    if (
-        len(fitting) > 1
-        and len({one.label for one in fitting}) == 1
-        and len({one.place for one in fitting}) == 1
-        and not fitting[0].zone
-    ):
-        return fitting[0]  # one column that serves as two series
-    if len(fitting) > 1:
-        if fitting[0].label == fitting[1].label and fitting[0].zone == fitting[1].zone:
-            raise InputError(f"{fitting[1].place}: a second {name} series, after {fitting[0].place}. Rename one.")
-        cure = f'Head one, and only one, "{name}"' if name else "Choose one with --column"
-        raise InputError(f"{fitting[0].place}: several columns could be meant: {listed}. {cure}.")
-    return fitting[0]
+        name = name or next((name for name in SERIES if name in _names(candidates)), None)
+        fitting = _suited(candidates, name)
+    fitting = [column for column in fitting if column.zone == zone] or fitting
+    fitting = [column for column in fitting if plain(str(column.label)) == column.name] or fitting
+    first, *others = fitting
+    # One column may serve as two series.
+    if all((column.label, column.place) == (first.label, first.place) and not first.zone for column in others):
+        return first
+    if (first.label, first.zone) == (others[0].label, others[0].zone):
+        cause = msg("a second {name} series, after {first}. Rename one.", name=name or UNNAMED, first=first.place)
+        raise InputError(at(others[0].place, cause))
+    cause = msg("several columns could be meant: {columns}.", columns=_listed(candidates))
+    cure = msg('Head one, and only one, "{name}".', name=name) if name else msg("Choose one with --column.")
+    raise InputError(at(first.place, joined([cause, cure])))
 
 
-def _needs_zone(candidate: Candidate) -> bool:
-    return bool(candidate.zone) and zone_of(candidate.label) != candidate.zone
+def _called(candidates: Sequence[Candidate], text: str) -> list[Candidate]:
+    """The user may have read the column's label in any language."""
+    word = plain(text)
+    labels = [(column, plain(Voice(language).say(column.label))) for column in candidates for language in LANGUAGES]
+    fitting = (
+        [column for column, label in labels if word in (label, column.name, plain(column.zone or ""))]
+        or [column for column in candidates if column.zone and column.zone == zone_of(word)]
+        or [column for column, label in labels if word in label]
+    )
+    if not fitting:
+        cause = msg('there is no column "{name}". The columns are {columns}.', name=text, columns=_listed(candidates))
+        raise InputError(at(candidates[0].place, cause))
+    return list(dict.fromkeys(fitting))
+
+
+def _suited(candidates: Sequence[Candidate], name: str | None) -> list[Candidate]:
+    # A publisher's columns are all known, so one without a name is not what was asked for.
+    fitting = (
+        [column for column in candidates if name and column.name == name]
+        or [column for column in candidates if not column.name and (not column.publisher or len(candidates) == 1)]
+        or [column for column in candidates if name in READ_AS and column.name == READ_AS[name]]
+    )
+    if not fitting:
+        has = ", ".join(_names(candidates))
+        raise InputError(at(candidates[0].place, "there is no {name} here, but there is: {has}.", name=name, has=has))
+    genuine = [column for column in fitting if not column.look_alike]
+    if not genuine and READ_AS.get(name or "", name) in ("price", None):
+        first = fitting[0]
+        cause = msg('"{label}" is {what}, not the day-ahead market price.', label=first.label, what=first.look_alike)
+        cure = msg("To use it all the same, name it with: hybridstor series FILE --column NAME")
+        raise InputError(at(first.place, joined([cause, cure])))
+    return genuine or fitting
+
+
+def _names(candidates: Sequence[Candidate]) -> list[str]:
+    return list(dict.fromkeys(column.name for column in candidates if column.name))
+
+
+def _listed(candidates: Sequence[Candidate]) -> Message:
+    return joined(dict.fromkeys(map(_label_and_zone, candidates)), ", ")
+
+
+def _label_and_zone(column: Candidate) -> Text:
+    is_in_label = zone_of(str(column.label)) == column.zone
+    return about(quoted(column.label), None if is_in_label else zone_name(column.zone or ""))

@@ -7,9 +7,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import at, joined, msg
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError
-from hybridstor.model.project.timeline import DAY_S, HOUR_S
+from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.reading.series.candidate import Rows
 from hybridstor.reading.series.units import fixed_clock
 
@@ -18,10 +19,10 @@ PLAIN_YEAR, LEAP_YEAR = 2025, 2024
 BARE_LENGTHS = {days * DAY_S // step_s: (days, step_s) for days in (365, 366) for step_s in (HOUR_S, 1800, 900)}
 
 
-def _localised(shown_s: IntArray, clock: str, summer: BoolArray | bool) -> tuple[IntArray, BoolArray]:
+def _localised(shown_s: IntArray, zone: str, summer: BoolArray | bool) -> tuple[IntArray, BoolArray]:
     """The instants, and which of the times do not exist because the clocks went forward."""
     shown = pd.DatetimeIndex(shown_s.astype("datetime64[s]"))
-    local = shown.tz_localize(clock, ambiguous=np.broadcast_to(summer, len(shown)), nonexistent="NaT")
+    local = shown.tz_localize(zone, ambiguous=np.broadcast_to(summer, len(shown)), nonexistent="NaT")
     return local.as_unit("s").asi8, local.isna()
 
 
@@ -31,16 +32,18 @@ def from_stamps(rows: Rows, offsets_s: Array | None = None) -> Rows:
     own = np.zeros(len(shown_s), dtype=bool) if offsets_s is None else ~np.isnan(offsets_s)
     with_offsets = shown_s if offsets_s is None else shown_s - np.nan_to_num(offsets_s).astype(np.int64)
     if own.all() or rows.clock == "UTC":
-        return replace(rows, instants_s=with_offsets, clock="each time's own offset" if own.all() else "UTC")
+        return replace(rows, instants_s=with_offsets, has_offsets=bool(own.all()))
     summer = ~pd.Index(shown_s).duplicated(keep="first" if shown_s[0] <= shown_s[-1] else "last")
     instants_s, impossible = _localised(shown_s, rows.clock, summer)
     impossible &= ~own
-    if len(filled := np.flatnonzero(impossible & ~np.isnan(rows.values))):
-        raise InputError(
-            f"{rows.place(filled[0])}: {pd.Timestamp(shown_s[filled[0]], unit='s'):%Y-%m-%d %H:%M} does not exist in "
-            f"{rows.clock}, where the clocks went forward. If the times ignore summer time, say their clock in the "
-            'header, as in "time (UTC)" or "time (UTC+1)".'
+    filled = np.flatnonzero(impossible & ~np.isnan(rows.values))
+    if len(filled):
+        time = clock(shown_s[filled[0]], "UTC")
+        cause = msg("{time} does not exist in {zone}, where the clocks went forward.", time=time, zone=rows.clock)
+        cure = msg(
+            'If the times ignore summer time, say their clock in the header, as in "time (UTC)" or "time (UTC+1)".'
         )
+        raise InputError(at(rows.place(filled[0]), joined([cause, cure])))
     rows = replace(rows, instants_s=np.where(own, with_offsets, instants_s))
     return rows.picked(np.flatnonzero(~impossible)) if impossible.any() else rows
 
@@ -64,11 +67,11 @@ def from_periods(rows: Rows, periods: Array, *, is_price: bool, market: bool = F
         kept = np.flatnonzero(has_value | (since_s < DAY_S))
         return _from_clock_hours(replace(rows, instants_s=days_s + since_s).picked(kept), is_price)
     beyond = since_s >= length_s[day_of]
-    if len(extra := np.flatnonzero(beyond & has_value)):
-        raise InputError(
-            f"{rows.place(extra[0])}: {pd.Timestamp(days_s[extra[0]], unit='s'):%Y-%m-%d} has no period "
-            f"{periods[extra[0]]:g}. It lasts {length_s[day_of[extra[0]]] // HOUR_S} hours in {rows.clock}."
-        )
+    if (beyond & has_value).any():
+        first = int(np.argmax(beyond & has_value))
+        cause = msg("{day} has no period {period:g}.", day=clock(days_s[first], "UTC")[:10], period=periods[first])
+        why = msg("It lasts {hours} hours in {zone}.", hours=length_s[day_of[first]] // HOUR_S, zone=rows.clock)
+        raise InputError(at(rows.place(first), joined([cause, why])))
     return replace(rows, instants_s=midnight_s[day_of] + since_s).picked(np.flatnonzero(~beyond))
 
 
@@ -84,18 +87,18 @@ def _from_clock_hours(rows: Rows, is_price: bool) -> Rows:
     if len(spring) and not is_padding:
         winter = datetime(PLAIN_YEAR, 1, 1, tzinfo=ZoneInfo(rows.clock))
         hours = round((winter.utcoffset() - winter.dst()).total_seconds() / HOUR_S)  # type: ignore[operator]
-        note = (
-            f"Every day has 24 hours, so they were read as standard time, UTC{hours:+}, all year. If they are in UTC, "
-            "put (UTC) in the header of the dates."
+        taken = msg("Every day has 24 hours, so they were read as standard time, UTC{hours:+}, all year.", hours=hours)
+        note = joined([taken, msg("If they are in UTC, put (UTC) in the header of the dates.")])
+        return from_stamps(replace(rows, clock=fixed_clock(hours)).noting(note))
+    if len(spring):
+        rows = rows.noting(
+            msg("The hour that the clocks skip in spring only repeated another, or was 0, and was left out.")
         )
-        return from_stamps(replace(rows, clock=fixed_clock(hours), notes=(*rows.notes, note)))
-    notes = ["The hour that the clocks skip in spring only repeated another, or was 0, and was left out."] * bool(
-        len(spring)
-    )
     once = (summer_s != _localised(shown_s, rows.clock, False)[0]) & ~pd.Index(shown_s).duplicated(keep=False)
-    notes += ["The hour that the clocks repeat in autumn was given once, and is used twice."] * bool(once.any())
+    if once.any():
+        rows = rows.noting(msg("The hour that the clocks repeat in autumn was given once, and is used twice."))
     positions = np.repeat(np.arange(len(shown_s)), np.where(impossible, 0, 1 + once))
-    return from_stamps(replace(rows, notes=(*rows.notes, *notes)).picked(positions))
+    return from_stamps(rows.picked(positions))
 
 
 def from_position(rows: Rows, year: int | None) -> Rows:
@@ -104,11 +107,14 @@ def from_position(rows: Rows, year: int | None) -> Rows:
     if year is None or pd.Timestamp(year, 12, 31).day_of_year != days:
         year = PLAIN_YEAR if days == 365 else LEAP_YEAR
     start_s = int(datetime(year, 1, 1, tzinfo=ZoneInfo(rows.clock)).timestamp())
-    note = (
-        f"There are no times, so the {len(rows.values):,} values were taken to start at 00:00 on 1 January {year} in "
-        f"{rows.clock}. A year, or (UTC), in the header changes that."
+    note = msg(
+        "There are no times, so the {count:,} values were taken to start at 00:00 on 1 January {year} in {zone}. "
+        "A year, or (UTC), in the header changes that.",
+        count=len(rows.values),
+        year=year,
+        zone=rows.clock,
     )
-    return replace(rows, instants_s=start_s + step_s * np.arange(len(rows.values)), notes=(*rows.notes, note))
+    return replace(rows, instants_s=start_s + step_s * np.arange(len(rows.values))).noting(note)
 
 
 def as_typical_year(rows: Rows) -> Rows:
@@ -118,8 +124,8 @@ def as_typical_year(rows: Rows) -> Rows:
         return rows
     year = LEAP_YEAR if ((times.month == 2) & (times.day == 29)).any() else PLAIN_YEAR
     days_s = dates_s(np.full(len(times), year), times.month.to_numpy(), times.day.to_numpy())
-    note = f"It is a typical year, whose months come from different years; they are dated {year}."
-    return replace(rows, instants_s=days_s.astype(np.int64) + rows.instants_s % DAY_S, notes=(*rows.notes, note))
+    note = msg("It is a typical year, whose months come from different years; they are dated {year}.", year=year)
+    return replace(rows, instants_s=days_s.astype(np.int64) + rows.instants_s % DAY_S).noting(note)
 
 
 def dates_s(years: Array | IntArray, months: Array, days: Array) -> Array:
@@ -142,7 +148,7 @@ def check_day_and_month(rows: Rows) -> None:
     )
     if (np.diff(swapped_s) >= 0).all() or (np.diff(swapped_s) <= 0).all():
         first = int(np.argmax(swapped_s != days_s))
-        raise InputError(
-            f"{rows.place(first)}: the date is {times[first]:%d %B %Y}, but the rows are in order only with day and "
-            "month swapped. Excel has misread them: import the original file instead."
-        )
+        date = msg("day {day} of month {month}", day=times[first].day, month=times[first].month)
+        cause = msg("the date is {date}, but the rows are in order only with day and month swapped.", date=date)
+        cure = msg("Excel has misread them: import the original file instead.")
+        raise InputError(at(rows.place(first), joined([cause, cure])))

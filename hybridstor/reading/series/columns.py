@@ -8,6 +8,7 @@ from numbers import Real
 
 import numpy as np
 
+from hybridstor.language import Message, msg
 from hybridstor.model.arrays import Array
 from hybridstor.reading.grid import fault_of, is_blank, shown
 from hybridstor.reading.numbers import ambiguous, read_with
@@ -20,7 +21,7 @@ class Column:
     """`values` is NaN where a cell is blank or refused. `refused` gives the reasons, by position."""
 
     values: Array
-    refused: dict[int, str]
+    refused: dict[int, Message]
 
 
 def read_numbers(cells: Sequence[object], mark: str | None = None) -> Column:
@@ -38,7 +39,7 @@ def read_numbers(cells: Sequence[object], mark: str | None = None) -> Column:
         elif isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
             values[i] = float(cell)
         elif not is_blank(cell):
-            refused[i] = f"{shown(cell)} is not a number."
+            refused[i] = msg("{value} is not a number.", value=shown(cell))
     if texts:
         _read_texts(texts, values, refused, mark)
     return Column(values, refused)
@@ -50,17 +51,18 @@ def floats(cells: Sequence[object]) -> tuple[Array, list[int]]:
     return values, np.flatnonzero(np.isnan(values)).tolist()
 
 
-def _read_texts(texts: dict[int, str], values: Array, refused: dict[int, str], mark: str | None) -> None:
+def _read_texts(texts: dict[int, str], values: Array, refused: dict[int, Message], mark: str | None) -> None:
     """A column has one decimal mark: the one under which more of its cells are numbers."""
     counts = Counter(texts.values())
-    point, comma = ({text: read_with(text.strip(" €"), one) for text in counts} for one in ".,")
+    point, comma = ({text: read_with(text.strip(" €"), tried) for text in counts} for tried in ".,")
     lead = sum(count * ((point[text] is not None) - (comma[text] is not None)) for text, count in counts.items())
     lead = lead or {".": 1, ",": -1, None: 0}[mark]
     reading = point if lead >= 0 else comma
     for i, text in texts.items():
-        if reading[text] is None:
-            mixed = point[text] is not None or comma[text] is not None
-            refused[i] = f"{shown(text)} " + ("has the other decimal mark." if mixed else "is not a number.")
+        if point[text] is None and comma[text] is None:
+            refused[i] = msg("{value} is not a number.", value=shown(text))
+        elif reading[text] is None:
+            refused[i] = msg("{value} has the other decimal mark.", value=shown(text))
         elif lead == 0 and comma[text] not in (None, point[text]):
             refused[i] = ambiguous(text)
         else:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Message, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.timeline import DAY_S, DAYS_FROM_1900_TO_1904, HOUR_S
 from hybridstor.reading.grid import fault_of, is_blank, plain, shown
@@ -19,18 +20,8 @@ SERIAL_OF_1970 = 25569
 _ORDINAL_OF_1970 = 719163
 _YEARS_S = (-20 * 365 * DAY_S, 230 * 365 * DAY_S)  # 1950 to 2200; a number outside them is not a date
 _MONTHS = (
-    "jan|ene",
-    "feb|fev",
-    "mar",
-    "apr|abr",
-    "may|mai",
-    "jun",
-    "jul",
-    "aug|ago",
-    "sep|set",
-    "oct|out",
-    "nov",
-    "d[ei][cz]",
+    *("jan|ene", "feb|fev", "mar", "apr|abr", "may|mai", "jun"),
+    *("jul", "aug|ago", "sep|set", "oct|out", "nov", "d[ei][cz]"),
 )
 _STAMP = re.compile(
     r"\s*'?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{8}"
@@ -53,7 +44,7 @@ class Times(Column):
 
     offsets_s: Array
     are_ends: bool = False  # 24:00 is among them, so each marks the end of its step
-    note: str = ""
+    note: Message | None = None
 
 
 def month_number(cell: object) -> float:
@@ -91,13 +82,13 @@ def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
     if moments:
         shown_at = pd.to_datetime(list(moments.values()), errors="coerce", cache=False)
         seconds[list(moments)] = (shown_at - pd.Timestamp(0, unit="s")).total_seconds()
-    are_ends, note = _read_texts(texts, seconds, offsets_s) if texts else (False, "")
+    are_ends, note = _read_texts(texts, seconds, offsets_s) if texts else (False, None)
     seconds[~((seconds > _YEARS_S[0]) & (seconds < _YEARS_S[1]))] = np.nan
     refused = {i: _not_a_time(cells[i]) for i in np.flatnonzero(np.isnan(seconds)).tolist() if not is_blank(cells[i])}
     return Times(np.round(seconds / 60) * 60, refused, offsets_s, are_ends, note)
 
 
-def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tuple[bool, str]:
+def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tuple[bool, Message | None]:
     """Each distinct date, and each distinct time of day, is parsed once."""
     parts = {i: match.groups("") for i, text in texts.items() if (match := _STAMP.fullmatch(text))}
     days, note = _days({day for day, _ in parts.values()})
@@ -107,7 +98,7 @@ def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tupl
     return any(clock_s == DAY_S for clock_s, _ in clocks.values()), note
 
 
-def _days(texts: set[str]) -> tuple[dict[str, float], str]:
+def _days(texts: set[str]) -> tuple[dict[str, float], Message | None]:
     """A column has one order of day and month: that under which more dates exist, or else they follow each other."""
     day_first, month_first = ({text: _day_s(text, order) for text in texts} for order in (True, False))
 
@@ -116,9 +107,9 @@ def _days(texts: set[str]) -> tuple[dict[str, float], str]:
         return len(found), min(found, default=0) - max(found, default=0)
 
     if merit(month_first) > merit(day_first):
-        return month_first, "The dates were read with the month first."
+        return month_first, msg("The dates were read with the month first.")
     is_open = merit(month_first) == merit(day_first) and merit(day_first)[0] and month_first != day_first
-    return day_first, "The dates were read with the day first." if is_open else ""
+    return day_first, msg("The dates were read with the day first.") if is_open else None
 
 
 def _day_s(text: str, day_first: bool) -> float:
@@ -187,6 +178,7 @@ def _hour(cell: object) -> tuple[float, bool]:
     return (_time_of_day(text)[0], True) if text else (np.nan, False)
 
 
-def _not_a_time(cell: object) -> str:
-    fault = fault_of(cell)
-    return fault.message if fault else f"{shown(cell)} is not a date and time. Write it as 2025-03-27 14:00."
+def _not_a_time(cell: object) -> Message:
+    if fault := fault_of(cell):
+        return fault.message
+    return msg("{value} is not a date and time. Write it as 2025-03-27 14:00.", value=shown(cell))

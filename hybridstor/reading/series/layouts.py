@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from hybridstor.language import Message, Text, at, joined, msg, plural
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.timeline import DAY_S, HOUR_S
-from hybridstor.reading.grid import Grid, fault_of, is_blank, shown
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, shown
 from hybridstor.reading.series import clocks
-from hybridstor.reading.series.candidate import Options, Place, Rows
+from hybridstor.reading.series.candidate import UNNAMED, Options, Place, Rows
 from hybridstor.reading.series.columns import Column, read_numbers
 from hybridstor.reading.series.dates import Times, month_number, read_hours, read_times
 from hybridstor.reading.series.units import clock_of
@@ -19,12 +20,17 @@ from hybridstor.reading.series.units import clock_of
 _MOST_CELLS_NAMED = 5
 
 
-def report(reasons: Mapping[int, str], place: Place, name: str | None, problems: Problems) -> None:
-    positions, about = sorted(reasons), f" ({name})" if name else ""
+def report(reasons: Mapping[int, Message], place: Place, name: str | None, problems: Problems) -> None:
+    positions = sorted(reasons)
     for i in positions[:_MOST_CELLS_NAMED]:
-        problems.add(f"{place(i)}{about}: {reasons[i]}")
+        problems.add(at(about(place(i), name), reasons[i]))
     if rest := positions[_MOST_CELLS_NAMED:]:
-        problems.add(f"{place(rest[0])}{about}: {len(rest):,} more cells from here down cannot be used either.")
+        more = plural(
+            "{count:,} more cell from here down cannot be used either.",
+            "{count:,} more cells from here down cannot be used either.",
+            len(rest),
+        )
+        problems.add(at(about(place(rest[0]), name), more))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +55,11 @@ class Table:
         cells = self.grid.column(column, self.first_row)
         return cells if self.only is None else [cells[i] for i in self.only.tolist()]
 
-    def place(self, i: int, column: int) -> str:
-        return self.grid.place(self.first_row + (i if self.only is None else self.only[i]), column)
+    def place(self, i: int, column: int) -> Text:
+        return self.grid.place(self._row(i), column)
+
+    def _row(self, i: int) -> int:
+        return self.first_row + (i if self.only is None else int(self.only[i]))
 
     def rows(self, column: int, name: str | None, options: Options) -> Rows:
         width = len(self.across) or 1
@@ -59,7 +68,7 @@ class Table:
             cells = [cell for row in zip(*map(self.cells, range(column, column + width)), strict=True) for cell in row]
         numbers, clock = read_numbers(cells, self.mark), self._clock(column, options)
 
-        def place(i: int) -> str:
+        def place(i: int) -> Text:
             return self.place(i // width, column + i % width)
 
         rows = Rows(np.zeros(len(cells), dtype=np.int64), numbers.values, place, clock, numbers.refused)
@@ -71,10 +80,8 @@ class Table:
         self._check_times(numbers, cells, timed, rows, name)
         (kept,) = np.nonzero(timed)
         notes = (times.note,) if times.note else ()
-        rows, hours = (
-            replace(rows, instants_s=np.nan_to_num(seconds).astype(np.int64), notes=notes).picked(kept),
-            hours[kept],
-        )
+        rows = replace(rows, instants_s=np.nan_to_num(seconds).astype(np.int64), notes=notes).picked(kept)
+        hours = hours[kept]
         clocks.check_day_and_month(rows)
         if (self.across or "hour" in self.roles) and not (rows.instants_s % DAY_S).any():
             if not are_clock_times or self.across:
@@ -83,8 +90,8 @@ class Table:
             rows = replace(rows, instants_s=rows.instants_s + hours.astype(np.int64))
         if (times.are_ends or "end" in self.roles or (are_clock_times and hours.max() == DAY_S)) and len(kept) > 1:
             step_s = int(np.median(np.abs(np.diff(rows.instants_s))))
-            note = "Each time was taken as the end of its step."
-            rows = replace(rows, instants_s=rows.instants_s - step_s, notes=(*rows.notes, note))
+            note = msg("Each time was taken as the end of its step.")
+            rows = replace(rows, instants_s=rows.instants_s - step_s).noting(note)
         return clocks.from_stamps(rows, np.repeat(times.offsets_s, width)[kept])
 
     def _clock(self, column: int, options: Options) -> str:
@@ -94,33 +101,36 @@ class Table:
                     if named := clock_of(str(self.grid.cell(row, other) or "")):
                         return named
                 except ValueError as error:
-                    raise InputError(f"{self.grid.place(row, other)}: {error}") from None
+                    raise InputError(at(self.grid.place(row, other), error)) from None
         return self.clock or options.timezone
 
     def _bare(self, rows: Rows) -> Rows:
-        filled = (
-            [*np.flatnonzero(~np.isnan(rows.values))[[0, -1]].tolist()] if np.isfinite(rows.values).any() else [0, 0]
-        )
-        if (count := filled[1] - filled[0] + 1) not in clocks.BARE_LENGTHS:
-            raise InputError(
-                f"{rows.place(filled[0])}: there are {count:,} values and no times. Add a column of times, or give a "
-                "whole year: 8,760 or 8,784 hours, or 35,040 or 35,136 quarter-hours."
+        filled = np.flatnonzero(~np.isnan(rows.values)).tolist() or [0]
+        count = filled[-1] - filled[0] + 1
+        if count not in clocks.BARE_LENGTHS:
+            cause = plural("there is {count:,} value and no times.", "there are {count:,} values and no times.", count)
+            cure = msg(
+                "Add a column of times, or give a whole year: 8,760 or 8,784 hours, or 35,040 or 35,136 quarter-hours."
             )
-        return clocks.from_position(rows.picked(np.arange(filled[0], filled[1] + 1)), self.year)
+            raise InputError(at(rows.place(filled[0]), joined([cause, cure])))
+        return clocks.from_position(rows.picked(np.arange(filled[0], filled[-1] + 1)), self.year)
 
     @cached_property
     def _times(self) -> Times:
         if "month" not in self.roles:
             return read_times(self.cells(self.roles.get("when", self.roles.get("end", 0))), self.grid.dates_from_1904)
         months = np.array([month_number(cell) for cell in self.cells(self.roles["month"])])
-        days, note = read_numbers(self.cells(self.roles["day"])).values, ""
+        days = read_numbers(self.cells(self.roles["day"])).values
+        note = None
         if "year" in self.roles:
             years = read_numbers(self.cells(self.roles["year"])).values
         else:
-            years = np.full(len(days), year := self.year or self._likely_year(months, days), dtype=float)
-            note = "" if self.year else f"There is no year, so the dates were put in {year}."
+            year = self.year or self._likely_year(months, days)
+            years = np.full(len(days), year, dtype=float)
+            note = None if self.year else msg("There is no year, so the dates were put in {year}.", year=year)
         seconds = clocks.dates_s(years, months, days)
-        refused = dict.fromkeys(np.flatnonzero(np.isnan(seconds) & ~np.isnan(days)).tolist(), "there is no such date.")
+        impossible = np.flatnonzero(np.isnan(seconds) & ~np.isnan(days)).tolist()
+        refused = dict.fromkeys(impossible, msg("there is no such date."))
         return Times(seconds, refused, np.full(len(days), np.nan), note=note)
 
     def _likely_year(self, months: Array, days: Array) -> int:
@@ -150,25 +160,30 @@ class Table:
         self, numbers: Column, cells: Sequence[object], timed: BoolArray, rows: Rows, name: str | None
     ) -> None:
         """A row with neither a time nor a number is blank or a note, unless its formulas have failed."""
-        width, times, problems = len(self.across) or 1, self._times, Problems()
+        width, times = len(self.across) or 1, self._times
+        problems = Problems()
         date_column = next(self.roles[role] for role in ("when", "end", "day") if role in self.roles)
-        bad: dict[int, dict[int, str]] = {}
+        bad: dict[int, dict[int, Message]] = {}
         for i in np.flatnonzero(~timed).tolist():
             row = i // width
             if np.isnan(numbers.values[i]) and not (row in times.refused and fault_of(cells[i])):
                 continue
             if not np.isnan(times.values[row]):
-                hour = self.cells(self.roles["hour"])[row] if len(bad.get(self.roles["hour"], ())) < 5 else ""
-                bad.setdefault(self.roles["hour"], {})[row] = f"{shown(hour or '')} is not an hour or a period."
+                hour = self.grid.cell(self._row(row), self.roles["hour"]) or ""
+                not_an_hour = msg("{value} is not an hour or a period.", value=shown(hour))
+                fault = fault_of(hour)
+                bad.setdefault(self.roles["hour"], {})[row] = fault.message if fault else not_an_hour
             elif not _is_summary(self.grid.cell(self.first_row + row, date_column)):
-                missing = f"the {name or 'value'} beside it has no time. Extend the times, or delete the value."
+                missing = msg(
+                    "the {name} beside it has no time. Extend the times, or delete the value.", name=name or UNNAMED
+                )
                 bad.setdefault(date_column, {})[row] = times.refused.get(row, missing)
         for column, reasons in bad.items():
             report(reasons, lambda i, column=column: self.place(i, column), name, problems)  # type: ignore[misc]
         if bad:
             report({i: reason for i, reason in numbers.refused.items() if timed[i]}, rows.place, name, problems)
         elif not timed.any():
-            problems.add(f"{rows.place(0)}: no row here has both a time and a {name or 'value'}.")
+            problems.add(at(rows.place(0), "no row here has both a time and a {name}.", name=name or UNNAMED))
         problems.raise_any()
 
 

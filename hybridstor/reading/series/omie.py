@@ -1,11 +1,11 @@
 """OMIE's day-ahead prices: the marginalpdbc files and the daily reports."""
 
 import re
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from hybridstor.language import Text, at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.reading.grid import Grid, is_blank, plain
@@ -25,18 +25,11 @@ def marginalpdbc(grid: Grid) -> list[Candidate]:
     if not any(cell.startswith("marginalpdbc") for cell in first_cells):
         return []
     table = Table(grid, 0, _PERIOD_ROLES, clock=MARKET_CLOCK, mark=".", market=True)
-    return [
-        Candidate(
-            zone.title(),
-            grid.place(0, 0),
-            partial(_whole_days, partial(table.rows, column)),
-            "price",
-            units.EUR_PER_MWH,
-            zone,
-            "OMIE marginalpdbc",
-        )
-        for zone, column in (("spain", 5), ("portugal", 4))
-    ]
+    found = []
+    for zone, column in (("spain", 5), ("portugal", 4)):
+        label, read = units.zone_name(zone), partial(_whole_days, partial(table.rows, column))
+        found.append(Candidate(label, grid.place(0, 0), read, "price", units.EUR_PER_MWH, zone, "OMIE marginalpdbc"))
+    return found
 
 
 def _whole_days(read: Reader, name: str | None, options: Options) -> Rows:
@@ -48,7 +41,8 @@ def _whole_days(read: Reader, name: str | None, options: Options) -> Rows:
     is_hourly_too_late = (steps_s == HOUR_S) & (rows.instants_s >= QUARTER_HOURS_FROM_S)
     if not ends_at_midnight or is_hourly_too_late.any():
         place = rows.place(int(np.argmax(is_hourly_too_late)) if ends_at_midnight else last)
-        raise InputError(f"{place}: this day lacks some of its periods, so the file is incomplete. Download it again.")
+        cause = msg("this day lacks some of its periods, so the file is incomplete. Download it again.")
+        raise InputError(at(place, cause))
     return rows
 
 
@@ -56,14 +50,8 @@ def daily_report(grid: Grid) -> list[Candidate]:
     """A title with the day, a row of periods, and then a row for each quantity."""
     title = next((cells for cells in grid.rows[:5] if cells and re.match(r"om(ie|el) - ", plain(str(cells[0])))), None)
     days = [cell for cell in title or () if looks_like_date(cell)]
-    header = next(
-        (
-            row
-            for row, cells in enumerate(grid.rows[:10])
-            if len(cells) > 23 and is_blank(cells[0]) and not is_blank(cells[1])
-        ),
-        None,
-    )
+    could_be_periods = (len(cells) > 23 and is_blank(cells[0]) and not is_blank(cells[1]) for cells in grid.rows[:10])
+    header = next((row for row, could_be in enumerate(could_be_periods) if could_be), None)
     if not days or header is None:
         return []
     day = days[0]
@@ -74,27 +62,25 @@ def daily_report(grid: Grid) -> list[Candidate]:
 
     def read(row: int, name: str | None, options: Options) -> Rows:
         numbers = read_numbers([grid.cell(row, column + 1) for column in range(len(periods))], ",")
-        rows = Rows(
-            np.full(len(periods), day_s),
-            numbers.values,
-            lambda i: f"{grid.place(row, i + 1)}, period {i + 1}",
-            MARKET_CLOCK,
-            numbers.refused,
-        )
+
+        def place(i: int) -> Text:
+            return msg("{place}, period {period}", place=grid.place(row, i + 1), period=i + 1)
+
+        rows = Rows(np.full(len(periods), day_s), numbers.values, place, MARKET_CLOCK, numbers.refused)
         return clocks.from_periods(rows, np.arange(1, len(periods) + 1, dtype=np.float64), is_price=True, market=True)
 
-    found = []
-    for row, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        if cells and re.match(r"(precio|preco|price|marginal price)", plain(label := str(cells[0]))):
-            one = Candidate(
-                label, grid.place(row, 0), partial(_whole_days, partial(read, row)), "price", units.unit_of(label)
-            )
-            found.append(
-                replace(
-                    one,
-                    zone=units.zone_of(label),
-                    publisher="OMIE daily report",
-                    look_alike=units.look_alike(f"{label} {title}"),
-                )
-            )
-    return found
+    labels = {row: str(cells[0]) for row, cells in enumerate(grid.rows) if row > header and cells}
+    return [
+        Candidate(
+            label,
+            grid.place(row, 0),
+            partial(_whole_days, partial(read, row)),
+            "price",
+            units.unit_of(label),
+            units.zone_of(label),
+            msg("OMIE daily report"),
+            look_alike=units.look_alike(f"{label} {title}"),
+        )
+        for row, label in labels.items()
+        if re.match(r"(precio|preco|price|marginal price)", plain(label))
+    ]

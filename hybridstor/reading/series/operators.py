@@ -8,6 +8,7 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Text, msg, plural
 from hybridstor.model.project.timeline import HOUR_S, clock
 from hybridstor.reading.grid import Grid, plain
 from hybridstor.reading.series import tables, units
@@ -44,22 +45,15 @@ def esios(grid: Grid) -> list[Candidate]:
         title = str(table.cells(columns["name"])[0]).strip()
         is_price = units.has_word(r"precio|price|termino|coste|pvpc", plain(title))
         name = "price" if is_price or indicator == _SPOT_INDICATOR else units.name_of(title, None)
-        other = name == "price" and indicator != _SPOT_INDICATOR
-        what = f"{units.look_alike(title) or 'another indicator'} (the spot price is ESIOS's {_SPOT_INDICATOR})"
+        look_alike: Text = ""
+        if name == "price" and indicator != _SPOT_INDICATOR:
+            what = units.look_alike(title) or msg("another indicator")
+            look_alike = msg("{what} (the spot price is ESIOS's {indicator})", what=what, indicator=_SPOT_INDICATOR)
         read = partial(_esios_rows, partial(table.rows, columns["value"]))
-        unit, zone = units.EUR_PER_MWH if name == "price" else units.MW, units.zone_of(area or title) or area or None
-        found.append(
-            Candidate(
-                f"{indicator} {title}",
-                table.place(0, columns["name"]),
-                read,
-                name,
-                unit,
-                zone,
-                "ESIOS",
-                look_alike=what * other,
-            )
-        )
+        unit = units.EUR_PER_MWH if name == "price" else units.MW
+        zone = units.zone_of(area or title) or area or None
+        place = table.place(0, columns["name"])
+        found.append(Candidate(f"{indicator} {title}", place, read, name, unit, zone, "ESIOS", look_alike=look_alike))
     return found
 
 
@@ -71,7 +65,7 @@ def _esios_rows(read: Reader, name: str | None, options: Options) -> Rows:
     hourly = np.diff(times_s) == HOUR_S
     if name == "price" and (hourly & (times_s[:-1] >= QUARTER_HOURS_FROM_S)).any():
         notes.append(
-            "From October 2025 the market has quarter-hours, which an hourly export may add up. Check the mean."
+            msg("From October 2025 the market has quarter-hours, which an hourly export may add up. Check the mean.")
         )
 
     def is_same_hour(instant_s: int, other_s: int) -> bool:
@@ -86,9 +80,10 @@ def _esios_rows(read: Reader, name: str | None, options: Options) -> Rows:
             values[i] = value / 2 if is_sum else value
             for column, new in ((positions, i), (instants_s, missing_s), (values, values[i])):
                 column.append(new)
+            time = clock(missing_s, MARKET_CLOCK)
+            use = msg("is the sum of two; each takes half") if is_sum else msg("is used for both")
             notes.append(
-                f"The repeated hour {clock(missing_s, MARKET_CLOCK)} has one row, {value:g}, which "
-                + ("is the sum of two; each takes half." if is_sum else "is used for both.")
+                msg("The repeated hour {time} has one row, {value:g}, which {use}.", time=time, value=value, use=use)
             )
     return replace(
         rows.picked(np.array(positions)), instants_s=np.array(instants_s), values=np.array(values), notes=tuple(notes)
@@ -109,17 +104,9 @@ def entsoe(grid: Grid) -> list[Candidate]:
         zone = (area or headed_zone).rpartition("|")[2]
         read = partial(_published, partial(table.rows, price))
         title = label if "without" in sequence.lower() or not sequence else f"{label}, {sequence}"
-        found.append(
-            Candidate(
-                title,
-                grid.place(row, price),
-                read,
-                "price",
-                units.unit_of(f"{label} {currencies}"),
-                units.zone_of(zone) or zone or None,
-                "ENTSO-E",
-            )
-        )
+        unit = units.unit_of(f"{label} {currencies}")
+        zone = units.zone_of(zone) or zone
+        found.append(Candidate(title, grid.place(row, price), read, "price", unit, zone or None, "ENTSO-E"))
     return found
 
 
@@ -130,8 +117,13 @@ def _published(read: Reader, name: str | None, options: Options) -> Rows:
     if not known.any() or not (later := rows.instants_s > rows.instants_s[known].max()).any():
         return rows
     first = clock(rows.instants_s[later].min(), rows.clock)
-    note = f"The {later.sum():,} rows from {first} have no price yet, and were left out."
-    return replace(rows.picked(np.flatnonzero(~later)), notes=(*rows.notes, note))
+    note = plural(
+        "The {count:,} row from {time} has no price yet, and was left out.",
+        "The {count:,} rows from {time} have no price yet, and were left out.",
+        int(later.sum()),
+        time=first,
+    )
+    return rows.picked(np.flatnonzero(~later)).noting(note)
 
 
 def ember(grid: Grid) -> list[Candidate]:
@@ -140,34 +132,24 @@ def ember(grid: Grid) -> list[Candidate]:
     row, columns = header
     price = _column(columns, r"price.*") or 0
     label, whole = str(grid.cell(row, price)), Table(grid, row + 1, {"when": columns["datetime (utc)"]}, mark=".")
+    place, unit = grid.place(row, price), units.unit_of(label)
     return [
-        Candidate(
-            label,
-            grid.place(row, price),
-            partial(table.rows, price),
-            "price",
-            units.unit_of(label),
-            units.zone_of(country) or country,
-            "Ember",
-        )
+        Candidate(label, place, partial(table.rows, price), "price", unit, units.zone_of(country) or country, "Ember")
         for table, (country,) in _groups(whole, columns["country"])
     ]
 
 
 def ren(grid: Grid) -> list[Candidate]:
     """REN numbers the market's own periods, so they follow Madrid's clock and not Lisbon's."""
-    if not (
-        header := tables.find_header(
-            grid, "date|data|fecha", "hour|hora|period|periodo", "portugal", "spain|espanha|espana"
-        )
-    ):
+    patterns = "date|data|fecha", "hour|hora|period|periodo", "portugal", "spain|espanha|espana"
+    if not (header := tables.find_header(grid, *patterns)):
         return []
     is_ren = bool(re.search(r"information accessed|informacao acedida", plain(str(grid.rows[: header[0]]))))
     found = (
         tables.candidate(replace(table, clock=MARKET_CLOCK, market=is_ren), column)
         for table, column in tables.find_columns(grid)
     )
-    return [replace(one, name="price", publisher="REN" * is_ren) for one in found if one.zone]
+    return [replace(column, name="price", publisher="REN" if is_ren else "") for column in found if column.zone]
 
 
 def ree_profile(grid: Grid) -> list[Candidate]:
@@ -179,9 +161,12 @@ def ree_profile(grid: Grid) -> list[Candidate]:
     table = Table(grid, row + 1, roles, clock="UTC", mark=".")
 
     def read(column: int, name: str | None, options: Options) -> Rows:
-        rows, summer = (table.rows(one, name, options) for one in (column, _column(columns, r"verano.*") or 0))
+        rows = table.rows(column, name, options)
+        summer = table.rows(_column(columns, r"verano.*") or 0, name, options)
         hours_east = 1 + pd.Series(summer.values).ffill().fillna(0).to_numpy().astype(np.int64)
-        note = "A profile gives each hour's share of a year's energy: times the year's MWh, it is the demand in MW."
+        note = msg(
+            "A profile gives each hour's share of a year's energy: times the year's MWh, it is the demand in MW."
+        )
         return replace(rows, instants_s=rows.instants_s - hours_east * HOUR_S, clock=MARKET_CLOCK, notes=(note,))
 
     profiles = [column for word, column in columns.items() if word.startswith("coef")]
@@ -191,7 +176,7 @@ def ree_profile(grid: Grid) -> list[Candidate]:
             grid.place(row, column),
             partial(read, column),
             None if number else "load",
-            publisher="REE load profile",
+            publisher=msg("REE load profile"),
         )
         for number, column in enumerate(profiles)
     ]

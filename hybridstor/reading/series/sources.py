@@ -10,6 +10,7 @@ from dataclasses import replace
 from html.parser import HTMLParser
 from pathlib import Path, PurePosixPath
 
+from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import Grid, is_blank
 from hybridstor.reading.limits import MOST_BYTES, MOST_FILES, check_limit
@@ -19,10 +20,11 @@ from hybridstor.reading.workbook import read_file, read_other_workbook, read_she
 
 _ISSUE = re.compile(r"(marginalpdbc\w*_\d{8})\.(\d+)", re.IGNORECASE)
 _CLUTTER = re.compile(r"(^|/)(\.|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
+_ROW_NAMING = Message("{name}, row {row}")
 File = tuple[str, bytes]
 
 
-def read_grids(paths: Sequence[Path], notes: list[str]) -> list[list[Grid]]:
+def read_grids(paths: Sequence[Path], notes: list[Message]) -> list[list[Grid]]:
     """The grids of each file. Where OMIE has issued a day twice, only the later issue is kept."""
     files, size = [], 0
     for path in paths:
@@ -30,14 +32,14 @@ def read_grids(paths: Sequence[Path], notes: list[str]) -> list[list[Grid]]:
             for file in _unpacked(name, content, MOST_BYTES - size):
                 files.append(file)
                 size += len(file[1])
-                check_limit(str(path), size, MOST_BYTES, "bytes once unpacked")
-                check_limit(str(path), len(files), MOST_FILES, "files")
+                check_limit(str(path), size, MOST_BYTES, msg("bytes once unpacked"))
+                check_limit(str(path), len(files), MOST_FILES, msg("files"))
     if not files:
-        raise InputError(f"{paths[0]}: there are no files in it.")
+        raise InputError(at(paths[0], "there are no files in it."))
     issues = {name: (match[1].lower(), int(match[2])) for name, _ in files if (match := _ISSUE.search(name))}
     latest = dict(sorted(issues.values()))
     if superseded := [name for name, (day, number) in issues.items() if number < latest[day]]:
-        notes.append(f"{', '.join(superseded[:5])}: left out, because OMIE issued the same day again.")
+        notes.append(at(", ".join(superseded[:5]), "left out, because OMIE issued the same day again."))
     return [_grids(name, content, notes) for name, content in files if name not in superseded]
 
 
@@ -54,14 +56,13 @@ def _unpacked(name: str, content: bytes, room: int, depth: int = 0) -> Iterator[
     try:
         if depth < 3 and content.startswith(b"\x1f\x8b"):
             inner = gzip.GzipFile(fileobj=io.BytesIO(content)).read(room + 1)
-            check_limit(name, len(inner) + MOST_BYTES - room, MOST_BYTES, "bytes once unpacked")
+            check_limit(name, len(inner) + MOST_BYTES - room, MOST_BYTES, msg("bytes once unpacked"))
             yield from _unpacked(name, inner, room, depth + 1)
         elif depth < 3 and content.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 parts = [part for part in archive.infolist() if not part.is_dir()]
-                check_limit(
-                    name, sum(part.file_size for part in parts) + MOST_BYTES - room, MOST_BYTES, "bytes once unzipped"
-                )
+                size = sum(part.file_size for part in parts)
+                check_limit(name, size + MOST_BYTES - room, MOST_BYTES, msg("bytes once unzipped"))
                 if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
                     yield name, content
                     return
@@ -70,17 +71,17 @@ def _unpacked(name: str, content: bytes, room: int, depth: int = 0) -> Iterator[
         else:
             yield name, content
     except (OSError, EOFError, RuntimeError, zlib.error, zipfile.BadZipFile):
-        raise InputError(f"{name}: this archive is damaged or has a password. Download or unpack it again.") from None
+        cause = msg("this archive is damaged or has a password. Download or unpack it again.")
+        raise InputError(at(name, cause)) from None
 
 
-def _grids(name: str, content: bytes, notes: list[str]) -> list[Grid]:
+def _grids(name: str, content: bytes, notes: list[Message]) -> list[Grid]:
     if content.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
-        raise InputError(f"{name}: this is a NetCDF file of maps, not a series.")
+        raise InputError(at(name, "this is a NetCDF file of maps, not a series."))
     if content.startswith((b"PK", b"\xd0\xcf\x11\xe0")):
         if b"xl/workbook.xml" in content:
-            sheets = read_sheets(name, content)
-            notes += sheets.notes
-            grids = sheets.grids
+            grids, remarks = read_sheets(name, content)
+            notes += remarks
         else:
             grids = read_other_workbook(name, content)
         return [replace(grid, name=f"[{name}]{grid.name}") for grid in grids]
@@ -99,8 +100,7 @@ def as_columns(grid: Grid) -> Grid:
     if not is_one_column or sum(bool(re.search(r"[;,\t]", line)) for line in lines) <= len(grid.rows[:200]) / 2:
         return grid
     text = "\n".join(" ".join(str(cell).splitlines()) if cell is not None else "" for cell in grid.column(0, 0))
-    naming = grid.naming.replace("{letters}", grid.place(0, 0).rpartition("!")[2].rstrip("0123456789"))
-    return replace(grid, rows=read_text_grid(grid.name, text).rows, naming=naming)
+    return replace(grid, rows=read_text_grid(grid.name, text).rows, is_split=True)
 
 
 class _Markup(HTMLParser):
@@ -111,8 +111,8 @@ class _Markup(HTMLParser):
         self.in_cell = False
         self.feed(text)
         if not self.rows:
-            raise InputError(f"{name}: this is a web page or XML with no table in it. Download the data as CSV.")
-        return Grid(name, self.rows, "{name}, row {row}")
+            raise InputError(at(name, "this is a web page or XML with no table in it. Download the data as CSV."))
+        return Grid(name, self.rows, _ROW_NAMING)
 
     def handle_starttag(self, tag: str, attrs: object) -> None:
         if tag in ("tr", "row"):

@@ -7,7 +7,8 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from hybridstor.reading.grid import MOST_TITLE_ROWS, Grid, is_blank, plain
+from hybridstor.language import msg
+from hybridstor.reading.grid import MOST_TITLE_ROWS, Fault, Grid, is_blank, plain
 from hybridstor.reading.numbers import read_with
 from hybridstor.reading.series import units
 from hybridstor.reading.series.candidate import Candidate
@@ -49,28 +50,27 @@ def find_columns(grid: Grid) -> list[tuple[Table, int]]:
 def candidate(table: Table, column: int) -> Candidate:
     grid, row = table.grid, table.first_row - 1
     titles = [cell for cells in grid.rows[: max(row, 0)] for cell in cells if isinstance(cell, str)]
-    label = "" if row < 0 or table.across else str(grid.cell(row, column) or "").strip()
+    header = None if row < 0 or table.across else grid.cell(row, column)
+    label = "" if isinstance(header, Fault) else str(header or "").strip()
     about = " ".join(titles) if table.across else label
     # The unit may be in the header, just below or above it, or in a title.
     near = [grid.cell(other, column) for other in (row + 1, row - 1) if 0 <= other < len(grid.rows)]
     unit = next(filter(None, (units.unit_of(text) for text in (about, *near) if isinstance(text, str))), None)
     name = units.name_of(about, unit)
     if not unit and name in (None, "price"):
-        unit = next((one for one in map(units.unit_of, titles) if one and one.base == "EUR/MWh"), None)
+        unit = next((named for named in map(units.unit_of, titles) if named and named.base == "EUR/MWh"), None)
         name = name or (unit and "price")
-    zone = units.zone_of(about)
     years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", " ".join([label, *titles]))
     table = replace(table, year=int(years[0])) if len(set(years)) == 1 else table
-    cells = table.cells(column)
     return Candidate(
-        label=label or f"column {column + 1}",
+        label=label or msg("column {number}", number=column + 1),
         place=grid.place(max(row, 0), column),
         read=partial(table.rows, column),
         name=name,
         unit=unit,
-        zone=zone,
+        zone=units.zone_of(about),
         look_alike=units.look_alike(about),
-        is_empty=all(map(is_blank, cells)),
+        is_empty=all(map(is_blank, table.cells(column))),
     )
 
 

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from hybridstor.language import Text, msg
 from hybridstor.model.project.declare import known_timezone
 from hybridstor.model.project.series import PER_UNIT, SERIES
 from hybridstor.reading.grid import plain
@@ -11,13 +12,14 @@ from hybridstor.reading.grid import plain
 class Unit(NamedTuple):
     """`factor` converts to `base`. A unit `per_step` is an energy, to be divided by the length of its step."""
 
-    symbol: str
+    symbol: Text
     base: str
     factor: float = 1.0
     per_step: bool = False
 
 
 EUR_PER_MWH, MW, WATT = Unit("EUR/MWh", "EUR/MWh"), Unit("MW", "MW"), Unit("W", "MW", 1e-6)
+_PER_UNIT_SYMBOL = msg("per unit")
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
 _PER = r" ?(?:/|_|per|por)? ?_?"
 _EDGE, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
@@ -33,7 +35,7 @@ _POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
 _OTHERS = {
     r"km/h": Unit("km/h", "m/s", 1 / 3.6),
     r"m[/_]s": Unit("m/s", "m/s"),
-    r"p\.?u\.?|per unit|por unidad": Unit("per unit", PER_UNIT),
+    r"p\.?u\.?|per unit|por unidad": Unit(_PER_UNIT_SYMBOL, PER_UNIT),
     r"%": Unit("%", PER_UNIT, 0.01),
 }
 # The first that matches, so "wind speed" comes before "wind".
@@ -52,10 +54,10 @@ _NAMES = {
 }
 _ZONES = {"spain": r"spain|spanish|espan\w+|es|esp", "portugal": r"portug\w+|pt|prt"}
 _LOOK_ALIKES = {
-    r"pvpc|retail|tarifa|facturacion": "a retail tariff",
-    r"ajuste|adjustment|gas cap": "an adjustment, such as that of the gas cap",
-    r"intraday|intradiario": "an intraday price",
-    r"desvios?|imbalance": "an imbalance price",
+    r"pvpc|retail|tarifa|facturacion": msg("a retail tariff"),
+    r"ajuste|adjustment|gas cap": msg("an adjustment, such as that of the gas cap"),
+    r"intraday|intradiario": msg("an intraday price"),
+    r"desvios?|imbalance": msg("an imbalance price"),
 }
 _UTC = re.compile(rf"{_EDGE}(?:utc|gmt)(?: ?([+-])0?(\d\d?)(?::00)?)?{_END}")
 _CLOCKS = {r"cet|cest": "Europe/Madrid", r"wet|west": "Europe/Lisbon", r"eet|eest": "Europe/Athens"}
@@ -70,17 +72,13 @@ def unit_of(text: str) -> Unit | None:
     if foreign := _FOREIGN.search(text):
         return Unit(foreign[0].upper(), foreign[0].upper())
     if _MONEY.search(text) and (price := _PRICE.search(text)):
-        symbol = f"{'cent' if price['cents'] else 'EUR'}/{'k' if price['prefix'] == 'k' else 'M'}Wh"
+        symbol: Text = f"{'cent' if price['cents'] else 'EUR'}/{'k' if price['prefix'] == 'k' else 'M'}Wh"
         return Unit(symbol, "EUR/MWh", (1000 if price["prefix"] == "k" else 1) / (100 if price["cents"] else 1))
     if found := _IRRADIANCE.search(text):
         return Unit(f"{found[1]}W{found[2]}/m2", "W/m2", 1000 if found[1] else 1, bool(found[2]))
     if found := _PER_UNIT.search(text):
-        return Unit(
-            "per unit" if found[1] == found[3] else found[0].replace("w", "W"),
-            PER_UNIT,
-            _PREFIXES[found[1]] / _PREFIXES[found[3]],
-            bool(found[2]),
-        )
+        symbol = _PER_UNIT_SYMBOL if found[1] == found[3] else found[0].replace("w", "W")
+        return Unit(symbol, PER_UNIT, _PREFIXES[found[1]] / _PREFIXES[found[3]], bool(found[2]))
     if found := _POWER.search(text):
         prefix = found[1] if found[1] == "k" else found[1].upper()
         return Unit(f"{prefix}W{found[2]}", "MW", _PREFIXES[found[1]], bool(found[2]))
@@ -107,7 +105,11 @@ def zone_of(text: str) -> str | None:
     return next((zone for zone, pattern in _ZONES.items() if has_word(pattern, plain(text))), None)
 
 
-def look_alike(text: str) -> str:
+def zone_name(zone: str) -> Text:
+    return msg("Spain") if zone == "spain" else zone.title() if zone.islower() else zone
+
+
+def look_alike(text: str) -> Text:
     return next((what for pattern, what in _LOOK_ALIKES.items() if has_word(pattern, plain(text))), "")
 
 

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.reading.grid import Grid, plain
@@ -21,6 +22,7 @@ _PVGIS |= {"ws10m": "wind_speed"}
 _COMPONENTS = ("gb(i)", "gd(i)", "gr(i)")
 # Each series' column, and the value from which the format means "missing".
 _EPW = {"ghi": (13, 9999), "dni": (14, 9999), "dhi": (15, 9999), "temperature": (6, 99.9), "wind_speed": (21, 999)}
+_RECORD_NAMING = Message("{name}, record {row}")
 _NINJA = {"temperature": "temperature", "wind_speed": "wind_speed"}
 
 
@@ -75,10 +77,10 @@ def pvgis_json_grid(name: str, text: str) -> Grid:
         preamble = f"Slope: {slope} deg. (kWp): {inputs.get('pv_module', {}).get('peak_power')}"
         cells = [[_scalar(record.get(header)) for header in headers] for record in records]
     except json.JSONDecodeError as error:
-        raise InputError(f"{name}, line {error.lineno}: this JSON is damaged ({error.msg}).") from None
+        raise InputError(msg("{name}, line {line}: this JSON is damaged.", name=name, line=error.lineno)) from None
     except (LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(f"{name}: this JSON is not an hourly series or a typical year from PVGIS.") from None
-    return Grid(name, [[preamble], headers, *cells], "{name}, record {row}", origin=(-2, 0))
+        raise InputError(at(name, "this JSON is not an hourly series or a typical year from PVGIS.")) from None
+    return Grid(name, [[preamble], headers, *cells], _RECORD_NAMING, origin=(-2, 0))
 
 
 def _scalar(value: object) -> object:
@@ -95,13 +97,14 @@ def epw(grid: Grid) -> list[Candidate]:
     def read(column: int, missing: float, name: str | None, options: Options) -> Rows:
         hours_east = 0 if from_pvgis else read_number(str(location[8]), point_is_decimal=True)
         if hours_east is None or hours_east != round(hours_east):
-            raise InputError(f'{grid.place(0, 8)}: the time zone "{location[8]}" is not a whole number of hours.')
+            cause = msg('the time zone "{zone}" is not a whole number of hours.', zone=str(location[8]))
+            raise InputError(at(grid.place(0, 8), cause))
         rows = clocks.as_typical_year(table.rows(column, name, options))
         values = np.where(rows.values >= missing, np.nan, rows.values)
         instants_s = rows.instants_s - round(hours_east) * HOUR_S
         return replace(rows, values=values, instants_s=instants_s, clock=f"UTC{round(hours_east):+}")
 
-    publisher = "PVGIS, as EPW" if from_pvgis else "EPW"
+    publisher = msg("PVGIS, as EPW") if from_pvgis else "EPW"
     return [
         Candidate(name, grid.place(8, _EPW[name][0]), partial(read, *_EPW[name]), name, publisher=publisher)
         for name in _EPW
