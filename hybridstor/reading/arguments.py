@@ -12,20 +12,18 @@ import numpy as np
 
 from hybridstor.language import Message, Text, at, msg
 from hybridstor.model.arrays import Array
-from hybridstor.model.errors import InputError, Problems
+from hybridstor.model.errors import InputError
 from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import Grid, fault_of, shown
 from hybridstor.reading.series.columns import read_numbers
-from hybridstor.reading.voice import in_stated_voice
 
 _RANGE_NAMING = Message("{name}, row {row}, column {column}")
 
 
 def split_arguments(arguments: Sequence[object], first_number: int = 1) -> tuple[list[Grid], list[Entry]]:
     grids, entries = [], []
-    problems = Problems()
     names = (msg("argument {number}", number=number) for number in count(first_number))
     numbered = map(as_grid, arguments, names)
     for grid in numbered:
@@ -33,17 +31,14 @@ def split_arguments(arguments: Sequence[object], first_number: int = 1) -> tuple
         if isinstance(argument, list | tuple):
             grids.append(replace(grid, rows=_without_empty_tail(grid.rows), is_range=True))
         elif fault := fault_of(argument):
-            problems.add(at(place, fault.message))
+            raise InputError(at(place, fault.message))
         elif not isinstance(argument, str):
             found = msg("an empty cell") if argument is None else shown(argument)
-            problems.add(at(place, '{value} is neither a range nor a key such as "battery.power_mw".', value=found))
+            raise InputError(at(place, '{value} is neither a range nor a key such as "battery.power_mw".', value=found))
         elif value := next(numbered, None):
             entries.append(Entry(argument, single_value(value), place_of(value), place, in_cell=True))
         else:
-            problems.add(at(place, '"{key}" has no value after it. Keys and values come in pairs.', key=argument))
-    if problems.found:  # after the first, keys and values may be out of step
-        with in_stated_voice(grids, entries):
-            raise InputError(problems.found[0])
+            raise InputError(at(place, '"{key}" has no value after it. Keys and values come in pairs.', key=argument))
     return grids, entries
 
 

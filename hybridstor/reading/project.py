@@ -52,7 +52,7 @@ def read_content(name: str, content: bytes, changes: Changes, *, to_run: bool = 
     """Only the sheets named in `PROJECT_SHEETS` are read, so copies, notes and results do no harm."""
     with in_stated_voice(_readable_sheets(name, content), changes.inputs):
         grids, notes = read_sheets(name, content, PROJECT_SHEETS)
-        _check_sheets(name, grids)
+        require_sheets(name, grids)
     return read_project(grids, changes, to_run=to_run, notes=notes)
 
 
@@ -63,12 +63,7 @@ def _readable_sheets(name: str, content: bytes) -> Iterator[Grid]:
             yield from read_sheets(name, content, wanted).grids
 
 
-def require_sheets(book: Text, grids: Sequence[Grid], overrides: Sequence[Entry] = ()) -> None:
-    with in_stated_voice(grids, overrides):
-        _check_sheets(book, grids)
-
-
-def _check_sheets(book: Text, grids: Sequence[Grid]) -> None:
+def require_sheets(book: Text, grids: Sequence[Grid]) -> None:
     """Without one of its input sheets, a workbook would run on that sheet's defaults."""
     if missing := [name for name in INPUT_SHEETS if not any(grid.is_named(name) for grid in grids)]:
         cause = msg("there is no sheet named {names}.", names=listed(missing, either=True))

@@ -149,6 +149,13 @@ def test_entsoe_in_both_layouts(read):
     assert "those of Portugal, and the zone wanted is Spain" in report
 
 
+def test_entsoe_with_offsets_and_rows_still_to_come(read):
+    rows = (f"2024-01-01T0{hour}:00+01:00,{price}" for hour, price in enumerate([1, 2, ""]))
+    values, report = read("\n".join(["MTU,Day-ahead Price (EUR/MWh)", *rows]))
+    assert values == {"2023-12-31T23:00": 1, "2024-01-01T00:00": 2}
+    assert "from 2024-01-01 02:00 has no price yet" in report
+
+
 def test_ember_ren_and_ree(read):
     ember = "Country,ISO3 Code,Datetime (UTC),Datetime (Local),Price (EUR/MWhe)\n" + "".join(
         f"{country},X,2023-06-01 0{hour}:00:00,2023-06-01 0{hour + 2}:00:00,{price + hour}\n"
