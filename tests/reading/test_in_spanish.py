@@ -122,6 +122,7 @@ def test_whole_sentences(book_of, row, sentence):
         ([["battery.energy_mwh", 7]], "Finance!B1"),
         ([["prices.level_by_year"], [1], [None], [1]], "valor 2 de la columna: está vacío"),
         ([["workbook.format_version", 99], BAD], "Actualice hybridstor"),
+        ([["fecha", "precio"], *([time, 1] for time in HOURS)], "una segunda serie price, además de la de Finance!B1"),
         ([["apuntes"]], "ni una tabla de claves y valores"),
         (None, "no hay ninguna hoja llamada Finance"),
     ],
@@ -181,7 +182,6 @@ FAR_APART = ["1960-01-01 00:00", "1960-01-01 00:15", "1960-01-01 00:30", "2190-0
         (table("fecha;precio (USD/MWh)"), "está en USD"),
         (table("fecha;precio (p.u.)"), "está en valores por unidad"),
         (table("fecha;precio A;precio B", ["1;2"] * 24), "podrían valer varias columnas"),
-        (table("fecha;precio;precio", ["1;2"] * 24), "una segunda serie price"),
         (table("", ["1;2"] * 24), '"columna 2", "columna 3"'),
         # Publishers
         (table("fecha;PVPC (€/MWh)"), "es una tarifa minorista"),
