@@ -1,7 +1,9 @@
 """Makes a report: reads its template, runs the studies that it asks for, and fills it."""
 
+from itertools import chain
 from pathlib import Path
 
+from hybridstor.language import Message, at, listed, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.project import Project
 from hybridstor.reading.workbook import read_file
@@ -19,23 +21,22 @@ class Report:
         """`template` is a file, or the name of a memo of ours."""
         language = MEMOS.get(str(template))
         if not language and not template.exists():
-            raise InputError(f"{template}: there is no such file. Our own templates are {' and '.join(MEMOS)}.")
+            cause = msg("there is no such file. Our own templates are {names}.", names=listed(MEMOS))
+            raise InputError(at(template, cause))
         self._template = Template(template.name, memo_template(language) if language else read_file(template))
 
     def language(self, project: Project) -> str:
-        stated = (option for one in self._template.placeholders if one.name == "language" for option in one.options)
-        return next(stated, project.workbook.language)
+        stated = (asked.options for asked in self._template.placeholders if asked.name == "language")
+        return next(chain.from_iterable(stated), project.workbook.language)
 
-    def filled(self, project: Project, source: str, workers: Workers) -> tuple[bytes, list[str]]:
+    def filled(self, project: Project, source: str, workers: Workers) -> tuple[bytes, list[Message]]:
         """The .xlsx, and the warnings. `source` names the input workbook."""
-        asked = self._template.placeholders
-        results = {name: _run(project, name, workers) for name in STUDIES if any(one.study == name for one in asked)}
-        warnings = list(
-            dict.fromkeys([*project.notes, *(warning for one in results.values() for warning in one.cautions)])
-        )
-        content, about_formulas = self._template.filled(
-            Answers(project, source, results, warnings, self.language(project))
-        )
+        needed = {asked.study for asked in self._template.placeholders}
+        results = {study: _run(project, study, workers) for study in STUDIES if study in needed}
+        cautions = (caution for found in results.values() for caution in found.cautions)
+        warnings = list(dict.fromkeys([*project.notes, *cautions]))
+        voice = project.voice._replace(language=self.language(project))
+        content, about_formulas = self._template.filled(Answers(project, source, results, warnings, voice))
         return content, [*warnings, *about_formulas]
 
 

@@ -8,6 +8,7 @@ import typer
 
 from hybridstor.cli.feedback import BAD_INPUT, reporting, warn, working
 from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of, pairs
+from hybridstor.language import Voice
 from hybridstor.model.errors import Problems
 
 if TYPE_CHECKING:
@@ -43,7 +44,6 @@ def run(
     from hybridstor.writing.render.json_text import results_json
     from hybridstor.writing.render.terminal import results_text
     from hybridstor.writing.results.book import results_workbook
-    from hybridstor.writing.sheets.units import units_of
 
     named = book.resolve() if book.is_dir() else book
     target = out or (None if json else named.parent / f"{named.stem}_results.xlsx")
@@ -75,7 +75,7 @@ def run(
     else:
         for name in (name for name in project.series_needed if name in project.series):
             typer.echo(f"{name}: {project.series[name].describe(project.site.timezone)}")
-        typer.echo(results_text(results, units_of(project)))
+        typer.echo(results_text(results, project.voice))
         warn(results.cautions)
         typer.echo(f"Wrote {target}")
 
@@ -91,8 +91,8 @@ def _run_folder(folder: Path, changes: "Changes", target: Path | None, json: boo
         results = portfolio(workbooks_in(folder), changes, workers)
     if target:
         language = next((str(entry.value()) for entry in changes.inputs if entry.key == "workbook.language"), "en")
-        save(target, portfolio_workbook(results, language))
-    typer.echo(results_json(results) if json else f"{results_text(results)}\nWrote {target}")
+        save(target, portfolio_workbook(results, Voice(language)))
+    typer.echo(results_json(results) if json else f"{results_text(results, Voice())}\nWrote {target}")
     warn([] if json else results.warnings)
     if results.tables["portfolio"]["problems"].notna().any():
         raise typer.Exit(BAD_INPUT)

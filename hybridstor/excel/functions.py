@@ -13,6 +13,7 @@ from hybridstor.excel.calls import Call, UndefinedError, without_host
 from hybridstor.excel.registry import REGISTRY, Argument, Rows, Words, worksheet_function
 from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError, unknown_name
+from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import DAYS_FROM_1900_TO_1904
@@ -24,7 +25,6 @@ from hybridstor.reading.grid import plain
 from hybridstor.studies.shared.advice import require_assets
 from hybridstor.studies.shared.quantities import FIGURES, MEASURES, SPANISH_FIGURES, STATISTICS
 from hybridstor.studies.shared.results import Results
-from hybridstor.writing.sheets.styles import input_cell
 from hybridstor.writing.sheets.times import serials
 
 _FIGURE = Argument(
@@ -93,8 +93,8 @@ def HYBRID_TABLE(figure: object, *arguments: object) -> Rows:
     table, (down, *across) = sweep.tables["sweep"], sweep.varied
     if name not in table:
         raise _not_given(name)
-    headers = [input_cell(value) for value in dict.fromkeys(table[across[0]].tolist())] if across else [name]
-    labels = [input_cell(value) for value in table[down].tolist()[:: len(headers)]]
+    headers = [_label(value) for value in dict.fromkeys(table[across[0]].tolist())] if across else [name]
+    labels = [_label(value) for value in table[down].tolist()[:: len(headers)]]
     grid = _rows(pd.DataFrame(table[name].to_numpy().reshape(len(labels), -1)))[1:]
     return [[" \\ ".join(sweep.varied), *headers], *([label, *row] for label, row in zip(labels, grid, strict=True))]
 
@@ -303,6 +303,10 @@ def _figure(name: str, results: Results) -> float:
     if (value := results.figures[name]) is None:
         raise UndefinedError(results.remarks[name])
     return value
+
+
+def _label(value: Value) -> float | str | None:
+    return as_text(value) or None if isinstance(value, bool | str | tuple) else value
 
 
 def _not_given(name: str) -> UndefinedError:

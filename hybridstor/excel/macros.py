@@ -10,6 +10,7 @@ from hybridstor.excel.importing import download_into, import_into, preset_into
 from hybridstor.excel.press import SOLVING, Press
 from hybridstor.excel.registry import Words
 from hybridstor.excel.ribbon import BUTTONS, button, press
+from hybridstor.language import Voice
 from hybridstor.portfolio import portfolio
 from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.open_book import watched_cells
@@ -25,7 +26,7 @@ from hybridstor.writing.render.weights import weights_content
 from hybridstor.writing.results import summary as summary_sheet
 from hybridstor.writing.results import sweep as sweep_sheets
 from hybridstor.writing.results.book import lone_study_sheets, operation_sheets, portfolio_workbook
-from hybridstor.writing.sheets.language import finished, say
+from hybridstor.writing.sheets.language import finished
 
 __all__ = ["BUTTONS", "press"]  # importing this module is what fills the first; the add-in calls the second
 _WRITING = Words("Writing the results", "Escribiendo los resultados")
@@ -35,7 +36,7 @@ _WRITING = Words("Writing the results", "Escribiendo los resultados")
     Words("New from template", "Nuevo desde plantilla"),
     Words("Make a project workbook in your Documents folder.", "Crea un libro de proyecto en su carpeta Documentos."),
     "FileNew",
-    {name: Words(template.title, template.title_es) for name, template in TEMPLATES.items()},
+    {name: Words(str(template.title), Voice("es").say(template.title)) for name, template in TEMPLATES.items()},
 )
 def new(pressed: Press) -> None:
     pressed.open_new(pressed.choice, input_workbook(template_project(pressed.choice, None, pressed.language)))
@@ -78,7 +79,7 @@ def check(pressed: Press) -> str:
     return "\n".join(
         [
             pressed.say(Words("No errors, but note:", "No hay errores, pero tenga en cuenta:")),
-            *(say(warning, pressed.language) for warning in warnings),
+            *(Voice(pressed.language).say(warning) for warning in warnings),
         ]
     )
 
@@ -118,7 +119,7 @@ def _value(pressed: Press, shown: str) -> None:
     results = studies.run_study(project, study)
     companions = studies.companions(results, pressed.workers)
     sheets = operation_sheets(project, results, pressed.book.name, companions, watched_cells(project, grids))
-    write_sheets(pressed.book, finished(sheets, project.workbook.language), shown, pressed.progress(_WRITING))
+    write_sheets(pressed.book, finished(sheets, project.voice), shown, pressed.progress(_WRITING))
 
 
 @button(
@@ -193,7 +194,7 @@ def _study(pressed: Press, name: str) -> None:
     pressed.status(SOLVING)
     results = studies.run_study(project, name, None, pressed.workers)
     sheets = lone_study_sheets(project, name, results, pressed.book.name, watched_cells(project, grids))
-    write_sheets(pressed.book, finished(sheets, project.workbook.language), sheets[0].name, pressed.progress(_WRITING))
+    write_sheets(pressed.book, finished(sheets, project.voice), sheets[0].name, pressed.progress(_WRITING))
 
 
 @button(
@@ -216,7 +217,7 @@ def report(pressed: Press) -> str | None:
     pressed.status(SOLVING)
     content, warnings = form.filled(project, pressed.book.name, pressed.workers)
     pressed.open_new(picked[0].stem, content)
-    return "\n".join(say(warning, pressed.language) for warning in warnings)
+    return "\n".join(Voice(pressed.language).say(warning) for warning in warnings)
 
 
 @button(
@@ -230,7 +231,7 @@ def report(pressed: Press) -> str | None:
 def value_portfolio(pressed: Press) -> None:
     if books := pressed.pick_files():
         pressed.open_new(
-            "portfolio", portfolio_workbook(portfolio(books, Changes(), pressed.workers), pressed.language)
+            "portfolio", portfolio_workbook(portfolio(books, Changes(), pressed.workers), Voice(pressed.language))
         )
 
 
@@ -238,7 +239,7 @@ def value_portfolio(pressed: Press) -> None:
     Words("Tax preset", "Fiscalidad"),
     Words("Fill in the tax inputs with a country's rules.", "Rellena los datos fiscales con las normas de un país."),
     "AccountingFormat",
-    {name: Words(preset.title, preset.title_es) for name, preset in PRESETS.items()},
+    {name: Words(str(preset.title), Voice("es").say(preset.title)) for name, preset in PRESETS.items()},
 )
 def preset(pressed: Press) -> str | None:
     return preset_into(pressed, PRESETS[pressed.choice])

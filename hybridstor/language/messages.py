@@ -61,6 +61,13 @@ class _Frame(Message):
         return self.text
 
 
+class Numeral(Message):
+    """Figures written as in English, such as "1,000.5" or "0.5; 2". Only their marks change."""
+
+    def said(self, voice: Voice, spec: str = "") -> str:
+        return format(voice.marks(self.text), spec)
+
+
 def _filled(template: str, values: Mapping[str, object], voice: Voice) -> str:
     parts = Formatter().parse(template)
     return "".join(words + (voice.say(values[name], spec or "") if name else "") for words, name, spec, _ in parts)
@@ -98,6 +105,8 @@ def listed(parts: Iterable[object], *, either: bool = False) -> Message:
     return msg("{first} and {last}", first=first, last=last)
 
 
+YES, NO, UNDEFINED = msg("yes"), msg("no"), msg("n/a")
+
 # The other units are symbols.
 _UNITS_IN_WORDS = {
     unit: Message(unit)
@@ -108,6 +117,11 @@ _UNITS_IN_WORDS = {
 }
 
 
+def unit_words(unit: str) -> Text:
+    """A unit in the reader's language. Unlike a `Unit`, MW stays MW."""
+    return _UNITS_IN_WORDS.get(unit, unit)
+
+
 @dataclass(frozen=True)
 class Unit(Sayable):
     """One of the model's units, shown as the reader's."""
@@ -115,7 +129,7 @@ class Unit(Sayable):
     name: str
 
     def said(self, voice: Voice, spec: str = "") -> str:
-        return voice.say(_UNITS_IN_WORDS.get(self.name) or voice.unit(self.name), spec)
+        return voice.say(unit_words(voice.unit(self.name)), spec)
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,8 @@ def read_project(
 def apply_changes(template: Project, changes: Changes) -> Project:
     """A template with the user's inputs and series in place of its own. It may still lack some."""
     own = [Entry(key, template.value(key), place) for key, place in template.places.items()]
-    return _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
+    project = _project(own, [], template.series, changes, Problems(), [], may_lack=SERIES.keys())
+    return replace(project, sources=template.sources)
 
 
 def read_inputs(grids: Sequence[Grid], overrides: Sequence[Entry] = ()) -> tuple[Project, Options]:

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 
+from hybridstor.language import at, joined, msg
 from hybridstor.model.errors import InputError
 
 RESULTS_MARK = "hybridstor results"
@@ -15,16 +16,23 @@ WEIGHTS_SUFFIX = ".safetensors"
 def check_target(path: Path, *, may_replace_results: bool, inputs: Iterable[Path] = (), suffix: str = ".xlsx") -> None:
     """Refuse a path before any work is done for it."""
     if path.suffix.lower() != suffix:
-        raise InputError(f"{path}: the name must end in {suffix}.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}.")
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path}: this is an input of the run, and inputs are never changed. Choose another name.")
-    if path.exists() and not (
-        may_replace_results and (is_own_output(path) or (path.is_file() and not path.stat().st_size))
-    ):
-        kind = " and is not an earlier output of this command" if may_replace_results else ""
-        raise InputError(f"{path}: this file exists{kind}, so it is left alone. Choose another name, or delete it.")
+        cause = msg("the name must end in {suffix}.", suffix=suffix)
+    elif not path.parent.is_dir():
+        cause = msg("there is no folder {folder}.", folder=path.parent)
+    elif not path.exists():
+        return
+    elif any(source.exists() and path.samefile(source) for source in inputs):
+        cause = msg("this is an input of the run, and inputs are never changed. Choose another name.")
+    elif not may_replace_results:
+        cause = msg("this file exists, so it is left alone. Choose another name, or delete it.")
+    elif is_own_output(path) or (path.is_file() and not path.stat().st_size):
+        return
+    else:
+        cause = msg(
+            "this file exists and is not an earlier output of this command, so it is left alone. "
+            "Choose another name, or delete it."
+        )
+    raise InputError(at(path, cause))
 
 
 def is_own_output(path: Path) -> bool:
@@ -52,8 +60,9 @@ def save(path: Path, content: bytes, *, make_folder: bool = False) -> None:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        cure = " If Excel has it open, close that and try again." if isinstance(error, PermissionError) else ""
-        raise InputError(f"{path}: it cannot be written ({error.strerror}).{cure}") from None
+        cause = at(path, "it cannot be written ({reason}).", reason=error.strerror)
+        cure = msg("If Excel has it open, close that and try again.") if isinstance(error, PermissionError) else None
+        raise InputError(joined([cause, cure])) from None
     finally:
         if draft.exists():
             draft.unlink()
@@ -66,5 +75,6 @@ def remove(path: Path) -> bool:
     except FileNotFoundError:
         return False
     except OSError as error:
-        raise InputError(f"{path}: it cannot be deleted ({error.strerror}). Close Excel and try again.") from None
+        cause = msg("it cannot be deleted ({reason}). Close Excel and try again.", reason=error.strerror)
+        raise InputError(at(path, cause)) from None
     return True

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
-from hybridstor.language import Voice
+from hybridstor.language import Text, Voice
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.alignment import Profiles, align
 from hybridstor.model.project.conflicts import conflicts
@@ -113,6 +113,7 @@ class Project:
     firm: firm_inputs.Firm = field(default_factory=firm_inputs.Firm)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, str] = field(default_factory=dict, repr=False)
+    sources: Mapping[str, Text] = field(default_factory=dict, repr=False)  # of a template's values, by key
     notes: tuple[str, ...] = field(default=(), repr=False)
     files: NetworkFiles | None = field(default=None, repr=False)
     _shared: _Shared = field(default_factory=_Shared, repr=False)

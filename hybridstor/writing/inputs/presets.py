@@ -4,22 +4,21 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import NamedTuple
 
+from hybridstor.language import Message, Text, joined, msg
 from hybridstor.model.project.declare import Value
 
 
 class Template(NamedTuple):
-    title: str
-    title_es: str
+    title: Message
     values: dict[str, Value]
-    sources: Mapping[str, str] = MappingProxyType({})  # by key, shown after an input's own help
+    sources: Mapping[str, Text] = MappingProxyType({})  # by key, shown after an input's own help
 
 
 _SPANISH_LAW = "Ley 27/2014."
 _NO_TABLE: dict[str, Value] = dict.fromkeys(("tax.from_year", "tax.generation_rate_by_year", "tax.rate_by_year"))
 PRESETS = {
     "spain": Template(
-        "Spain",
-        "España",
+        msg("Spain"),
         _NO_TABLE
         | {
             "tax.rate": 0.25,
@@ -33,23 +32,22 @@ PRESETS = {
             "tax.generation_rate_by_year": (0.07, 0.0385, 0.035, 0.0),
         },
         {
-            "tax.rate": _SPANISH_LAW,
-            "tax.depreciation_years": (
-                f"{_SPANISH_LAW} At most 7% a year for renewable plants; no class for batteries was found."
+            **dict.fromkeys(("tax.rate", "tax.loss_allowance"), _SPANISH_LAW),
+            **dict.fromkeys(("tax.interest_cap_fraction", "tax.interest_allowance"), _SPANISH_LAW),
+            "tax.depreciation_years": joined(
+                [_SPANISH_LAW, msg("At most 7% a year for renewable plants; no class for batteries was found.")]
             ),
-            "tax.loss_cap_fraction": f"{_SPANISH_LAW} It is 50% above 20 M of turnover, and 25% above 60 M.",
-            "tax.loss_allowance": _SPANISH_LAW,
-            "tax.interest_cap_fraction": _SPANISH_LAW,
-            "tax.interest_allowance": _SPANISH_LAW,
-            "tax.generation_rate": (
-                "Ley 15/2012, and RDL 18/2026 in the table, where 2026 is the mean of its quarters. As of "
-                "December 2026."
+            "tax.loss_cap_fraction": joined(
+                [_SPANISH_LAW, msg("It is 50% above 20 M of turnover, and 25% above 60 M.")]
+            ),
+            "tax.generation_rate": msg(
+                "Ley 15/2012, and RDL 18/2026 in the table, where 2026 is the mean of its quarters. "
+                "As of December 2026."
             ),
         },
     ),
     "portugal": Template(
-        "Portugal",
-        "Portugal",
+        msg("Portugal"),
         _NO_TABLE
         | dict.fromkeys(("tax.loss_allowance", "tax.interest_allowance", "tax.generation_rate"), 0.0)
         | {
@@ -60,9 +58,11 @@ PRESETS = {
             "tax.rate_by_year": (0.19, 0.18, 0.17),
         },
         {
-            "tax.rate": "Portugal's IRC, from secondary sources, as of December 2026. Add the surcharges that apply.",
-            "tax.loss_cap_fraction": "From secondary sources.",
-            "tax.interest_cap_fraction": "Portugal's limit was not verified, and is not filled in.",
+            "tax.rate": msg(
+                "Portugal's IRC, from secondary sources, as of December 2026. Add the surcharges that apply."
+            ),
+            "tax.loss_cap_fraction": msg("From secondary sources."),
+            "tax.interest_cap_fraction": msg("Portugal's limit was not verified, and is not filled in."),
         },
     ),
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
+from hybridstor.language import msg
 from hybridstor.model.project.declare import Value
 from hybridstor.writing.inputs.presets import PRESETS, Template
 
@@ -30,15 +31,12 @@ _COMMON: dict[str, Value] = {
 
 
 TEMPLATES = {
-    "blank": Template("Blank", "En blanco", {}),
+    "blank": Template(msg("Blank"), {}),
     "standalone_battery": Template(
-        "Stand-alone battery",
-        "Batería independiente",
-        _COMMON | {"battery.power_mw": 50.0, "battery.grid_charging": True},
+        msg("Stand-alone battery"), _COMMON | {"battery.power_mw": 50.0, "battery.grid_charging": True}
     ),
     "pv_battery": Template(
-        "PV plant with a battery",
-        "Fotovoltaica con batería",
+        msg("PV plant with a battery"),
         _COMMON
         | {
             "site.export_limit_mw": 110.0,
@@ -52,7 +50,7 @@ TEMPLATES = {
     ),
 }
 
-_ROBLES, _RIO, _OURS = "Robles (2023).", "Del Río (2024).", "An illustrative assumption."
+_ROBLES, _RIO, _OURS = "Robles (2023).", "Del Río (2024).", msg("An illustrative assumption.")
 _ROBLES_COSTS: dict[str, Value] = {
     "pv.capex_per_kw": 704.7273,
     "pv.opex_per_kw_year": 9.0909,
@@ -140,8 +138,7 @@ def _sizing(axes: Mapping[str, Iterable[float]]) -> dict[str, Value]:
 
 TEMPLATES |= {
     "wind_battery": Template(
-        "Wind farm with a battery",
-        "Eólica con batería",
+        msg("Wind farm with a battery"),
         _GONZALEZ
         | {"wind.weibull_k": 2.0, "wind.weibull_c_m_s": 5.5, "wind.measured_height_m": 10.0}
         | dict[str, Value]({"wind.compare_turbines": "V90/2000; E-82/3000", "wind.compare_heights_m": (80.0, 110.0)})
@@ -149,8 +146,7 @@ TEMPLATES |= {
         dict.fromkeys(_GONZALEZ, "González (2019).") | dict.fromkeys(("wind.weibull_k", "wind.weibull_c_m_s"), _OURS),
     ),
     "wind_pv": Template(
-        "Wind and PV on one connection",
-        "Eólica y fotovoltaica en un punto de conexión",
+        msg("Wind and PV on one connection"),
         {"site.export_limit_mw": 50.0, "pv.capacity_mw": 46.0, "wind.capacity_mw": 50.0, "finance.discount_rate": 0.05}
         | _ROBLES_COSTS
         | _ROBLES_WIND
@@ -159,8 +155,7 @@ TEMPLATES |= {
         dict.fromkeys([*_ROBLES_COSTS, *_ROBLES_WIND, "site.export_limit_mw", "finance.discount_rate"], _ROBLES),
     ),
     "hybrid_plant": Template(
-        "PV, wind and a battery in Spain",
-        "Fotovoltaica, eólica y batería en España",
+        msg("PV, wind and a battery in Spain"),
         _HYBRID
         | _ROBLES_COSTS
         | _ROBLES_WIND
@@ -235,8 +230,7 @@ _STATION: dict[str, Value] = {
     "tank.capex_per_kwh": 15.0,
 }
 TEMPLATES["ev_station"] = Template(
-    "Charging station with PV",
-    "Estación de recarga con fotovoltaica",
+    msg("Charging station with PV"),
     _RAYA
     | _STATION
     | {"workbook.units": "kw"}
@@ -274,8 +268,7 @@ _HOME: dict[str, Value] = {
     "firm.initial_fraction": 0.5,
 }
 TEMPLATES["home_pv"] = Template(
-    "Home with PV and a battery",
-    "Vivienda con fotovoltaica y batería",
+    msg("Home with PV and a battery"),
     _PEREZ
     | _HOME
     | {"workbook.units": "kw"}

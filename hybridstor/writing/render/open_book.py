@@ -11,9 +11,10 @@ from dataclasses import replace
 from datetime import timedelta
 from typing import Any
 
+from hybridstor.language import Text, at
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import DAY_ZERO
-from hybridstor.writing.sheets.layout import Area, Block, Cell, Chart, Formula, Sheet, Style, retitling
+from hybridstor.writing.sheets.layout import Area, Block, Cell, Chart, Formula, Sheet, Style, quoted, retitling
 from hybridstor.writing.sheets.styles import RED, TEXT
 
 QUIET = {"screen_updating": False, "enable_events": False, "display_alerts": False, "calculation": "manual"}
@@ -76,11 +77,11 @@ def _check_room(page: Any, sheet: Sheet, earlier: Any) -> None:
     old = earlier and Area(earlier.row - 1, earlier.column - 1, *earlier.shape)
     if not old or old.covers(sheet.extent):
         return
-    for row, cells in enumerate(cells_of(page, sheet.extent).options(ndim=2, err_to_str=True).value):
+    for row, cells in enumerate(range_of(page, sheet.extent).options(ndim=2, err_to_str=True).value):
         for column, cell in enumerate(cells):
             if cell is not None and not old.covers(Area(row, column)):
                 place = Area(row, column).reference(page.name).replace("$", "")
-                raise InputError(f"{place}: the results now need this cell. Move what is in it to another sheet.")
+                raise InputError(at(place, "the results now need this cell. Move what is in it to another sheet."))
 
 
 def _clear(book: Any, name: str) -> None:
@@ -90,7 +91,7 @@ def _clear(book: Any, name: str) -> None:
         chart.delete()
 
 
-def cells_of(page: Any, area: Area) -> Any:
+def range_of(page: Any, area: Area) -> Any:
     top, left, bottom, right = (number + 1 for number in area.corners)
     return page.range((top, left), (bottom, right))
 
@@ -100,9 +101,9 @@ def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
 
     def entry(cell: Cell, style: Style) -> object:
         if isinstance(cell, Formula):
-            return retitled(cell.text)
-        if isinstance(cell, str):
-            return "'" + cell  # or Excel would make a formula of "=1+1" and a date of "Jan 25"
+            return retitled(str(cell.text))
+        if isinstance(cell, Text):
+            return f"'{cell}"  # or Excel would make a formula of "=1+1" and a date of "Jan 25"
         # Given a date, Excel counts it in the workbook's own date system.
         return DAY_ZERO + timedelta(minutes=round(cell * 1440)) if style.is_date and cell is not None else cell
 
@@ -110,25 +111,25 @@ def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
     for block in sheet.blocks:
         for row, cells in enumerate(block.cells, block.area.row):
             rows[row][block.area.column : block.area.column + len(cells)] = [entry(cell, block.style) for cell in cells]
-    cells_of(page, extent).options(chunksize=10_000).value = rows
+    range_of(page, extent).options(chunksize=10_000).value = rows
 
 
 def _format(page: Any, sheet: Sheet) -> None:
-    whole = cells_of(page, sheet.extent)
+    whole = range_of(page, sheet.extent)
     whole.font.size, whole.vertical_alignment = TEXT.size, "center"
     for block in _joined(sheet.blocks):
         if block.style != TEXT or block.merged:
-            _style(cells_of(page, block.area), block.style, block.merged)
+            _style(range_of(page, block.area), block.style, block.merged)
     for width, columns in itertools.groupby(range(len(sheet.widths)), sheet.widths.__getitem__):
         first, *rest = columns
-        cells_of(page, Area(0, first, 1, 1 + len(rest))).column_width = width
+        range_of(page, Area(0, first, 1, 1 + len(rest))).column_width = width
     for row, height in sheet.heights.items():
-        cells_of(page, Area(row, 0)).row_height = min(height, 409)  # Excel's tallest
+        range_of(page, Area(row, 0)).row_height = min(height, 409)  # Excel's tallest
     for area, heat in sheet.heat_maps:
-        cells_of(page, area).conditional_formats.add_color_scale(heat)
+        range_of(page, area).conditional_formats.add_color_scale(heat)
     for area, calm in sheet.alarms:
-        formats = cells_of(page, area).conditional_formats
-        formats.add_cell_value("not_equal_to", f'="{calm}"', fill_color=RED, font_color="#FFFFFF", font_bold=True)
+        look = {"fill_color": RED, "font_color": "#FFFFFF", "font_bold": True}
+        range_of(page, area).conditional_formats.add_cell_value("not_equal_to", "=" + quoted(str(calm)), **look)
 
 
 def _joined(blocks: Sequence[Block]) -> Iterator[Block]:
@@ -163,24 +164,23 @@ def _draw(page: Any, chart: Chart, source: Any, name: str) -> None:
     width, height = (size * _POINTS_PER_PX for size in chart.size_px)
     kinds = {"column": "column_stacked", "line": "line", "bar": "bar_clustered"}
     drawn = page.charts.add(
-        anchor=cells_of(page, Area(*chart.anchor)),
+        anchor=range_of(page, Area(*chart.anchor)),
         width=width,
         height=height,
         chart_type=kinds[chart.plots[0].kind],
-        source=cells_of(source, chart.values),
+        source=range_of(source, chart.values),
         plot_by="columns" if chart.categories.columns == 1 else "rows",
         name=name,
     )
-    drawn.set_x_axis_values(cells_of(source, chart.categories))
+    drawn.set_x_axis_values(range_of(source, chart.categories))
     for series, plot in zip(drawn.series, chart.plots, strict=True):
         axis = "secondary" if plot.kind == "line" and chart.right_title else "primary"
         colour = {"line_color" if plot.kind == "line" else "fill_color": plot.colour}
         series.set(name=plot.name, chart_type=kinds[plot.kind], axis_group=axis, **colour)
     drawn.title, drawn.legend.position = chart.title, "bottom"
     drawn.category_axis.title = chart.x_title or None
-    drawn.value_axis.set(
-        title=chart.y_title, number_format=chart.y_format, **({"minimum_scale": 0} if chart.from_zero else {})
-    )
+    scale = {"minimum_scale": 0} if chart.from_zero else {}
+    drawn.value_axis.set(title=chart.y_title, number_format=chart.y_format, **scale)
     if chart.right_title:
         drawn.secondary_value_axis.title = chart.right_title
     page.book.app.macro("HybridstorFinishChart")(page.book.name, page.name, name, chart.label_every, chart.gap_percent)

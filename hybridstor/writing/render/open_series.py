@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hybridstor.language import msg
 from hybridstor.model.project.series import Series
-from hybridstor.writing.render.open_book import QUIET, cells_of
+from hybridstor.writing.render.open_book import QUIET, range_of
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.layout import Area
 from hybridstor.writing.sheets.times import check_rows, on_clock
@@ -21,11 +22,11 @@ class Slot:
 
 
 def write_series(slot: Slot, name: str, series: Series, timezone: str) -> None:
-    check_rows(series.timeline.steps, f"The {name} series")
+    check_rows(series.timeline.steps, msg("The {name} series", name=name))
     times = on_clock(series.timeline.index, timezone).to_pydatetime()
     rows = [[f"'time ({timezone})", f"'{name}"], *map(list, zip(times, series.values.tolist(), strict=True))]
     # One write covers what was there, so that no failure can leave the end of an older series below a newer one.
     rows += [[None, None]] * (slot.rows - len(rows))
     with slot.page.book.app.properties(**QUIET):
-        cells_of(slot.page, Area(slot.row, slot.column, len(rows), 2)).options(chunksize=None).value = rows
-        cells_of(slot.page, Area(slot.row + 1, slot.column, len(times))).number_format = styles.TIME.number_format
+        range_of(slot.page, Area(slot.row, slot.column, len(rows), 2)).options(chunksize=None).value = rows
+        range_of(slot.page, Area(slot.row + 1, slot.column, len(times))).number_format = styles.TIME.number_format

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.render.libreoffice import find_libreoffice, run_libreoffice
@@ -20,7 +21,7 @@ def pdf_maker(target: Path) -> Callable[[bytes, str], bytes]:
     """Fails at once, before any study is run, if this computer can have neither program."""
     program = find_libreoffice()
     if not program and sys.platform not in ("win32", "darwin"):
-        raise InputError(f"{target}: a PDF needs Excel or LibreOffice. Install one, or end the name in .xlsx.")
+        raise InputError(at(target, "a PDF needs Excel or LibreOffice. Install one, or end the name in .xlsx."))
     return partial(_pdf, target, partial(_by_libreoffice, program) if program else _by_excel)
 
 
@@ -31,9 +32,8 @@ def _pdf(target: Path, convert: Callable[[Path, str], None], content: bytes, lan
             convert(book, language)
             return book.with_suffix(".pdf").read_bytes() + f"\n%{RESULTS_MARK}\n".encode()
     except Exception as error:  # Excel's have no common kind
-        raise InputError(
-            f"{target}: the PDF could not be made ({error}). End the name in .xlsx, and export that."
-        ) from None
+        cause = msg("the PDF could not be made ({reason}). End the name in .xlsx, and export that.", reason=str(error))
+        raise InputError(at(target, cause)) from None
 
 
 def _by_libreoffice(program: str, book: Path, language: str) -> None:

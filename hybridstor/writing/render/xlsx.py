@@ -11,7 +11,7 @@ from xlsxwriter.utility import xl_col_to_name
 
 from hybridstor.model.project.declare import Kind
 from hybridstor.writing.sheets.fitting import page_breaks
-from hybridstor.writing.sheets.layout import Block, Chart, Formula, Sheet, Style, Validation, retitling
+from hybridstor.writing.sheets.layout import Block, Chart, Formula, Sheet, Style, Validation, quoted, retitling
 from hybridstor.writing.sheets.styles import GREY, RED
 
 _A4 = 9
@@ -55,7 +55,7 @@ def _write(page: Any, block: Block, cell_format: Any, retitled: Callable[[str], 
             elif isinstance(cell, str):
                 page.write_string(row, column, cell, cell_format)
             elif isinstance(cell, Formula):
-                page.write_formula(row, column, retitled(cell.text), cell_format, cell.value)
+                page.write_formula(row, column, retitled(str(cell.text)), cell_format, cell.value)
             else:
                 page.write_number(row, column, cell, cell_format)
 
@@ -84,9 +84,8 @@ def _decorate(book: Any, page: Any, sheet: Sheet) -> None:
         page.conditional_format(*area.corners, {"type": "3_color_scale", **colours})
     for area, calm in sheet.alarms:
         alarm = book.add_format({"font_color": "#FFFFFF", "bg_color": RED, "bold": True})
-        page.conditional_format(
-            *area.corners, {"type": "cell", "criteria": "!=", "value": f'"{calm}"', "format": alarm}
-        )
+        rule = {"type": "cell", "criteria": "!=", "value": quoted(str(calm)), "format": alarm}
+        page.conditional_format(*area.corners, rule)
     for (row, column), validation in sheet.validations.items():
         page.data_validation(row, column, row, column, _validation(validation))
 
@@ -110,17 +109,17 @@ def _set_up_page(page: Any, sheet: Sheet) -> None:
 
 def _validation(validation: Validation) -> dict[str, object]:
     declared = validation.declared
-    # Excel refuses longer titles and messages.
-    rule: dict[str, object] = {"input_title": validation.title[:32], "input_message": validation.help[:255]}
+    title, help = str(validation.title)[:32], str(validation.help)[:255]  # Excel refuses longer ones
+    rule: dict[str, object] = {"input_title": title, "input_message": help}
     if declared.is_number:
         kind = "integer" if declared.kind is Kind.WHOLE else "decimal"
         rule |= {"validate": kind, "criteria": "between", "minimum": declared.low, "maximum": declared.high}
-        return rule | {"error_title": validation.title[:32], "error_message": validation.error}
+        return rule | {"error_title": title, "error_message": validation.error}
     if declared.kind is Kind.TIMEZONE:
         zones = ["Europe/Madrid", "Europe/Lisbon", "Atlantic/Canary", "UTC"]
         return rule | {"validate": "list", "source": zones, "show_error": False}
-    choices = validation.flags if declared.kind is Kind.FLAG else declared.choices
-    return rule | ({"validate": "list", "source": list(choices)} if choices else {"validate": "any"})
+    choices = list(validation.choices)
+    return rule | ({"validate": "list", "source": choices} if choices else {"validate": "any"})
 
 
 def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
@@ -151,9 +150,8 @@ def _chart(book: Any, chart: Chart, retitled: Callable[[str], str]) -> Any:
     first.set_title({"name": chart.title, "name_font": _FONT | {"size": 12, "bold": True}})
     every = {"interval_unit": chart.label_every, "interval_tick": chart.label_every} if chart.label_every else {}
     categories = {**axis, **every, "name": chart.x_title, "label_position": "low", "text_axis": True}
-    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid} | (
-        {"min": 0} if chart.from_zero else {}
-    )
+    values = {**axis, "name": chart.y_title, "num_format": chart.y_format, "major_gridlines": grid}
+    values |= {"min": 0} if chart.from_zero else {}
     first.set_x_axis(values if "bar" in by_kind else categories)
     first.set_y_axis(categories if "bar" in by_kind else values)
     if chart.right_title:

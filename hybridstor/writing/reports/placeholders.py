@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from hybridstor.language import at, joined, msg
+from hybridstor.language import LANGUAGES, Text, at, joined, msg
 from hybridstor.model.errors import InputError, nearest, unknown_name
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.studies import STUDIES
@@ -25,7 +25,7 @@ _NUMBER_FORMAT = re.compile(r"(#,##)?0(\.0{1,9})?(%|,{0,3})")
 class Placeholder(NamedTuple):
     """`study` is empty for an input, a fact, or a table of the report's own."""
 
-    place: str
+    place: Text
     study: str
     name: str
     column: str = ""
@@ -34,54 +34,60 @@ class Placeholder(NamedTuple):
     number_format: str = ""
 
 
-def parse(text: str, place: str) -> Placeholder:
+def parse(text: str, place: Text) -> Placeholder:
     """`[study:]name[.column] [| option]...`"""
     wanted, *options = (part.strip().lower() for part in text.split("|"))
-    study, _, name = (part.strip() for part in wanted.rpartition(":"))
-    name, column = SPANISH_FIGURES.get(name, name), ""
+    try:
+        study, name, column = _looked_up(wanted)
+        _check_options(name, column, options)
+        is_table = _is_table(study, name)
+        if {"unit", "label"}.isdisjoint(options):
+            number_format = next(filter(_NUMBER_FORMAT.fullmatch, options), "")
+            return Placeholder(place, study, name, column, is_table, frozenset(options), number_format)
+        if name in (*FACTS, *OWN_TABLES.keys() - {"week"}) or (is_table and not column):
+            raise ValueError(msg("only a figure, an input or a column of numbers has a unit and a label."))
+    except ValueError as error:
+        raise InputError(at(place, error)) from None
+    return Placeholder(place, "", column or name, options=frozenset(options))
+
+
+def _looked_up(wanted: str) -> tuple[str, str, str]:
+    """The study that gives it, its name and its column."""
+    study, _, typed = (part.strip() for part in wanted.rpartition(":"))
     if study and study not in STUDIES:
-        raise InputError(at(place, unknown_name(msg('there is no study "{name}".', name=study), study, STUDIES)))
-    owners = {one: "" for one in (*INPUTS, *KILO_KEYS, *FACTS, *OWN_TABLES) if not study}
+        raise ValueError(unknown_name(msg('there is no study "{name}".', name=study), study, STUDIES))
+    owners = {} if study else dict.fromkeys((*INPUTS, *KILO_KEYS, *FACTS, *OWN_TABLES), "")
     for candidate in [study] if study else STUDIES:
         owners = dict.fromkeys((*STUDIES[candidate].figures, *STUDIES[candidate].tables), candidate) | owners
     if study == "size":
         owners |= dict.fromkeys((*INPUTS, *KILO_KEYS), study)
-    if name not in owners and "." in name:
+    name, column = SPANISH_FIGURES.get(typed, typed), ""
+    if name not in owners:
         name, _, column = name.partition(".")
-    is_table = name in OWN_TABLES or (name in owners and owners[name] != "" and name in STUDIES[owners[name]].tables)
-    if name not in owners or (column and not is_table):
-        match = nearest(wanted.rpartition(":")[2].strip(), owners)
-        cure = f"Did you mean {match}?" if match else "The reference lists the inputs and the outputs."
-        raise InputError(f"{place}: there is no placeholder {{{{ {wanted} }}}}. {cure}")
+    if name not in owners or (column and not _is_table(owners[name], name)):
+        match = nearest(typed, owners)
+        cure = (
+            msg("Did you mean {name}?", name=match) if match else msg("The reference lists the inputs and the outputs.")
+        )
+        raise ValueError(joined([msg("there is no placeholder {text}.", text=f"{{{{ {wanted} }}}}"), cure]))
     if column and not _is_column(name, column):
-        raise InputError(f'{place}: the table {name} has no column "{column}".')
-    formats = [option for option in options if _NUMBER_FORMAT.fullmatch(option)]
+        raise ValueError(msg('the table {table} has no column "{column}".', table=name, column=column))
+    return "value" if name == "week" else owners[name], name, column
+
+
+def _check_options(name: str, column: str, options: list[str]) -> None:
+    known = LANGUAGES if name == "language" else (*OPTIONS, *filter(_NUMBER_FORMAT.fullmatch, options))
     for option in options:
-        if option not in (known := ("en", "es") if name == "language" else (*OPTIONS, *formats)):
-            formats_too = " A number's format is written as in English: #,##0.00 or 0.0%." * ("0" in option)
-            raise InputError(
-                joined(
-                    [
-                        at(place, unknown_name(msg('there is no option "{name}".', name=option), option, known)),
-                        formats_too.strip(),
-                    ]
-                )
-            )
+        if option not in known:
+            cause = unknown_name(msg('there is no option "{name}".', name=option), option, known)
+            cure = msg("A number's format is written as in English: #,##0.00 or 0.0%.") if "0" in option else None
+            raise ValueError(joined([cause, cure]))
     if "grid" in options and not (name in ("sweep", "size") and column):
-        raise InputError(f"{place}: a grid is one column of sweep or size, as in {{{{ sweep.irr | grid }}}}.")
-    if not {"unit", "label"}.isdisjoint(options):
-        if name in (*FACTS, *OWN_TABLES.keys() - {"week"}) or (is_table and not column):
-            raise InputError(f"{place}: only a figure, an input or a column of numbers has a unit and a label.")
-        return Placeholder(place, "", column or name, options=frozenset(options))
-    return Placeholder(
-        place,
-        "value" if name == "week" else owners[name],
-        name,
-        column,
-        is_table,
-        frozenset(options),
-        next(iter(formats), ""),
-    )
+        raise ValueError(msg("a grid is one column of sweep or size, as in {{ sweep.irr | grid }}."))
+
+
+def _is_table(study: str, name: str) -> bool:
+    return name in OWN_TABLES or (study != "" and name in STUDIES[study].tables)
 
 
 def _is_column(table: str, column: str) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import accumulate, groupby
 from typing import NamedTuple
 
+from hybridstor.language import Message, Text, at, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.writing.render.in_place import tables
 from hybridstor.writing.render.in_place.package import Element, Package
@@ -19,9 +20,9 @@ class _Text(NamedTuple):
     """A cell, a paragraph of a shape or chart, or a page's header. Its runs may each have their own font."""
 
     sheet: Worksheet
-    place: str
+    place: Text
     runs: list[Element]
-    at: At | None = None
+    cell: At | None = None
     escape: Callable[[str], str] = str
 
     @property
@@ -30,20 +31,34 @@ class _Text(NamedTuple):
 
     @property
     def is_one_placeholder(self) -> bool:
-        return bool(self.at and PLACEHOLDER.fullmatch(self.whole.strip())) and self.whole.count("{{") == 1
+        return bool(self.cell and PLACEHOLDER.fullmatch(self.whole.strip())) and self.whole.count("{{") == 1
 
 
 def _texts(sheet: Worksheet) -> Iterator[_Text]:
-    for at, cell in sheet.cells.items():
+    for spot, cell in sheet.cells.items():
         if runs := cell.findall("{*}is/{*}t") + cell.findall("{*}is/{*}r/{*}t"):
-            yield _Text(sheet, sheet.place(*at), runs, at)
-    for kind, roots in (("a text box", sheet.drawings), ("a chart", sheet.charts)):
+            yield _Text(sheet, sheet.place(*spot), runs, spot)
+    text_box, chart = msg("{sheet}, a text box", sheet=sheet.name), msg("{sheet}, a chart", sheet=sheet.name)
+    for place, roots in ((text_box, sheet.drawings), (chart, sheet.charts)):
         for paragraph in (paragraph for root in roots for paragraph in root.iter("{*}p")):
-            yield _Text(sheet, f"{sheet.name}, {kind}", paragraph.findall("{*}r/{*}t"))
+            yield _Text(sheet, place, paragraph.findall("{*}r/{*}t"))
+    margin = msg("{sheet}, the page's header or footer", sheet=sheet.name)
     for part in sheet.root.iterfind("{*}headerFooter/*"):
-        yield _Text(
-            sheet, f"{sheet.name}, the page's header or footer", [part], escape=lambda text: text.replace("&", "&&")
-        )
+        yield _Text(sheet, margin, [part], escape=lambda text: text.replace("&", "&&"))
+
+
+def _placeholders(text: _Text, problems: Problems) -> list[Placeholder]:
+    if "{{" in PLACEHOLDER.sub("", text.whole):
+        problems.add(at(text.place, "a placeholder here has no closing }}."))
+    if text.cell and text.sheet.heads_a_table(text.cell):
+        problems.add(at(text.place, "the header of an Excel table cannot hold a placeholder."))
+    found = []
+    for inner in PLACEHOLDER.findall(text.whole):
+        with problems.gathering():
+            found.append(parse(inner, text.place))
+    if any(asked.is_table for asked in found) and not text.is_one_placeholder:
+        problems.add(at(text.place, "a table needs a cell to itself, with no other text."))
+    return found
 
 
 class Template:
@@ -55,51 +70,41 @@ class Template:
         except InputError:
             raise
         except (zipfile.BadZipFile, zlib.error, SyntaxError, LookupError, ValueError, RuntimeError):
-            raise InputError(f"{name}: this is not an .xlsx workbook, or it is damaged or has a password.") from None
-        self._found, problems = list[tuple[_Text, list[Placeholder]]](), Problems()
+            raise InputError(at(name, "this is not an .xlsx workbook, or it is damaged or has a password.")) from None
+        self._found: list[tuple[_Text, list[Placeholder]]] = []
+        problems = Problems()
         for sheet in self._book.sheets:
-            for at in (at for at, formula in sheet.formulas() if PLACEHOLDER.search(formula.text or "")):
-                problems.add(
-                    f"{sheet.place(*at)}: a formula cannot hold a placeholder. Put it in a cell, and refer to that."
-                )
-            for text in (text for text in _texts(sheet) if "{{" in text.whole):
-                if "{{" in PLACEHOLDER.sub("", text.whole):
-                    problems.add(f"{text.place}: a placeholder here has no closing }}}}.")
-                if text.at and sheet.heads_a_table(text.at):
-                    problems.add(f"{text.place}: the header of an Excel table cannot hold a placeholder.")
-                self._found.append((text, asked := []))
-                for inner in PLACEHOLDER.findall(text.whole):
-                    with problems.gathering():
-                        asked.append(parse(inner, text.place))
-                if any(one.is_table for one in asked) and not text.is_one_placeholder:
-                    problems.add(f"{text.place}: a table needs a cell to itself, with no other text.")
+            for spot, formula in sheet.formulas():
+                if PLACEHOLDER.search(formula.text or ""):
+                    cause = msg("a formula cannot hold a placeholder. Put it in a cell, and refer to that.")
+                    problems.add(at(sheet.place(*spot), cause))
+            self._found += [(text, _placeholders(text, problems)) for text in _texts(sheet) if "{{" in text.whole]
         problems.raise_any()
 
     @property
     def placeholders(self) -> list[Placeholder]:
-        return [one for _, asked in self._found for one in asked]
+        return [asked for _, found in self._found for asked in found]
 
-    def filled(self, answers: Answers) -> tuple[bytes, list[str]]:
+    def filled(self, answers: Answers) -> tuple[bytes, list[Message]]:
         """The report, and warnings about the template's own formulas."""
         marks, problems = [], Problems()
         for text, asked in self._found:
             with problems.gathering():
-                if text.at and asked[0].is_table:
-                    marks.append((text.sheet, text.sheet.cells[text.at], text.at[0], answers.table(asked[0])))
-                elif text.at and text.is_one_placeholder and not asked[0].number_format:
-                    text.sheet.put(text.at, answers.item(asked[0]).value)
+                if text.cell and asked[0].is_table:
+                    marks.append((text.sheet, text.sheet.cells[text.cell], text.cell[0], answers.table(asked[0])))
+                elif text.cell and text.is_one_placeholder and not asked[0].number_format:
+                    text.sheet.put(text.cell, answers.item(asked[0]).value)
                 else:
-                    _replace(text, [text.escape(answers.text(one)) for one in asked])
+                    _replace(text, [text.escape(answers.text(placeholder)) for placeholder in asked])
         problems.raise_any()
         filled: list[tables.Filled] = []
         # From the top down, so that new rows move only tables that are still to be filled.
         for (sheet, _), group in groupby(marks, lambda mark: (mark[0], mark[2])):
-            now = {cell: at for at, cell in sheet.cells.items()}
-            filled += (
-                new := tables.fill_row(self._book, sheet, {now[cell]: table for _, cell, _, table in group}, filled)
-            )
-            for one in new:
-                tables.follow(self._book, one)
+            now = {cell: spot for spot, cell in sheet.cells.items()}
+            new = tables.fill_row(self._book, sheet, {now[cell]: table for _, cell, _, table in group}, filled)
+            filled += new
+            for table_filled in new:
+                tables.follow(self._book, table_filled)
         warnings = list(dict.fromkeys([*self._book.warnings, *tables.short_ranges(self._book, filled)]))
         return self._book.content(), warnings
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from hybridstor.language import Voice, msg
 from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
@@ -12,13 +13,13 @@ from hybridstor.writing.results.dispatch import column_reference, dispatch_sheet
 from hybridstor.writing.results.finance.sheets import FinanceSheets
 from hybridstor.writing.results.inputs_used import inputs_used
 from hybridstor.writing.results.page import Page
-from hybridstor.writing.results.studies import PAGES, study_sheets
-from hybridstor.writing.results.summary import put_heading, put_warnings, summary_sheet
-from hybridstor.writing.results.sweep import cases_sheet, grid_sheet, no_grid_sheet
+from hybridstor.writing.results.sections import put_warnings
+from hybridstor.writing.results.study_sheets import PAGES, study_sheets
+from hybridstor.writing.results.summary import summary_sheet
+from hybridstor.writing.results.sweep import cases_sheet, grid_sheet, no_grid_sheet, sweep_summary
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.language import finished
 from hybridstor.writing.sheets.layout import Sheet
-from hybridstor.writing.sheets.units import units_of
 
 Watched = Mapping[str, object]  # what the input cells held, where results join their inputs in one workbook
 
@@ -26,7 +27,9 @@ Watched = Mapping[str, object]  # what the input cells held, where results join 
 def results_workbook(project: Project, results: Results, source: str, companions: Mapping[str, Results]) -> bytes:
     """`source` names the input workbook."""
     if (study := project.workbook.study) == "sweep":
-        sheets = _sweep_sheets(project, results, source)
+        grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"), project.voice)
+        inputs = inputs_used(project, live=False, varied=results.varied, watched={})
+        sheets = [sweep_summary(project, results, source), grids, cases_sheet(results, project.voice), inputs.sheet]
     elif "dispatch" not in results.tables:
         sheets = lone_study_sheets(project, study, results, source, {})
     else:
@@ -34,23 +37,24 @@ def results_workbook(project: Project, results: Results, source: str, companions
         if study in PAGES:
             first, *rest = study_sheets(study, project, results, source, None)
             sheets = [first, *sheets, *rest]
-    return render(finished(sheets, project.workbook.language), {"category": RESULTS_MARK})
+    return render(finished(sheets, project.voice), {"category": RESULTS_MARK})
 
 
-def portfolio_workbook(results: Results, language: str) -> bytes:
-    page, table = Page("Portfolio", Project(), results), results.tables["portfolio"]
-    page.sheet.put(0, 0, "Portfolio", styles.TITLE)
+def portfolio_workbook(results: Results, voice: Voice) -> bytes:
+    page = Page(msg("Portfolio"), Project(), results, voice)
+    page.sheet.put(0, 0, page.sheet.title, styles.TITLE)
     page.row = 2
     shown = ("workbook", "irr", "npv", "equity_irr", "capex", "debt", "min_dscr", "lcoe", "storage_irr", "revenue")
-    page.table("Each workbook's valuation", table.filter(shown))
+    page.table(msg("Each workbook's valuation"), results.tables["portfolio"].filter(shown))
     put_warnings(page.sheet, page.row, results)
-    return render(finished([page.sheet], language), {"category": RESULTS_MARK})
+    return render(finished([page.sheet], voice), {"category": RESULTS_MARK})
 
 
 def lone_study_sheets(project: Project, study: str, results: Results, source: str, watched: Watched) -> list[Sheet]:
     """With its own record of the inputs, since it may be run at another time than the valuation beside it."""
     varied = results.varied if study == "size" else ()
-    inputs = inputs_used(project, live=False, varied=varied, watched=watched, name=f"{PAGES[study][0]} inputs")
+    title = msg("{study} inputs", study=PAGES[study][0])
+    inputs = inputs_used(project, live=False, varied=varied, watched=watched, title=title)
     return [*study_sheets(study, project, results, source, inputs.changed if watched else None), inputs.sheet]
 
 
@@ -67,29 +71,16 @@ def operation_sheets(
         *main, workings = finance.sheets.values()
         # A battery on its own is the whole project.
         figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - set(STORAGE) else ("irr", "npv")
-        main.append(
-            grid_sheet(companions["sweep"], figures, inputs.changed) if "sweep" in companions else no_grid_sheet()
-        )
+        sweep = companions.get("sweep")
+        main.append(grid_sheet(sweep, figures, project.voice, inputs.changed) if sweep else no_grid_sheet())
         last.append(workings)
-    pages = {study: one for study, one in companions.items() if study in PAGES} | (
-        {"monthly": results} if project.has_load else {}
-    )
+    pages = {study: shown for study, shown in companions.items() if study in PAGES}
+    if project.has_load:
+        pages["monthly"] = results
     for study, shown in pages.items():
         sheet, *data = study_sheets(study, project, shown, source, inputs.changed if finance else None)
-        main, last = [*main, sheet], [*last, *data]
+        main.append(sheet)
+        last += data
     charts, chart_data = chart_sheets(project, results, finance)
-    dispatch = dispatch_sheet(profile, project.site.timezone, units_of(project))
+    dispatch = dispatch_sheet(profile, project.site.timezone, project.voice)
     return [summary_sheet(project, results, source, finance), charts, *main, inputs.sheet, *last, chart_data, dispatch]
-
-
-def _sweep_sheets(project: Project, results: Results, source: str) -> list[Sheet]:
-    summary = Sheet("Summary", (130,))
-    put_heading(summary, f"A sweep of {' by '.join(results.varied)}", project, source)
-    put_warnings(summary, 3, results)
-    grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"))
-    return [
-        summary,
-        grids,
-        cases_sheet(results),
-        inputs_used(project, live=False, varied=results.varied, watched={}).sheet,
-    ]

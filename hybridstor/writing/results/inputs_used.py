@@ -3,19 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from hybridstor.language import Message, msg, unit_words
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.layout import Area, Formula, Said, Sheet, Validation, label_of
+from hybridstor.writing.sheets.cells import input_cell, input_in_units
+from hybridstor.writing.sheets.layout import Area, Formula, Sheet, Validation
 
-NAME = "Inputs used"
+_TITLE = msg("Inputs used")
+_FLAG = styles.number("flag", styles.NOTE)
 _VALUE, _AS_RUN, _CHANGED, _NEEDS_RUN = 2, 5, 6, 7
 
 
 @dataclass(frozen=True)
 class InputsUsed:
-    """The sheet, with references for other sheets' formulas: each input's cell, and the two columns of flags."""
+    """The sheet, and for other sheets' formulas each input's value in the model's units and the columns of flags."""
 
     sheet: Sheet
     cells: dict[str, str]
@@ -24,14 +27,18 @@ class InputsUsed:
 
 
 def inputs_used(
-    project: Project, *, live: bool, varied: tuple[str, ...], watched: Mapping[str, object], name: str = NAME
+    project: Project, *, live: bool, varied: tuple[str, ...], watched: Mapping[str, object], title: Message = _TITLE
 ) -> InputsUsed:
     """With `live`, the cash flow's formulas read this sheet, so it also flags the cells that have been changed."""
-    headers = ["Input", "Key", "Value", "Unit", "Source", *["As run", "Changed", "Needs a run"] * bool(live or watched)]
-    sheet = Sheet(name, (32, 33, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
-    sheet.put(0, 0, name, styles.TITLE)
+    headers = [msg("Input"), msg("Key"), msg("Value"), msg("Unit"), msg("Source")]
+    if live or watched:
+        headers += [msg("As run"), msg("Changed"), msg("Needs a run")]
+    sheet = Sheet(title, (32, 33, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False)
+    sheet.put(0, 0, title, styles.TITLE)
     if live:
-        note = "Change a shaded cell and the cash flow follows. Any other input needs a new run, and a check says so."
+        note = msg(
+            "Change a shaded cell and the cash flow follows. Any other input needs a new run, and a check says so."
+        )
         sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
     for column, header in enumerate(headers):
         sheet.put(3, column, header, styles.HEADER if column in (0, 1, 3, 4) else styles.RIGHT_HEADER)
@@ -40,10 +47,11 @@ def inputs_used(
         sheet.put_band(row, group.title, styles.SECTION)
         for key in keys_of(prefix):
             row += 1
-            cells[key] = Area(row, _VALUE).reference(name)
+            cell, factor = Area(row, _VALUE).reference(sheet.name), project.voice.factor(INPUTS[key].unit)
+            cells[key] = cell if factor == 1 else f"({cell}/{factor:g})"
             _input_row(sheet, row, key, project, live, key in varied)
         row += 1
-    sheet.put_band(row, "Series", styles.SECTION)
+    sheet.put_band(row, msg("Series"), styles.SECTION)
     for needed in (name for name in project.series if name in (*project.series_needed, *HISTORIES, *BAND)):
         row += 1
         series, kind = project.series[needed], SERIES[needed]
@@ -52,46 +60,40 @@ def inputs_used(
         sheet.put_paragraph(row, series.describe(project.site.timezone), styles.WRAPPED, column=2)
     if watched:
         row += 1
-        sheet.put_band(row, "The workbook's own cells, and the sums of its series' columns", styles.SECTION)
+        sheet.put_band(row, msg("The workbook's own cells, and the sums of its series' columns"), styles.SECTION)
         for reference, held in watched.items():
             row += 1
             _watch_row(sheet, row, reference, held)
-    return InputsUsed(sheet, cells, *(Area(4, column, row - 3).reference(name) for column in (_CHANGED, _NEEDS_RUN)))
+    changed, needs_run = (Area(4, column, row - 3).reference(sheet.name) for column in (_CHANGED, _NEEDS_RUN))
+    return InputsUsed(sheet, cells, changed, needs_run)
 
 
 def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
-    then, flag = Area(row, _AS_RUN).reference(), styles.number("flag", styles.NOTE)
+    then = Area(row, _AS_RUN).reference()
     sheet.put(row, 1, reference, styles.NOTE)
     # TRUE is shown in the user's language, so it is compared as itself and not as text.
-    cell = (
-        Formula(f"={held}".upper(), int(held))
-        if isinstance(held, bool)
-        else Said(held)
-        if isinstance(held, str)
-        else held
-    )
+    cell = Formula(f"={held}".upper(), int(held)) if isinstance(held, bool) else held
     sheet.put(row, _AS_RUN, cell if isinstance(cell, Formula | str | float | int) else None, styles.NOTE)
     same = f"ABS(SUM({reference})-{then})<=ABS({then})*1E-10" if ":" in reference else f'{reference}&""={then}&""'
-    sheet.put(row, _CHANGED, Formula(f"=IFERROR(IF({same},0,1),1)", 0), flag)
-    sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), flag)
+    sheet.put(row, _CHANGED, Formula(f"=IFERROR(IF({same},0,1),1)", 0), _FLAG)
+    sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), _FLAG)
 
 
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
-    declared = INPUTS[key]
-    cell = "varied" if varied else styles.input_cell(project.value(key))
+    spelling, declared, value = input_in_units(key, project.value(key), project.voice)
+    cell = msg("varied") if varied else input_cell(value)
     editable = live and project.is_money_only(key)
-    sheet.put(row, 0, label_of(declared), styles.TEXT)
-    sheet.put(row, 1, key, styles.NOTE)
+    sheet.put(row, 0, declared.label, styles.TEXT)
+    sheet.put(row, 1, spelling, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
-    sheet.put(row, 3, declared.unit or None, replace(styles.NOTE, align="center"))
-    sheet.put(row, 4, None if varied else project.places.get(key, "default"), styles.NOTE)
+    sheet.put(row, 3, unit_words(declared.unit) or None, replace(styles.NOTE, align="center"))
+    sheet.put(row, 4, None if varied else project.places.get(key, msg("default")), styles.NOTE)
     if editable:
         sheet.validations[row, _VALUE] = Validation.of(declared)
     if live:
         sheet.put(row, _AS_RUN, cell, styles.input_style(declared, styles.WRAPPED_NOTE))
         # Joined to "", an empty cell differs from a zero.
         now, then = (Area(row, column).reference() + '&""' for column in (_VALUE, _AS_RUN))
-        flag = styles.number("flag", styles.NOTE)
-        sheet.put(row, _CHANGED, Formula(f"=IF({now}={then},0,1)", 0), flag)
+        sheet.put(row, _CHANGED, Formula(f"=IF({now}={then},0,1)", 0), _FLAG)
         if not editable:
-            sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), flag)
+            sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), _FLAG)

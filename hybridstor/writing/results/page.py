@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Message, Text, Voice, msg
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
-from hybridstor.writing.results.summary import put_figures
-from hybridstor.writing.results.sweep import cells_of, header_of
+from hybridstor.writing.results.sections import put_figures
 from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.cells import cells_of, header_of, in_units, unit_of
 from hybridstor.writing.sheets.chart_data import ROWS_A_CHART, Trace, add_chart, chart_data_sheet, money_axis
 from hybridstor.writing.sheets.layout import Cell, Sheet, Style
-from hybridstor.writing.sheets.units import units_of
 
 _CHART_PX = (900, 400)
 
@@ -23,63 +23,53 @@ _CHART_PX = (900, 400)
 class Page:
     """A study's sheet, filled from the top down, and the sheet of numbers behind its charts."""
 
-    def __init__(self, name: str, project: Project, results: Results) -> None:
-        self.project, self.results, self.units, self.row = project, results, units_of(project), 4
-        self.sheet, self.data = Sheet(name, (36, *[15] * 7), landscape=False), chart_data_sheet(f"{name} data")
+    def __init__(self, title: Message, project: Project, results: Results, voice: Voice) -> None:
+        self.project, self.results, self.voice = project, results, voice
+        self.sheet = Sheet(title, (36, *[15] * 7), landscape=False)
+        self.data = chart_data_sheet(msg("{study} data", study=title))
+        self.row = 4
 
     def widen(self, columns: int) -> None:
         self.sheet.widths = (*self.sheet.widths, *[15] * (columns - len(self.sheet.widths)))
         self.sheet.pages_wide = -(-len(self.sheet.widths) // 14)
 
-    def figures(self, title: str, names: Sequence[str]) -> None:
-        figures = self.results.figures
-        self.row = put_figures(
-            self.sheet, self.row, title, {name: figures[name] for name in names if name in figures}, self.units
-        )
+    def figures(self, title: Message, names: Sequence[str]) -> None:
+        shown = {name: self.results.figures[name] for name in names if name in self.results.figures}
+        self.row = put_figures(self.sheet, self.row, title, shown, self.voice)
 
-    def _style(self, name: str, values: pd.Series) -> Style:
+    def _column(self, table: pd.DataFrame, name: str) -> tuple[Sequence[Cell], Style]:
+        values = in_units(name, table[name], self.voice)
+        cells = cells_of(values.tolist(), self.results.labels)
         if name in INPUTS:
-            return styles.input_style(INPUTS[name], styles.TEXT)
-        return styles.number(self.units.quantity(name).unit, values=values)
+            return cells, styles.input_style(INPUTS[name], styles.TEXT)
+        return cells, styles.number(unit_of(name, self.voice), values=values)
 
-    def table(self, title: str, table: pd.DataFrame) -> None:
+    def table(self, title: Message, table: pd.DataFrame) -> None:
         self.widen(table.shape[1])
         self.sheet.put_band(self.row, title, styles.SECTION)
         for column, name in enumerate(table):
-            style = self._style(name, values := self.units.values(name, table[name]))
+            cells, style = self._column(table, name)
             align: Any = "right" if column else "left"
-            self.sheet.put(
-                self.row + 1,
-                column,
-                header_of(name, self.units),
-                replace(styles.HEADER, wrap=True, align=align),
-            )
-            self.sheet.put_column(
-                self.row + 2,
-                column,
-                cells_of(values.tolist(), name),
-                replace(style, align=align),
-            )
+            header_style = replace(styles.HEADER, wrap=True, align=align)
+            self.sheet.put(self.row + 1, column, header_of(name, self.voice), header_style)
+            self.sheet.put_column(self.row + 2, column, cells, replace(style, align=align))
         self.row += len(table) + 3
 
-    def across(self, title: str, table: pd.DataFrame, names: Sequence[str]) -> None:
+    def across(self, title: Message, table: pd.DataFrame, names: Sequence[str]) -> None:
         """A few rows of a table side by side, under their first column."""
         self.sheet.put_band(self.row, title, styles.SECTION)
-        for column, header in enumerate([None, *table.iloc[:, 0]]):
-            self.sheet.put(self.row + 1, column, header, replace(styles.RIGHT_HEADER, wrap=True))
-        for row, name in enumerate(shown := [name for name in names if name in table], self.row + 2):
-            self.sheet.put(row, 0, header_of(name, self.units), styles.TEXT)
-            values = self.units.values(name, table[name])
-            self.sheet.put_row(row, 1, cells_of(values.tolist()), self._style(name, values))
+        headers, _ = self._column(table, table.columns[0])
+        self.sheet.put_row(self.row + 1, 0, [None, *headers], replace(styles.RIGHT_HEADER, wrap=True))
+        shown = [name for name in names if name in table]
+        for row, name in enumerate(shown, self.row + 2):
+            self.sheet.put(row, 0, header_of(name, self.voice), styles.TEXT)
+            self.sheet.put_row(row, 1, *self._column(table, name))
         self.row += len(shown) + 3
 
-    def chart(self, title: str, labels: Sequence[Cell], traces: Sequence[Trace], unit: str, **look: Any) -> None:
+    def chart(self, title: Message, labels: Sequence[Cell], traces: Sequence[Trace], unit: Text, **look: Any) -> None:
         largest = np.nanmax(np.abs(np.array([trace.values for trace in traces], dtype=float)), initial=0)
-        axis = (
-            money_axis(largest)
-            if unit == "EUR"
-            else {"y_title": unit, "y_format": "0.0%" if unit == "%" else "General"}
-        )
+        y_format = "0.0%" if unit == "%" else "General"
+        axis = money_axis(largest) if unit == "EUR" else {"y_title": unit, "y_format": y_format}
         chart = add_chart(self.data, title, labels, traces, size_px=_CHART_PX, **axis, **look)
         self.sheet.charts.append(replace(chart, anchor=(self.row, 0)))
         self.row += ROWS_A_CHART

@@ -4,56 +4,57 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridstor.language import Numeral, Text, joined, msg
 from hybridstor.studies.shared.quantities import STATISTICS, quantity
 from hybridstor.writing.results.page import Page
-from hybridstor.writing.results.sweep import cells_of, header_of
 from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.cells import cells_of, header_of
 from hybridstor.writing.sheets.chart_data import Trace, histogram
 
 
 def fill(page: Page) -> None:
-    tables, sheet, risk = page.results.tables, page.sheet, page.project.risk
-    how = "each dispatched anew" if risk.mode == "reoptimise" else "each replaying the median path's schedule"
-    sheet.put_paragraph(
-        3,
-        f"{risk.paths:,} paths from seed {risk.seed}, {how}. P90 is the value exceeded 90% of the time.",
-        styles.WRAPPED,
-    )
+    paths, seed = page.project.risk.paths, page.project.risk.seed
+    how = msg("{paths:,} paths from seed {seed}, each replaying the median path's schedule.", paths=paths, seed=seed)
+    if page.project.risk.mode == "reoptimise":
+        how = msg("{paths:,} paths from seed {seed}, each dispatched anew.", paths=paths, seed=seed)
+    page.sheet.put_paragraph(3, joined([how, msg("P90 is the value exceeded 90% of the time.")]), styles.WRAPPED)
     page.row += 1
-    sheet.put_band(page.row, "Over the paths", styles.SECTION)
-    names, statistics = ["base", *STATISTICS], tables["statistics"]
-    sheet.put_column(page.row + 1, 0, [None], styles.HEADER)
-    sheet.put_column(page.row + 2, 0, [quantity(name).label for name in names], styles.TEXT)
-    for column, row in enumerate(statistics.to_dict("records"), 1):
-        figure = quantity(row["figure"])
-        sheet.put(page.row + 1, column, header_of(row["figure"]), replace(styles.RIGHT_HEADER, wrap=True))
-        for number, name in enumerate(names, page.row + 2):
-            sheet.put(number, column, cells_of([row[name]])[0], styles.number(quantity(name).unit or figure.unit))
-    page.row += len(names) + 3
-    page.figures("Against the target IRR", ["miss_probability", "miss_probability_error"])
-
-    name = next(name for name in ("npv", "irr", "revenue") if tables["paths"][name].notna().all())
-    counts, edges = histogram(tables["paths"][name])
-    scale, unit = (
-        (0.01, "%") if name == "irr" else (1e6, "million EUR") if np.abs(edges).max() >= 1e7 else (1e3, "thousand EUR")
-    )
-    labels = [f"{edge / scale:,g}" for edge in edges[1:]]
-    trace = Trace("Paths", counts, "column", styles.BLUE)
-    page.chart(
-        f"{quantity(name).label} over the paths",
-        labels,
-        [trace],
-        "Paths",
-        x_title=f"Up to, {unit}",
-        gap_percent=10,
-    )
-    fan, shades = (
-        tables["fan"],
-        (styles.RED, styles.AMBER, styles.SHADES[6], styles.SHADES[3], styles.SHADES[1]),
-    )
+    _statistics(page)
+    page.figures(msg("Against the target IRR"), ["miss_probability", "miss_probability_error"])
+    _histogram_chart(page)
+    fan = page.results.tables["fan"]
+    shades = (styles.RED, styles.AMBER, styles.SHADES[6], styles.SHADES[3], styles.SHADES[1])
     traces = [
         Trace(quantity(name).label, fan[name], "line" if len(fan) > 1 else "bar", shade)
         for name, shade in zip(list(fan)[1:], shades, strict=True)
     ]
-    page.chart("EBITDA by year", fan["year"].tolist(), traces, "EUR", x_title="Year")
-    page.table("Volatilities and correlations used", tables["parameters"])
+    page.chart(msg("EBITDA by year"), fan["year"].tolist(), traces, "EUR", x_title=msg("Year"))
+    page.table(msg("Volatilities and correlations used"), page.results.tables["parameters"])
+
+
+def _statistics(page: Page) -> None:
+    sheet, names = page.sheet, ["base", *STATISTICS]
+    sheet.put_band(page.row, msg("Over the paths"), styles.SECTION)
+    sheet.put(page.row + 1, 0, None, styles.HEADER)
+    sheet.put_column(page.row + 2, 0, [quantity(name).label for name in names], styles.TEXT)
+    for column, record in enumerate(page.results.tables["statistics"].to_dict("records"), 1):
+        figure = record["figure"]
+        sheet.put(page.row + 1, column, header_of(figure, page.voice), replace(styles.RIGHT_HEADER, wrap=True))
+        for row, name in enumerate(names, page.row + 2):
+            style = styles.number(quantity(name).unit or quantity(figure).unit)
+            sheet.put_row(row, column, cells_of([record[name]], {}), style)
+    page.row += len(names) + 3
+
+
+def _histogram_chart(page: Page) -> None:
+    paths = page.results.tables["paths"]
+    name = next(name for name in ("npv", "irr", "revenue") if paths[name].notna().all())
+    counts, edges = histogram(paths[name])
+    unit: Text
+    scale, unit = (1e6, msg("million EUR")) if np.abs(edges).max() >= 1e7 else (1e3, msg("thousand EUR"))
+    if name == "irr":
+        scale, unit = 0.01, "%"
+    labels = [Numeral(f"{edge / scale:,g}") for edge in edges[1:]]
+    title = msg("{figure} over the paths", figure=quantity(name).label)
+    trace = Trace(msg("Paths"), counts, "column", styles.BLUE)
+    page.chart(title, labels, [trace], msg("Paths"), x_title=msg("Up to, {unit}", unit=unit), gap_percent=10)

@@ -6,28 +6,29 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hybridstor.language import Text, msg
 from hybridstor.model.arrays import Array
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.layout import Cell, Chart, Plot, Sheet
 
-WIDE_PX, HALF_PX, ROWS_A_CHART = (1020, 410), (505, 410), 21
+ROWS_A_CHART = 21
 _HEADER_ROW = 2
 
 
 class Trace(NamedTuple):
-    name: str
+    name: Text
     values: ArrayLike
     kind: Literal["column", "line", "bar"]
     colour: str
 
 
-def chart_data_sheet(name: str) -> Sheet:
-    sheet = Sheet(name, (), frozen=(_HEADER_ROW + 2, 0))
-    sheet.put(0, 0, name, styles.TITLE)
+def chart_data_sheet(title: Text) -> Sheet:
+    sheet = Sheet(title, (), frozen=(_HEADER_ROW + 2, 0))
+    sheet.put(0, 0, title, styles.TITLE)
     return sheet
 
 
-def add_chart(data: Sheet, title: str, labels: Sequence[Cell], traces: Sequence[Trace], **look: Any) -> Chart:
+def add_chart(data: Sheet, title: Text, labels: Sequence[Cell], traces: Sequence[Trace], **look: Any) -> Chart:
     """Write a chart's table at the right of `data`. `look` is the rest of `Chart`."""
     column = len(data.widths)
     data.widths = (*data.widths, 18, *(max(13, len(str(trace.name)) + 1) for trace in traces), 3)
@@ -39,16 +40,15 @@ def add_chart(data: Sheet, title: str, labels: Sequence[Cell], traces: Sequence[
         cells = [None if np.isnan(value) else value + 0.0 for value in np.asarray(trace.values, dtype=float).tolist()]
         area = data.put_column(_HEADER_ROW + 2, number, cells, styles.number(""))
         plots.append(Plot(trace.name, area, trace.kind, trace.colour))
-    from_zero = traces[0].kind == "column" and not any(
-        (np.asarray(one.values, dtype=float) < 0).any() for one in traces
-    )
+    has_negatives = any((np.asarray(trace.values, dtype=float) < 0).any() for trace in traces)
+    from_zero = traces[0].kind == "column" and not has_negatives
     return Chart(title=title, from_zero=from_zero, source=data.name, categories=categories, plots=plots, **look)
 
 
 def money_axis(largest: float) -> dict[str, Any]:
     if largest >= 1e7:
-        return {"y_title": "Million EUR", "y_format": "#,##0,,"}
-    return {"y_title": "Thousand EUR", "y_format": "#,##0,"} if largest >= 1e4 else {"y_title": "EUR"}
+        return {"y_title": msg("Million EUR"), "y_format": "#,##0,,"}
+    return {"y_title": msg("Thousand EUR"), "y_format": "#,##0,"} if largest >= 1e4 else {"y_title": "EUR"}
 
 
 def histogram(values: ArrayLike) -> tuple[ArrayLike, Array]:

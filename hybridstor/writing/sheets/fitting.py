@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import accumulate
+from typing import Any
 
 from hybridstor.writing.sheets.layout import Block, Formula, Sheet
 from hybridstor.writing.sheets.styles import SECTION, as_shown
@@ -15,7 +16,7 @@ _MOST_ROWS = 500  # longer blocks are series, whose columns are made wide enough
 _A4_PRINTED = 755 / 523  # its length over its breadth, within the margins
 
 
-def _cells(sheet: Sheet) -> Iterator[tuple[int, int, str | float, Block]]:
+def _cells(sheet: Sheet) -> Iterator[tuple[int, int, Any, Block]]:
     for block in (block for block in sheet.blocks if block.area.rows <= _MOST_ROWS):
         for row, cells in enumerate(block.cells, block.area.row):
             for column, cell in enumerate(cells, block.area.column):

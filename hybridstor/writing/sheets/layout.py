@@ -7,27 +7,29 @@ from typing import Literal, NamedTuple
 
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from hybridstor.language import Message, Text
-from hybridstor.model.project.declare import Input
-
-
-class Said(str):
-    """Text that brings its own Spanish. With none it is the same in both languages, as a user's text is."""
-
-    es: str
-
-    def __new__(cls, text: str, es: str | None = None) -> "Said":
-        said = super().__new__(cls, text)
-        said.es = text if es is None else es
-        return said
+from hybridstor.language import NO, YES, Text, Voice, msg
+from hybridstor.model.project.declare import Input, Kind
 
 
 @dataclass(frozen=True)
 class Formula:
-    """The only way to a formula: a `str` in a cell is always text. `value` is what it calculates to."""
+    """The only way to a formula: a `str` in a cell is always text. `value` is what it calculates to.
 
-    text: str
-    value: float | str
+    Each of `words` goes, in quotes, where `text` has its name in braces, as in =IF(A1={yes},1,{undefined}).
+    """
+
+    text: Text
+    value: float | Text
+    words: Mapping[str, Text] = field(default_factory=dict)
+
+    def worded(self, voice: Voice) -> str:
+        gaps = {f"{{{name}}}": quoted(voice.say(word)) for name, word in self.words.items()}
+        return re.sub(r"\{\w+\}", lambda gap: gaps.get(gap[0], gap[0]), voice.say(self.text))
+
+
+def quoted(text: str) -> str:
+    """As a formula holds it."""
+    return '"' + text.replace('"', '""') + '"'
 
 
 Cell = float | Text | Formula | None
@@ -86,7 +88,7 @@ class Block:
 class Plot:
     """One series of a chart: a row or column of values on the sheet `Chart.source`."""
 
-    name: str
+    name: Text
     values: Area
     kind: Literal["column", "line", "bar"]
     colour: str
@@ -96,15 +98,15 @@ class Plot:
 class Chart:
     """Columns are stacked. Bars lie on their side, in pairs. Lines use the right axis if it has a title."""
 
-    title: str
+    title: Text
     size_px: tuple[int, int]
     source: str
     categories: Area
     plots: Sequence[Plot]
-    y_title: str
+    y_title: Text
     y_format: str = "#,##0"
-    x_title: str = ""
-    right_title: str = ""
+    x_title: Text = ""
+    right_title: Text = ""
     label_every: int = 1
     gap_percent: int = 50
     anchor: tuple[int, int] = (0, 0)
@@ -121,25 +123,23 @@ class Validation:
     """What a cell accepts, and the words that it shows."""
 
     declared: Input
-    title: str
-    help: str
-    error: str
-    flags: tuple[str, str] = ("yes", "no")
+    title: Text
+    help: Text
+    error: Text
+    choices: tuple[Text, ...]
 
     @classmethod
     def of(cls, declared: Input) -> "Validation":
-        return cls(declared, label_of(declared), declared.help, f"Enter {declared.allowed}." * declared.is_number)
-
-
-def label_of(declared: Input) -> Message:
-    return declared.label
+        error = msg("Enter {allowed}.", allowed=declared.allowed) if declared.is_number else ""
+        choices = (YES, NO) if declared.kind is Kind.FLAG else declared.choices
+        return cls(declared, declared.label, declared.help, error, choices)
 
 
 @dataclass
 class Sheet:
     """`widths` are in characters and `heights` in points. `frozen` rows and columns also repeat in print."""
 
-    name: str
+    title: Text
     widths: Sequence[float]
     frozen: tuple[int, int] = (0, 0)
     landscape: bool = True
@@ -147,13 +147,18 @@ class Sheet:
     blocks: list[Block] = field(default_factory=list)
     heights: dict[int, float] = field(default_factory=dict)
     heat_maps: list[tuple[Area, Sequence[str]]] = field(default_factory=list)  # colours from lowest to highest
-    alarms: list[tuple[Area, str]] = field(default_factory=list)  # red, unless the cell shows this text
+    alarms: list[tuple[Area, Text]] = field(default_factory=list)  # red, unless the cell shows this text
     charts: list[Chart] = field(default_factory=list)
     validations: dict[tuple[int, int], Validation] = field(default_factory=dict)
     column_styles: dict[int, Style] = field(default_factory=dict)
     named_columns: int = 0  # how many the sheet's name also stands for, as a defined name
-    tab: str = ""  # in place of the name, which formulas and charts still use
+    tab: str = ""  # the title in the reader's language, once it is finished
     hidden: bool = False
+
+    @property
+    def name(self) -> str:
+        """The title in English, by which formulas and charts refer to it."""
+        return str(self.title)
 
     @property
     def extent(self) -> Area:
@@ -173,14 +178,12 @@ class Sheet:
         self.blocks.append(Block(area, cells, style))
         return area
 
-    def put_paragraph(
-        self, row: int, text: str | Formula, style: Style, column: int = 0, columns: int | None = None
-    ) -> None:
+    def put_paragraph(self, row: int, text: Cell, style: Style, column: int = 0, columns: int | None = None) -> None:
         """Text wrapped across several columns; by default, all the rest."""
         widths = self.widths[column:][:columns]
         self.blocks.append(Block(Area(row, column, 1, len(widths)), [[text]], style, merged=len(widths) > 1))
 
-    def put_band(self, row: int, text: str, style: Style) -> None:
+    def put_band(self, row: int, text: Text, style: Style) -> None:
         """A heading whose fill runs across the sheet."""
         self.put_row(row, 0, [text, *[None] * (len(self.widths) - 1)], style)
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hybridstor.model.project.declare import Input, Kind, Value, as_text
-from hybridstor.writing.sheets.layout import Said, Style
+from hybridstor.model.project.declare import Input, Kind
+from hybridstor.writing.sheets.layout import Style
 
 NAVY, BLUE, GREEN, AMBER, RED, GREY = "#1F3864", "#2F75B5", "#3E9651", "#E69F00", "#C00000", "#666666"
 PALE_BLUE = "#9DC3E6"
 HEAT = ("#F8A9A0", "#FFF2B3", "#8FD19E")  # lowest, middle, highest
 SHADES = ("#C6DBEF", "#9ECAE1", "#6BAED6", "#4292C6", "#2171B5", "#08519C", "#08306B")
-UNDEFINED = "n/a"
 
 TEXT = Style()
 WRAPPED = Style(wrap=True)
@@ -41,26 +40,14 @@ def number(unit: str, base: Style = TEXT, values: ArrayLike = ()) -> Style:
 
 def as_shown(value: float, number_format: str) -> str:
     """A number in a format such as #,##0.0 or 0%. Each comma at its end divides by a thousand."""
-    value, number_format = (
-        value / 1000 ** (len(number_format) - len(number_format.rstrip(","))),
-        number_format.rstrip(","),
-    )
-    decimals = len(number_format.partition(".")[2].rstrip("%"))
-    return format(value, f"{',' * (',' in number_format)}.{decimals}{'%' if '%' in number_format else 'f'}")
-
-
-def unit_label(unit: str) -> str | None:
-    """Some units only choose a number's format."""
-    return None if unit in ("", "year", "count", "index", "flag") else unit
+    digits = number_format.rstrip(",")
+    thousands = len(number_format) - len(digits)
+    grouping = "," if "," in digits else ""
+    decimals = len(digits.partition(".")[2].rstrip("%"))
+    return format(value / 1000**thousands, f"{grouping}.{decimals}{'%' if '%' in digits else 'f'}")
 
 
 def input_style(declared: Input, base: Style) -> Style:
     # As text, a list such as 10:50:10 is not turned into a time of day.
     formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.COLUMN: "@", Kind.TEXT: "@"}
     return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
-
-
-def input_cell(value: Value) -> float | str | None:
-    if isinstance(value, bool):
-        return as_text(value)
-    return Said(as_text(value)) or None if isinstance(value, str | tuple) else value

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from hybridstor.language import Message, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import DAY_ZERO
 
@@ -18,6 +19,8 @@ def serials(times_utc: pd.DatetimeIndex, timezone: str) -> list[float]:
     return days
 
 
-def check_rows(steps: int, what: str) -> None:
+def check_rows(steps: int, what: Message) -> None:
     if steps > _MOST_STEPS:
-        raise InputError(f"{what} has {steps:,} steps, more than a sheet has rows. Use a shorter span.")
+        raise InputError(
+            msg("{what} has {steps:,} steps, more than a sheet has rows. Use a shorter span.", what=what, steps=steps)
+        )

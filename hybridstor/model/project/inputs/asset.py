@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from hybridstor.language import Message
 from hybridstor.model.project.declare import (
     declare,
     declare_fraction,
@@ -12,6 +13,7 @@ from hybridstor.model.project.declare import (
 )
 
 KW_PER_MW = 1000.0
+O_AND_M = Message("O&M", context="an input")
 
 
 def declare_life(years: int) -> Any:
@@ -83,7 +85,7 @@ def declare_decommissioning() -> Any:
 class _Power:
     capacity_mw: float = declare("Capacity", "MW", "Rated or peak power.", 0.0, when_empty="none")
     capex_per_kw: float = declare_money("CAPEX", "EUR/kW", "At year-0 prices.")
-    opex_per_kw_year: float = declare_money("O&M", "EUR/kW-year", "At year-0 prices.")
+    opex_per_kw_year: float = declare_money(O_AND_M, "EUR/kW-year", "At year-0 prices.")
 
 
 @dataclass(frozen=True)

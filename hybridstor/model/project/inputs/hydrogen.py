@@ -9,7 +9,7 @@ from hybridstor.model.project.declare import (
     declare_fraction,
     declare_money,
 )
-from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, Rated
+from hybridstor.model.project.inputs.asset import KW_PER_MW, O_AND_M, Asset, Rated
 
 KWH_PER_KG = 33.0
 _KG_PER_MOL, _LITRE_ATM_PER_MOL_K, _KELVIN = 0.002016, 0.082, 298.0
@@ -40,7 +40,7 @@ class _Vessel:
         "Pressure", "atm", "For its volume, as an ideal gas at 298 K.", 1.0, low=0.1, high=1000, money_only=True
     )
     capex_per_kwh: float = declare_money("CAPEX", "EUR/kWh", "At year-0 prices.")
-    opex_per_kwh_year: float = declare_money("O&M", "EUR/kWh-year", "At year-0 prices.")
+    opex_per_kwh_year: float = declare_money(O_AND_M, "EUR/kWh-year", "At year-0 prices.")
 
 
 @dataclass(frozen=True)

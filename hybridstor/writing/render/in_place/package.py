@@ -9,6 +9,7 @@ from typing import Any
 
 from lxml import etree
 
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 
 Element = Any
@@ -23,14 +24,13 @@ class Package:
     def __init__(self, name: str, content: bytes) -> None:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(part.file_size for part in archive.infolist()) > _MOST_BYTES:
-                raise InputError(f"{name}: it holds more than {_MOST_BYTES:,} bytes once unzipped, which is the limit.")
+                cause = msg("it holds more than {most:,} bytes once unzipped, which is the limit.", most=_MOST_BYTES)
+                raise InputError(at(name, cause))
             self.parts = {part: archive.read(part) for part in archive.namelist()}
-        if any(
-            _CODE.search(part) or ("externalLinks/" in part and b"ddeLink" in self.parts[part]) for part in self.parts
-        ):
-            raise InputError(
-                f"{name}: a template may hold no macros, ActiveX controls or DDE links. Save it without them."
-            )
+        links = (content for part, content in self.parts.items() if "externalLinks/" in part)
+        if any(map(_CODE.search, self.parts)) or any(b"ddeLink" in link for link in links):
+            cause = msg("a template may hold no macros, ActiveX controls or DDE links. Save it without them.")
+            raise InputError(at(name, cause))
         self._trees: dict[str, Element] = {}
 
     def xml(self, part: str) -> Element:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import count, takewhile
 from typing import NamedTuple
 
+from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import DAYS_FROM_1900_TO_1904
 from hybridstor.writing.render.in_place.references import Span, address, changed, spans_in
@@ -47,32 +48,32 @@ class Filled(NamedTuple):
 
 def fill_row(book: Workbook, sheet: Worksheet, tables: dict[At, Table], earlier: Sequence[Filled]) -> list[Filled]:
     """The tables whose placeholders are in one row. Each has the empty cells below it, and more rows if it needs."""
-    spans = {
-        at: Span(sheet.name, *at, at[0] + len(one.rows) - 1, at[1] + len(one.rows[0]) - 1) for at, one in tables.items()
-    }
-    for at, span in spans.items():
-        check_rows(span.bottom, f"The table in {sheet.place(*at)}")
-        beside = (
-            column
-            for row, column in sheet.cells
-            if row == at[0] and at[1] < column <= span.right and len(sheet.cells[row, column])
-        )
-        if column := min(beside, default=span.right > _MOST_COLUMNS and _MOST_COLUMNS):
-            raise InputError(
-                f"{sheet.place(*at)}: this table has {len(tables[at].rows[0]):,} columns, and "
-                f"{address(at[0], column)} is in its way."
-            )
+    spans = {}
+    for (top, left), table in tables.items():
+        spans[top, left] = Span(sheet.name, top, left, top + len(table.rows) - 1, left + len(table.rows[0]) - 1)
+        _check_fits(sheet, spans[top, left])
     _make_room(book, sheet, list(spans.values()), earlier)
     filled = []
-    for at, table in tables.items():
-        _write(book, sheet, at, table)
-        filled.append(Filled(spans[at]._replace(top=at[0] + table.has_header), table.across))
+    for spot, table in tables.items():
+        _write(book, sheet, spot, table)
+        filled.append(Filled(spans[spot]._replace(top=spot[0] + table.has_header), table.across))
     for own, across in list(filled):
         for row, column in _formulas_beside(sheet, own, across):
             line = own._replace(top=row, bottom=row) if across else own._replace(left=column, right=column)
             sheet.continue_formula(line)
             filled.append(Filled(line, across))
     return filled
+
+
+def _check_fits(sheet: Worksheet, span: Span) -> None:
+    place = sheet.place(span.top, span.left)
+    check_rows(span.bottom, msg("The table in {place}", place=place))
+    held = [column for (row, column), cell in sheet.cells.items() if row == span.top and len(cell)]
+    in_the_way = [column for column in held if span.left < column <= span.right]
+    if in_the_way or span.right > _MOST_COLUMNS:
+        width, cell = span.right - span.left + 1, address(span.top, min(in_the_way, default=_MOST_COLUMNS))
+        cause = msg("this table has {width:,} columns, and {cell} is in its way.", width=width, cell=cell)
+        raise InputError(at(place, cause))
 
 
 def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Sequence[Filled]) -> None:
@@ -90,14 +91,15 @@ def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Seq
     whole = blocked._replace(left=min(span.left for span in spans), right=max(span.right for span in spans))
     columns = [whole.left, whole.right, *(column for _, column in _formulas_beside(sheet, whole))]
     if any(one.span.sheet == sheet.name and one.span.bottom >= first for one in earlier):
-        raise InputError(
-            f"{sheet.place(blocked.top, blocked.left)}: new rows for this table would split the one beside it. "
-            f"Leave the cells below it empty, down to row {blocked.bottom}."
-        )
+        cause = msg("new rows for this table would split the one beside it.")
+        cure = msg("Leave the cells below it empty, down to row {row}.", row=blocked.bottom)
+        raise InputError(at(sheet.place(blocked.top, blocked.left), joined([cause, cure])))
     marked = whole._replace(bottom=first - 1, left=min(columns), right=max(columns))
-    held = {at for at, cell in sheet.cells.items() if len(cell) and not marked.left <= at[1] <= marked.right}
-    if split := [at for at in sorted(held) if at[0] == first - 1 and (first, at[1]) in held]:
-        book.warnings.append(f"{sheet.place(*split[0])}: rows were inserted under this cell, for the table beside it.")
+    held = {spot for spot, cell in sheet.cells.items() if len(cell) and not marked.left <= spot[1] <= marked.right}
+    if split := [spot for spot in sorted(held) if spot[0] == first - 1 and (first, spot[1]) in held]:
+        book.warnings.append(
+            at(sheet.place(*split[0]), msg("rows were inserted under this cell, for the table beside it."))
+        )
     book.insert_rows(marked, max(span.bottom + 1 - row for row, span in blocks))
 
 
@@ -108,37 +110,41 @@ def _formulas_beside(sheet: Worksheet, span: Span, across: bool = False) -> list
     """
     own = span.flipped() if across else span
 
-    def at(place: int) -> At:
+    def spot(place: int) -> At:
         return (place, own.top) if across else (own.top, place)
 
     def belongs(place: int) -> bool:
-        formula = sheet.cells[at(place)].find("{*}f") if at(place) in sheet.cells else None
+        formula = sheet.cells[spot(place)].find("{*}f") if spot(place) in sheet.cells else None
         if formula is None or formula.get("ref"):
             return False
         used = (one.flipped() if across else one for one in spans_in(formula.text, sheet.name))
         return "[#This Row]" in formula.text or any(one.sheet == sheet.name and one.bottom == own.top for one in used)
 
-    return [at(place) for side in (count(own.left - 1, -1), count(own.right + 1)) for place in takewhile(belongs, side)]
+    return [
+        spot(place) for side in (count(own.left - 1, -1), count(own.right + 1)) for place in takewhile(belongs, side)
+    ]
 
 
-def _write(book: Workbook, sheet: Worksheet, at: At, table: Table) -> None:
+def _write(book: Workbook, sheet: Worksheet, spot: At, table: Table) -> None:
     """A cell with no style takes that of the one before it. A number with no format takes its usual one."""
     styles: dict[int, str] = {}
-    for row, items in enumerate(table.rows, at[0]):
-        if row == at[0] + table.has_header:
+    for row, items in enumerate(table.rows, spot[0]):
+        if row == spot[0] + table.has_header:
             styles = {}
-        for column, (value, number_format) in enumerate(items, at[1]):
-            cell, line = sheet.cell((row, column)), 0 if table.across or (table.has_header and row == at[0]) else column
+        for column, (value, number_format) in enumerate(items, spot[1]):
+            cell, line = (
+                sheet.cell((row, column)),
+                0 if table.across or (table.has_header and row == spot[0]) else column,
+            )
             style = styles[line] = cell.get("s") if cell.get("s", "0") != "0" else styles.get(line, "0")
             if isinstance(value, int | float) and number_format != "General":
-                style, value = (
-                    book.formatted(style, number_format),
-                    value - DAYS_FROM_1900_TO_1904 * (book.dates_from_1904 and "yy" in number_format),
-                )
+                style = book.formatted(style, number_format)
+                if book.dates_from_1904 and "yy" in number_format:
+                    value -= DAYS_FROM_1900_TO_1904
             cell.set("s", style)
             sheet.put((row, column), value)
     if len(table.rows[0]) == 1:
-        sheet.merge_down(at, [str(row[0].value) for row in table.rows])
+        sheet.merge_down(spot, [str(row[0].value) for row in table.rows])
 
 
 def follow(book: Workbook, filled: Filled) -> None:
@@ -146,11 +152,8 @@ def follow(book: Workbook, filled: Filled) -> None:
 
     def printed(span: Span) -> Span:
         own = filled.span
-        return (
-            span._replace(bottom=max(span.bottom, own.bottom), right=max(span.right, own.right))
-            if span.meets(own)
-            else span
-        )
+        grown = span._replace(bottom=max(span.bottom, own.bottom), right=max(span.right, own.right))
+        return grown if span.meets(own) else span
 
     for sheet in book.sheets:
         for data in (data for chart in sheet.charts for data in chart.iter(*_DATA_OF_A_SERIES)):
@@ -164,19 +167,17 @@ def follow(book: Workbook, filled: Filled) -> None:
             name.text = changed(name.text or "", "", printed)
 
 
-def short_ranges(book: Workbook, filled: Sequence[Filled]) -> Iterator[str]:
+def short_ranges(book: Workbook, filled: Sequence[Filled]) -> Iterator[Message]:
     """A total that stops short of its table would look right."""
-    formulas = [
-        (sheet.place(*at), sheet.name, formula.text or "")
+    formulas: list[tuple[Text, str, str]] = [
+        (sheet.place(*spot), sheet.name, formula.text or "")
         for sheet in book.sheets
-        for at, formula in sheet.formulas()
-        if not any(one.span.meets(Span(sheet.name, *at, *at)) for one in filled)
+        for spot, formula in sheet.formulas()
+        if not any(table.span.meets(Span(sheet.name, *spot, *spot)) for table in filled)
     ]
-    for place, home, text in (
-        *formulas,
-        *((f"The name {name.get('name')}", "", name.text or "") for name in book.names()),
-    ):
-        for one in (one for span in spans_in(text, home) for one in filled if one.cuts(span) and "_xlnm" not in place):
-            yield (
-                f"{place}: its range stops short of the table that runs to {address(one.span.bottom, one.span.right)}."
-            )
+    names = (name for name in book.names() if "_xlnm" not in name.get("name"))
+    formulas += [(msg("The name {name}", name=name.get("name")), "", name.text or "") for name in names]
+    for place, home, text in formulas:
+        for table in (table for span in spans_in(text, home) for table in filled if table.cuts(span)):
+            end = address(table.span.bottom, table.span.right)
+            yield at(place, "its range stops short of the table that runs to {cell}.", cell=end)

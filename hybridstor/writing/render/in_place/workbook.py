@@ -6,6 +6,7 @@ from functools import cache
 
 from lxml import etree
 
+from hybridstor.language import Message
 from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.render.in_place.package import BOOK, Element, Package, add, beside, remove
 from hybridstor.writing.render.in_place.references import Change, Span, changed
@@ -30,7 +31,7 @@ class Workbook:
             remove(*string)
             add(string, "t")
         self.dates_from_1904 = any(one.get("date1904") in ("1", "true") for one in self.root.iterfind("{*}workbookPr"))
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
         self.formatted: Callable[[str, str], str] = cache(self._formatted)
 
     def _formatted(self, style: str, number_format: str) -> str:

@@ -8,9 +8,8 @@ not summed, {name:before} and {name:after}, which are empty beyond the timeline'
 from dataclasses import dataclass
 
 from hybridstor.studies.shared.quantities import CASH_FLOW_COLUMNS, FIGURES
-from hybridstor.writing.sheets.styles import UNDEFINED
 
-NA = f'"{UNDEFINED}"'
+NA = '"n/a"'
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
+from hybridstor.language import UNDEFINED, YES, msg
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.results.finance.row import Row
@@ -15,10 +16,12 @@ from hybridstor.writing.results.finance.values import single_values, yearly_valu
 from hybridstor.writing.results.finance.workings import WORKINGS
 from hybridstor.writing.results.inputs_used import InputsUsed
 from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.cells import unit_label
 from hybridstor.writing.sheets.layout import Area, Cell, Formula, Sheet
 
 _SHEETS = {"Cash flow": CASH_FLOW, "Income": INCOME, "Debt": DEBT, "Workings": WORKINGS}
 _YEAR_ROW, _TOTAL, _YEAR_0 = 3, 2, 3
+_TITLES = {title.english: title for title in (msg("Cash flow"), msg("Income"), msg("Debt"), msg("Workings"))}
 _YEARS_A_PAGE = 14
 _REFERENCE = re.compile(r"\{([\w.@ &]+)(?::(\w+))?\}")
 _YEAR = Row("year", "Year", "")
@@ -32,10 +35,12 @@ class FinanceSheets:
         largest = max(abs(self.lines[name]).sum() for name in ("sales", "total_cost", "debt_service"))
         widths = (38, 9, *[max(11, len(f"{-largest:,.0f}") + 1)] * (self.years + 1))
         pages = -(-self.years // _YEARS_A_PAGE)
-        self.sheets = {name: Sheet(name, widths, (_YEAR_ROW + 1, _YEAR_0), pages_wide=pages) for name in _SHEETS}
+        self.sheets = {
+            name: Sheet(_TITLES[name], widths, (_YEAR_ROW + 1, _YEAR_0), pages_wide=pages) for name in _SHEETS
+        }
         placed = []
         for name, sheet in self.sheets.items():
-            sheet.put(0, 0, name, styles.TITLE)
+            sheet.put(0, 0, sheet.title, styles.TITLE)
             sheet.put(
                 1, 0, "In the money of each year. Costs are positive. Green cells are values from the run.", styles.NOTE
             )
@@ -96,11 +101,13 @@ class FinanceSheets:
             definition.unit, base if definition.formula else replace(base, colour=styles.GREEN), values
         )
         sheet.put(row, 0, definition.label, base)
-        sheet.put(row, 1, styles.unit_label(definition.unit), replace(base, bold=False, colour=styles.GREY))
+        sheet.put(row, 1, unit_label(definition.unit), replace(base, bold=False, colour=styles.GREY))
 
         def cell(value: float | None, year: int = 0) -> Cell:
-            shown = styles.UNDEFINED if value is None or math.isnan(value) else float(value) + 0.0
-            return Formula(self.formula(definition.formula, name, year), shown) if definition.formula else shown
+            shown = UNDEFINED if value is None or math.isnan(value) else float(value) + 0.0
+            text = self.formula(definition.formula or "", name, year)
+            text = text.replace('"yes"', "{yes}").replace('"n/a"', "{undefined}")
+            return Formula(text, shown, {"yes": YES, "undefined": UNDEFINED}) if definition.formula else shown
 
         if not definition.yearly:
             sheet.put(row, _TOTAL, cell(self.singles[definition.name]), style)

@@ -1,0 +1,29 @@
+"""A few sentences on how a project was valued, for its summary and its reports."""
+
+from hybridstor.language import Message, joined, msg
+from hybridstor.model.project.project import Project
+
+_FORESIGHT = {
+    "perfect": msg(
+        "Dispatch is optimal with perfect foresight of prices, so it is the most that this market could pay."
+    ),
+    "day_ahead": msg("Dispatch is optimised a day at a time, on that day's prices."),
+    "forecast": msg("Dispatch is planned a day at a time on a forecast, and settled at actual prices."),
+}
+
+
+def method_of(project: Project) -> Message:
+    battery = project.battery
+    fades = battery.calendar_fade_per_year or battery.fade_per_1000_cycles or battery.health_by_year
+    degrades = project.pv.degradation_per_year or project.wind.degradation_per_year
+    is_taxed = project.tax.rate or project.tax.rate_by_year
+    applies = {
+        _FORESIGHT[project.dispatch.foresight]: project.has_storage and battery.strategy == "optimal",
+        msg("The battery follows a rule that ignores prices."): project.has_storage and battery.strategy != "optimal",
+        msg("Returns are against buying the whole load from the grid."): project.has_load,
+        msg("The storage's own IRR and NPV are before corporate tax."): project.has_storage and is_taxed,
+        msg("There is no ageing."): not (fades or degrades),
+        msg("There is no corporate tax."): not is_taxed,
+        msg("There is no debt."): not project.debt.tenor_years,
+    }
+    return joined(sentence for sentence in applies if applies[sentence]) or msg("Every year is dispatched.")

@@ -1,0 +1,33 @@
+"""The sheets of the studies that give tables: figures, tables, charts and warnings, one under another."""
+
+from collections.abc import Callable
+
+from hybridstor.language import Message, msg
+from hybridstor.model.project.project import Project
+from hybridstor.studies.shared.results import Results
+from hybridstor.writing.results import firm, risk, size, small_studies
+from hybridstor.writing.results.page import Page
+from hybridstor.writing.results.sections import put_heading, put_status, put_warnings
+from hybridstor.writing.sheets.layout import Sheet
+
+PAGES: dict[str, tuple[Message, Callable[[Page], None]]] = {
+    "size": (msg("Size"), size.fill),
+    "sensitivity": (msg("Sensitivity"), small_studies.sensitivity),
+    "compare": (msg("Scenarios"), small_studies.compare),
+    "wind": (msg("Wind"), small_studies.wind),
+    "risk": (msg("Risk"), risk.fill),
+    "firm": (msg("Firm"), firm.fill),
+    "monthly": (msg("Monthly"), small_studies.monthly),
+}
+
+
+def study_sheets(study: str, project: Project, results: Results, source: str, changed_flags: str | None) -> list[Sheet]:
+    """The study's own sheet, and then that of its charts' numbers if it has charts."""
+    title, fill = PAGES[study]
+    page = Page(title, project, results, project.voice)
+    put_heading(page.sheet, title, project, source)
+    put_status(page.sheet, 2, changed_flags)
+    fill(page)
+    if study != "monthly":  # it is part of a valuation, whose warnings are on Summary
+        put_warnings(page.sheet, page.row, results)
+    return [page.sheet, page.data] if page.sheet.charts else [page.sheet]
