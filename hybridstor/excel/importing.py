@@ -69,7 +69,7 @@ def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator
     added = Counter[str]()
     for name in names:
         sheet = SERIES[name].sheet
-        grid = next((grid for grid in grids if plain(grid.name) == plain(sheet)), None)
+        grid = next((grid for grid in grids if grid.is_named(sheet)), None)
         if not grid:
             raise InputError(at(book.name, "there is no sheet named {sheet}. Add one.", sheet=sheet))
         own = _own_columns(grid, name)
