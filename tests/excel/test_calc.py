@@ -28,6 +28,7 @@ Function SPEAK(locale)
     Set settings = provider.createInstanceWithArguments(service, Array(node))
     settings.replaceByName("ooLocale", locale)
     settings.commitChanges()
+    SPEAK = settings.getByName("ooLocale")
 End Function
 Function MARKED()
     Dim grid(0 To 1, 0 To 1)
@@ -133,6 +134,7 @@ def test_a_formula_without_ranges_is_refused_rather_than_left_to_go_stale(calc):
 def test_with_no_ranges_check_speaks_calcs_language(calc):
     for row, (locale, words) in enumerate({"es": "Indique los rangos", "en-US": "Give the ranges"}.items(), 3):
         calc.put("Site!H2", f'=SPEAK("{locale}")')
+        assert calc.text("Site!H2") == locale
         calc.put_array(f"Site!H{row}:I{row}", "=HYBRID_CHECK()")
         assert (calc.text(f"Site!H{row}"), calc.text(f"Site!I{row}")[: len(words)]) == ("Error", words)
 
