@@ -57,7 +57,7 @@ def _literals(path):
 
 
 def in_step(catalogue, texts):
-    updated = Catalog("es")
+    updated = Catalog()  # two plural forms, as in the header; Babel gives Spanish three
     for text, context in sorted(texts, key=lambda pair: (_forms(pair[0])[0].lower(), str(pair))):
         known = catalogue.get(text, context)
         entry = updated.add(text, known.string if known and not known.fuzzy else None, context=context)
