@@ -58,10 +58,8 @@ def _room_mw(problem: DispatchProblem) -> Array:
 def best_hours(problem: DispatchProblem, clock_hours: IntArray) -> tuple[float, ...]:
     """Of all 21,252 ways to split a day in four, the one under which the rule earns most from the first store."""
     splits = [hours[turn:] + hours[:turn] for hours in combinations(map(float, range(24)), 4) for turn in (0, 1)]
-    prices, limits_mw = (
-        (problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus),
-        np.full(problem.steps, problem.import_limit_mw),
-    )
+    prices = problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus
+    limits_mw = np.full(problem.steps, problem.import_limit_mw)
     series = np.array([*prices, problem.generation_mw, problem.must_run_mw, problem.load, limits_mw, _room_mw(problem)])
     store = problem.stores[0]
     profits = _profits(
@@ -139,12 +137,8 @@ def self_consumption_costs(
     first_mwh, second_mwh, cost, wasted = first[_START], second[_START], 0.0, 0.0
     has_first, has_second = first[_CEILING] > 0, second[_CEILING] > 0
     for t in range(len(series)):
-        generation, load, sell, buy = (
-            pv_mw * series[t, 0] + wind_mw * series[t, 1],
-            series[t, 2],
-            series[t, 3],
-            series[t, 4],
-        )
+        generation = pv_mw * series[t, 0] + wind_mw * series[t, 1]
+        load, sell, buy = series[t, 2], series[t, 3], series[t, 4]
         most = generation - load
         if has_first:
             output, first_mwh = _step(first, first_mwh, -most)

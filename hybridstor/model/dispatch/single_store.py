@@ -26,12 +26,8 @@ def solve_single_store(problem: DispatchProblem) -> Schedule:
     """The optimal schedule, whatever the store's limits on cycles."""
     (store,) = problem.stores
     sell, buy, bonus = problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus
-    dearest_per_mwh = (
-        max(
-            buy.max(), -sell.min(), 0 if problem.bonus_per_mwh is None else np.abs(bonus).max(), store.wear_cost_per_mwh
-        )
-        / store.charge_efficiency
-    )
+    most_bonus = 0 if problem.bonus_per_mwh is None else np.abs(bonus).max()
+    dearest_per_mwh = max(buy.max(), -sell.min(), most_bonus, store.wear_cost_per_mwh) / store.charge_efficiency
     scalars = kernel.Plant(
         step_h=problem.step_h,
         export_limit_mw=problem.export_limit_mw,

@@ -114,10 +114,8 @@ def dispatch_problem(project: Project, conditions: Conditions, price: Array) -> 
         # The grid may still make up for self-discharge at the floor, or no schedule could get through a night.
         upkeep_mw = sum(store.upkeep_mw(step_h) for store in stores)
         import_limit_mw = np.minimum(import_limit_mw, upkeep_mw + (0 if load_mw is None else load_mw))
-    sell, buy = (
-        price - project.market.injection_toll_per_mwh,
-        buy_prices(tariff, price, profiles.timeline, site.timezone),
-    )
+    sell = price - project.market.injection_toll_per_mwh
+    buy = buy_prices(tariff, price, profiles.timeline, site.timezone)
     if conditions.generation_tax:
         sell -= conditions.generation_tax * np.maximum(price, 0)
     if kept < 1 or buy is not price:

@@ -67,18 +67,17 @@ class Operation:
 
     @cached_property
     def buy(self) -> Array:
-        return buy_prices(
-            self.project.tariff, self.price, self.conditions.profiles.timeline, self.project.site.timezone
-        )
+        timeline = self.conditions.profiles.timeline
+        return buy_prices(self.project.tariff, self.price, timeline, self.project.site.timezone)
 
     def totals(self) -> Totals:
         problem, schedule, price, step_h = self.problem, self.schedule, self.price, self.problem.step_h
-        (export_mw, import_mw), tax = self.metered_mw(), self.conditions.generation_tax
-        used_mw, export_mwh = problem.generation_mw - schedule.curtailed_mw, export_mw.sum() * step_h
-        stores, power_charges = (
-            list(zip(problem.stores, schedule.stores, strict=True)),
-            self._paid_for_power(),
-        )
+        export_mw, import_mw = self.metered_mw()
+        export_mwh = export_mw.sum() * step_h
+        used_mw = problem.generation_mw - schedule.curtailed_mw
+        steps_at_limit = np.count_nonzero(schedule.export_mw >= problem.export_limit_mw * (1 - 1e-9))
+        stores = list(zip(problem.stores, schedule.stores, strict=True))
+        tax, power_charges = self.conditions.generation_tax, self._paid_for_power()
         totals = {
             "export_mwh": export_mwh,
             "import_mwh": import_mw.sum() * step_h,
@@ -90,9 +89,7 @@ class Operation:
             "renewable_mwh": used_mw.sum() * step_h,
             "renewable_value": _sum_of(used_mw, price) * step_h,
             "curtailed_mwh": schedule.curtailed_mw.sum() * step_h,
-            "hours_at_limit": np.count_nonzero(schedule.export_mw >= problem.export_limit_mw * (1 - 1e-9))
-            * step_h
-            * (problem.export_limit_mw > 0),
+            "hours_at_limit": steps_at_limit * step_h if problem.export_limit_mw > 0 else 0.0,
             "discharge_mwh": sum(flows.discharge_mw.sum() for _, flows in stores) * step_h,
             "discharge_value": sum(_sum_of(flows.discharge_mw, price) for _, flows in stores) * step_h,
             "cycles": sum(
@@ -109,9 +106,8 @@ class Operation:
             totals["discharge_value"] += _sum_of(from_stores_mw, self.buy - price) * step_h
             totals["own_supply_mwh"] = own_mw.sum() * step_h
             totals["curtailed_cost"] = _sum_of(schedule.curtailed_mw, self.buy) * step_h
-            totals["grid_only_cost"] = _sum_of(load_mw, self.buy) * step_h / self.delivered + self._power_charges(
-                load_mw
-            )
+            energy_cost = _sum_of(load_mw, self.buy) * step_h / self.delivered
+            totals["grid_only_cost"] = energy_cost + self._power_charges(load_mw)
         return Totals(**{name: float(total) for name, total in totals.items()})
 
     def supply_mw(self) -> tuple[Array, Array]:
@@ -125,11 +121,9 @@ class Operation:
         return from_stores_mw, direct_mw + own_share * from_stores_mw
 
     def _paid_for_power(self) -> float:
-        return (
-            self._power_charges(self.schedule.import_mw + self.schedule.unmet_mw)
-            if self.project.tariff.power_price_per_kw_year
-            else 0.0
-        )
+        if not self.project.tariff.power_price_per_kw_year:
+            return 0.0
+        return self._power_charges(self.schedule.import_mw + self.schedule.unmet_mw)
 
     def _power_charges(self, import_mw: Array) -> float:
         tariff = self.project.tariff
@@ -137,11 +131,8 @@ class Operation:
             return float(charges.peaks_mw(import_mw) @ charges.per_mw)
         if not (tariff.contracted_mw and tariff.power_price_per_kw_year):
             return 0.0
-        return (
-            float(np.dot(tariff.contracted_mw, tariff.power_price_per_kw_year))
-            * KW_PER_MW
-            * years_in(self.conditions.profiles)
-        )
+        yearly = float(np.dot(tariff.contracted_mw, tariff.power_price_per_kw_year)) * KW_PER_MW
+        return yearly * years_in(self.conditions.profiles)
 
     def metered_mw(self) -> tuple[Array, Array]:
         if self.delivered == 1:
@@ -150,11 +141,9 @@ class Operation:
 
     def _bought_mw(self) -> Array:
         """Unmet load is costed as if it were bought, so that failing to serve it never looks like a saving."""
-        return (
-            self.metered_mw()[1]
-            if self.problem.load_mw is None
-            else (self.schedule.import_mw + self.schedule.unmet_mw) / self.delivered
-        )
+        if self.problem.load_mw is None:
+            return self.metered_mw()[1]
+        return (self.schedule.import_mw + self.schedule.unmet_mw) / self.delivered
 
     def revenue_by_step(self) -> Array:
         """Charges for power are spread evenly."""
@@ -182,11 +171,8 @@ class Operation:
             columns |= {"load_mw": problem.load_mw, "unmet_mw": schedule.unmet_mw, "buy_price": self.buy}
         if self.conditions.hydrogen:
             gas = schedule.stores[-1]
-            columns |= {
-                "electrolyser_mw": gas.charge_mw,
-                "fuel_cell_mw": gas.discharge_mw,
-                "hydrogen_mwh": gas.stored_mwh,
-            }
+            columns |= {"electrolyser_mw": gas.charge_mw, "fuel_cell_mw": gas.discharge_mw}
+            columns["hydrogen_mwh"] = gas.stored_mwh
         block = np.empty((len(columns), problem.steps))
         for row, values in zip(block, columns.values(), strict=True):
             np.add(values, 0.0, out=row)  # turns -0.0 into 0.0

@@ -21,11 +21,8 @@ def calendar_years(series: Series, timezone: str) -> dict[int, Profiles]:
     whole, axis = Profiles(series.timeline, {"values": series.values}), series.timeline
     years = axis.index.tz_convert(timezone).year.to_numpy()
     bounds = [0, *np.flatnonzero(np.diff(years)) + 1, axis.steps]
-    parts = (
-        whole.between(int(start), int(stop))
-        for start, stop in pairwise(bounds)
-        if (stop - start) * axis.step_h > 364 * 24
-    )
+    spans = [(int(start), int(stop)) for start, stop in pairwise(bounds) if (stop - start) * axis.step_h > 364 * 24]
+    parts = [whole.between(start, stop) for start, stop in spans]
     return {int(clock(part.timeline.start_s, timezone)[:4]): part for part in parts}
 
 
@@ -48,9 +45,8 @@ def estimate(history: Mapping[str, Years], timezone: str) -> dict[str, float]:
     for first, second in combinations((name for name in ("price", "spread", "pv", "wind") if name in surprises), 2):
         shared = sorted(surprises[first].keys() & surprises[second].keys())
         if shared and first != "spread":
-            found[f"{first}_{second}_correlation"] = correlation(
-                *(np.array([surprises[name][year] for year in shared]) for name in (first, second))
-            )
+            paired = [np.array([surprises[name][year] for year in shared]) for name in (first, second)]
+            found[f"{first}_{second}_correlation"] = correlation(*paired)
     return found
 
 
@@ -61,11 +57,8 @@ def correlation(first: Array, second: Array) -> float:
 def _weekly(profiles: Profiles, timezone: str) -> tuple[Array, Array, Array]:
     """Each week's mean, its spread within the day, and its mean shape by hour."""
     values, (day, week, hour) = profiles.values["values"], calendar(profiles, timezone)
-    deviation, steps, cell = (
-        values - means_by(day, values),
-        np.bincount(week),
-        week * HOURS + hour,
-    )
+    deviation = values - means_by(day, values)
+    steps, cell = np.bincount(week), week * HOURS + hour
     shapes = (np.bincount(cell, deviation) / np.bincount(cell)).reshape(WEEKS, HOURS)
     return np.bincount(week, values) / steps, np.sqrt(np.bincount(week, deviation**2) / steps), shapes
 

@@ -29,13 +29,11 @@ def plane_irradiance(
     middles = timeline.index + pd.Timedelta(seconds=timeline.step_s / 2)
     sun = solarposition.get_solarposition(middles, latitude, longitude)
     zenith, azimuth, ghi = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy(), weather["ghi"]
-    if "dhi" in weather:
+    if "dhi" in weather and "dni" in weather:
+        dni, dhi = weather["dni"], weather["dhi"]
+    elif "dhi" in weather:
         dhi = weather["dhi"]
-        dni = (
-            weather["dni"]
-            if "dni" in weather
-            else np.nan_to_num(irradiance.dni(pd.Series(ghi), pd.Series(dhi), pd.Series(zenith)).to_numpy())
-        )
+        dni = np.nan_to_num(irradiance.dni(pd.Series(ghi), pd.Series(dhi), pd.Series(zenith)).to_numpy())
     elif "dni" in weather:
         dni = weather["dni"]
         dhi = np.maximum(ghi - dni * np.maximum(np.cos(np.radians(zenith)), 0), 0)

@@ -4,12 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from hybridstor.model.project.declare import (
-    declare,
-    declare_fraction,
-    declare_money,
-    declare_years,
-)
+from hybridstor.model.project.declare import declare, declare_fraction, declare_money, declare_years
 
 KW_PER_MW = 1000.0
 

@@ -3,13 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_flag,
-    declare_fraction,
-)
+from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_flag, declare_fraction
 
 # Raya (2022): a 50 kW charger, in steps of ten minutes.
 _CHARGE_KW = (39.291, 39.382, 39.5, 39.641, 39.805, 40.038, 32.463, 18.874, 10.978, 9.855, 6.067, 5.642, 2.209)

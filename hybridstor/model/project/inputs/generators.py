@@ -3,13 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_flag,
-    declare_fraction,
-)
+from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_flag, declare_fraction
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Rated
 from hybridstor.model.resource.turbines import PowerCurve, library_curve, own_curve
 

@@ -4,11 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridstor.language import Message
-from hybridstor.model.project.declare import (
-    declare,
-    declare_fraction,
-    declare_money,
-)
+from hybridstor.model.project.declare import declare, declare_fraction, declare_money
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, Rated
 
 KWH_PER_KG = 33.0

@@ -4,13 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridstor.language import joined, msg
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_flag,
-    declare_fraction,
-)
+from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_flag, declare_fraction
 from hybridstor.model.resource.paths import Uncertainty
 
 

@@ -3,12 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_fraction,
-)
+from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_fraction
 
 
 @dataclass(frozen=True)
