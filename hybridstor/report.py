@@ -6,9 +6,9 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.project.project import Project
 from hybridstor.reading.workbook import read_file
 from hybridstor.studies import STUDIES, run_study
+from hybridstor.studies.shared.axes import irr_table_axes
 from hybridstor.studies.shared.results import Results
 from hybridstor.studies.shared.workers import Workers
-from hybridstor.studies.sweep import irr_table_axes
 from hybridstor.writing.reports.answers import Answers
 from hybridstor.writing.reports.memo import MEMOS, memo_template
 from hybridstor.writing.reports.template import Template

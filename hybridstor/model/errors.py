@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from hybridstor.language import Message, Text, Voice, joined, msg, system_voice
+from hybridstor.language import Message, Text, Voice, at, joined, msg, system_voice
 
 
 class Failure(Exception):
@@ -43,6 +43,15 @@ def spoken_in(voice: Voice | None) -> Iterator[None]:
     except Failure as failure:
         failure.voice = failure.voice or voice
         raise
+
+
+@contextmanager
+def blaming(place: Text) -> Iterator[None]:
+    """A `ValueError` in the block, which gives a cause, becomes bad input at this place."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(at(place, error)) from None
 
 
 class Problems:

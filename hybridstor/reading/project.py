@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hybridstor.model.errors import InputError, Problems
+from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
@@ -141,7 +142,7 @@ def _project(
     )
     unusable = stated.refused | (may_lack - series.keys()) | ({"price"} if study.on_the_suns_time else set())
     with problems.gathering():
-        project.check(whole_years=to_run and study.needs_whole_years, unusable=unusable)
+        check_project(project, whole_years=to_run and study.needs_whole_years, unusable=unusable)
     problems.raise_any()
     return project
 

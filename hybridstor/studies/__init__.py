@@ -11,12 +11,13 @@ from hybridstor.studies.dispatch import dispatch_study
 from hybridstor.studies.firm import firm_study
 from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
+from hybridstor.studies.shared.axes import irr_table_axes, stated_axes
 from hybridstor.studies.shared.cases import Axes
 from hybridstor.studies.shared.quantities import FIGURES, OPERATION, RISK_FIGURES
 from hybridstor.studies.shared.results import Results
 from hybridstor.studies.shared.workers import Workers
-from hybridstor.studies.size import size_study, stated_axes
-from hybridstor.studies.sweep import irr_table_axes, sweep_study
+from hybridstor.studies.size import size_study
+from hybridstor.studies.sweep import sweep_study
 from hybridstor.studies.value import value_study
 from hybridstor.studies.wind import has_wind_speeds, wind_study
 
@@ -35,27 +36,15 @@ class Study(NamedTuple):
 
 
 _VALUE, _VALUE_TABLES = tuple(FIGURES), ("dispatch", "cash_flow", "monthly")
-_FIRM = (
-    "storage_mwh",
-    "storage_h",
-    "tail",
-    "violation_share",
-    "worst_day_mwh",
-    "top_up_mwh",
-    "days_sized",
-    "days_left_out",
-)
+_FIRM_SIZE = ("storage_mwh", "storage_h", "tail", "violation_share", "worst_day_mwh", "top_up_mwh")
+_RISK_TABLES = ("paths", "statistics", "fan", "parameters")
 STUDIES = {
     "value": Study(lambda project, *_: value_study(project), _VALUE, _VALUE_TABLES),
     "dispatch": Study(
         lambda project, *_: dispatch_study(project), OPERATION, ("dispatch", "monthly"), needs_whole_years=False
     ),
     "sweep": Study(sweep_study, (), ("sweep",), irr_table_axes),
-    "risk": Study(
-        lambda project, _, workers: risk_study(project, workers),
-        RISK_FIGURES,
-        ("paths", "statistics", "fan", "parameters"),
-    ),
+    "risk": Study(lambda project, _, workers: risk_study(project, workers), RISK_FIGURES, _RISK_TABLES),
     "size": Study(size_study, (*_VALUE, "npv_p90", "irr_p90"), (*_VALUE_TABLES, "size", "convergence"), stated_axes),
     "sensitivity": Study(
         sensitivity_study, (*_VALUE, "breakeven_capex"), ("discount_rates", "price_years", "tornado"), stated_axes
@@ -64,7 +53,7 @@ STUDIES = {
     "wind": Study(lambda project, *_: wind_study(project), (), ("weibull", "turbines"), needs_whole_years=False),
     "firm": Study(
         lambda project, *_: firm_study(project),
-        (*_FIRM, *_VALUE),
+        (*_FIRM_SIZE, "days_sized", "days_left_out", *_VALUE),
         ("violations", "skill", "days", "example_days", *_VALUE_TABLES),
         needs_whole_years=False,
         on_the_suns_time=True,
@@ -76,23 +65,18 @@ def run_study(project: Project, name: str, axes: Axes | None = None, workers: Wo
     with spoken_in(project.voice):
         if name not in STUDIES:
             raise InputError(at("study", unknown_name(msg('there is no study "{name}".', name=name), name, STUDIES)))
-        if axes and not STUDIES[name].axes:
-            raise InputError(f"study: {name} varies no inputs. Use the sweep study.")
         study = STUDIES[name]
-        return study.run(project, axes or (study.axes(project) if study.axes else {}), workers or Workers()).told(
-            project.voice
-        )
+        if axes and not study.axes:
+            raise InputError(at("study", "{name} varies no inputs. Use the sweep study.", name=name))
+        axes = axes or (study.axes(project) if study.axes else {})
+        return study.run(project, axes, workers or Workers()).told(project.voice)
 
 
 def companions(results: Results, workers: Workers | None = None) -> dict[str, Results]:
     """The other studies that a workbook shows with a valuation, where they apply."""
     if "cash_flow" not in results.tables or (project := results.case) is None:
         return {}
-    has_rule = (
-        project.battery.strategy == "time_of_use"
-        and project.battery.is_present
-        and len(project.assets) > 1
-        and not project.has_load
-    )
+    is_hybrid_plant = project.battery.is_present and len(project.assets) > 1 and not project.has_load
+    has_rule = is_hybrid_plant and project.battery.strategy == "time_of_use"
     applies = {"sweep": bool(irr_table_axes(project)), "wind": has_wind_speeds(project), "compare": has_rule}
     return {name: run_study(project, name, None, workers) for name in applies if applies[name]}

@@ -5,6 +5,7 @@ from itertools import product
 
 import pandas as pd
 
+from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.declare import as_text
@@ -28,41 +29,37 @@ def compare_study(project: Project, axes: Axes, workers: Workers) -> Results:
     scenarios = dict(_kinds_of_storage(project, axes, workers) if project.has_load else _strategies(project))
     table = pd.DataFrame([results.figures for results in scenarios.values()], dtype=float)
     table = table[sorted(table, key=lambda name: name not in axes)]
-    table.insert(0, "scenario", list(scenarios))
+    labels = {label.english: label for label in scenarios}
+    table.insert(0, "scenario", list(labels))
     shared = list(series_advice(project))
-    own = (
-        f"{label}: {warning}"
-        for label, results in scenarios.items()
-        for warning in results.cautions
-        if warning not in shared
-    )
-    return Results({}, {"scenarios": table}, messages=[*shared, *own], case=project)
+    own = [at(label, note) for label, results in scenarios.items() for note in results.cautions if note not in shared]
+    return Results({}, {"scenarios": table}, messages=[*shared, *own], labels=labels, case=project)
 
 
-def _strategies(project: Project) -> Iterator[tuple[str, Results]]:
+def _strategies(project: Project) -> Iterator[tuple[Message, Results]]:
     if not project.battery.is_present or len(project.assets) == 1:
-        raise InputError(f"{project.where('battery.power_mw')}: comparing needs a battery and a generator, or a load.")
+        raise InputError(at(project.where("battery.power_mw"), "comparing needs a battery and a generator, or a load."))
     dispatcher, ruled = Dispatcher(), project.with_values({"battery.strategy": "time_of_use"})
     best = dispatcher.rule_hours(ruled.with_values({"battery.time_of_use_hours": None}))
-    yield "No battery", value_study(project.with_values(_NO_BATTERY), dispatcher)
-    for label, hours in (("Time of use", project.battery.time_of_use_hours), ("Time of use, best hours", best)):
+    yield msg("No battery"), value_study(project.with_values(_NO_BATTERY), dispatcher)
+    rules = {msg("Time of use"): project.battery.time_of_use_hours, msg("Time of use, best hours"): best}
+    for label, hours in rules.items():
         if hours:
-            yield (
-                f"{label}: {as_text(hours)}",
-                value_study(ruled.with_values({"battery.time_of_use_hours": hours}), dispatcher),
-            )
-    yield "Optimal dispatch", value_study(project.with_values({"battery.strategy": "optimal"}), dispatcher)
+            case = ruled.with_values({"battery.time_of_use_hours": hours})
+            yield joined([label, as_text(hours)], ": "), value_study(case, dispatcher)
+    yield msg("Optimal dispatch"), value_study(project.with_values({"battery.strategy": "optimal"}), dispatcher)
 
 
-def _kinds_of_storage(project: Project, axes: Axes, workers: Workers) -> Iterator[tuple[str, Results]]:
+def _kinds_of_storage(project: Project, axes: Axes, workers: Workers) -> Iterator[tuple[Message, Results]]:
     """Each is sized over those of `axes` that belong to it, or else taken as stated."""
     kinds = {
-        "No storage": (_NO_BATTERY | _NO_HYDROGEN, STORAGE),
-        "Battery": (_NO_HYDROGEN, HYDROGEN),
-        "Hydrogen": (_NO_BATTERY, ("battery",)),
+        msg("No storage"): (_NO_BATTERY | _NO_HYDROGEN, STORAGE),
+        msg("Battery"): (_NO_HYDROGEN, HYDROGEN),
+        msg("Hydrogen"): (_NO_BATTERY, ("battery",)),
     }
-    for (label, (setting, absent)), penalised in product(kinds.items(), (False, True)):
+    for (kind, (setting, absent)), penalised in product(kinds.items(), (False, True)):
         case = project.with_values(setting | {"load.curtailment_penalty": penalised})
         own = {key: values for key, values in axes.items() if not key.startswith(absent)}
-        if label == "No storage" or case.has_storage or any(key.startswith(STORAGE) for key in own):
-            yield label + ", with the penalty" * penalised, size_study(case, own, workers) if own else value_study(case)
+        if absent == STORAGE or case.has_storage or any(key.startswith(STORAGE) for key in own):
+            label = msg("{scenario}, with the penalty", scenario=kind) if penalised else kind
+            yield label, size_study(case, own, workers) if own else value_study(case)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Message, at, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.cash_flow import discount_rate
@@ -23,8 +24,9 @@ from hybridstor.studies.value import value_study
 
 def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results:
     """With `axes`, each row also has the sizes whose NPV is highest."""
-    if (rate := discount_rate(project)) is None:
-        raise InputError(f"{project.where('finance.discount_rate')}: empty, and sensitivities of the NPV need it.")
+    rate = discount_rate(project)
+    if rate is None:
+        raise InputError(at(project.where("finance.discount_rate"), "empty, and sensitivities of the NPV need it."))
     dispatcher = Dispatcher()
     base = value_study(project, dispatcher)
 
@@ -32,18 +34,18 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         if not axes:
             return [{} for _ in rates]
         if case.size.method != "grid":
-            sized = (case.with_values({"finance.discount_rate": one, "size.objective": "npv"}) for one in rates)
-            found = (size_study(one, axes, workers).figures for one in sized)
+            sized = (case.with_values({"finance.discount_rate": rate, "size.objective": "npv"}) for rate in rates)
+            found = (size_study(at_rate, axes, workers).figures for at_rate in sized)
             return [{**{key: figures[key] for key in axes}, "best_npv": figures["npv"]} for figures in found]
         settings, _ = grid_settings(case, axes)
-        flows = workers.map(Cases(case, _flows), settings)
-        npvs = np.array([[npv(one, each) for each in flows] for one in rates])
+        by_setting = workers.map(Cases(case, _flows), settings)
+        npvs = np.array([[npv(rate, flows) for flows in by_setting] for rate in rates])
         return [{**settings[row.argmax()], "best_npv": row.max()} for row in npvs]
 
     rates, flows = project.sensitivity.discount_rates, base.workings["project_cash_flow"]
     by_rate = [
-        {"discount_rate": one, "npv": npv(one, flows), **best}
-        for one, best in zip(rates, best_at(project, rates), strict=True)
+        {"discount_rate": tried, "npv": npv(tried, flows), **best}
+        for tried, best in zip(rates, best_at(project, rates), strict=True)
     ]
     by_year = []
     for case in _price_years(project):
@@ -55,14 +57,17 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     assets = [name for name in project.assets if name in STORAGE or project.finance.target_of != "storage_irr"]
     factor = break_even(project, stated_amounts(project, assets, ".capex_"), dispatcher)
     figures["breakeven_capex"] = factor and factor * float(sum(base.workings[f"{name}_capex"].sum() for name in assets))
-    warnings += ["breakeven_capex is undefined: no CAPEX just meets the target IRR."] * (factor is None)
-    warnings += ["There is one year of prices. Give several, one after another, to compare them."] * (len(by_year) == 1)
-    tables = {
-        "discount_rates": pd.DataFrame(by_rate),
-        "price_years": pd.DataFrame(by_year),
-        "tornado": _tornado(project, dispatcher),
-    }
-    return Results(figures, tables, messages=warnings, remarks=base.remarks, varied=tuple(axes), case=project)
+    if factor is None:
+        warnings.append(msg("breakeven_capex is undefined: no CAPEX just meets the target IRR."))
+    if len(by_year) == 1:
+        warnings.append(msg("There is one year of prices. Give several, one after another, to compare them."))
+    drivers = _drivers(project)
+    tables = {"discount_rates": pd.DataFrame(by_rate), "price_years": pd.DataFrame(by_year)}
+    tables["tornado"] = _tornado(project, drivers, dispatcher)
+    labels = {label.english: label for label in drivers}
+    return Results(
+        figures, tables, messages=warnings, remarks=base.remarks, labels=labels, varied=tuple(axes), case=project
+    )
 
 
 def _flows(case: Project, dispatcher: Dispatcher) -> Array:
@@ -77,22 +82,28 @@ def _price_years(project: Project) -> Iterator[Project]:
         yield fixed.with_series(price=prices.during(*(axis.start_s + step * axis.step_s for step in (start, stop))))
 
 
-def _tornado(project: Project, dispatcher: Dispatcher) -> pd.DataFrame:
-    drivers: dict[str, Amounts] = {
-        "Prices": {"prices.level": project.prices.level},
-        "Discount rate": {"finance.discount_rate": discount_rate(project) or 0.0},
+def _drivers(project: Project) -> dict[Message, Amounts]:
+    """The inputs that each bar of the tornado moves together."""
+    drivers: dict[Message, Amounts] = {
+        msg("Prices"): {"prices.level": project.prices.level},
+        msg("Discount rate"): {"finance.discount_rate": discount_rate(project) or 0.0},
     }
     for name in project.assets:
-        drivers[f"{ASSETS[name]}: CAPEX"] = stated_amounts(project, [name], ".capex_")
-        drivers[f"{ASSETS[name]}: O&M"] = stated_amounts(project, [name], ".opex_")
-        drivers[f"{ASSETS[name]}: output"] = stated_amounts(project, [name] * (name in ("pv", "wind")), ".availability")
-    drivers["Inflation"] = stated_amounts(project, ["finance"], ".inflation")
-    drivers["Corporate tax"] = stated_amounts(project, ["tax"], "tax.rate")
-    drivers["PPA price"] = stated_amounts(project, ["ppa"], ".price_")
-    drivers["Battery contracts"] = stated_amounts(project, ["tolling", "floor", "capacity"], ".price_")
+        drivers[at(ASSETS[name], "CAPEX")] = stated_amounts(project, [name], ".capex_")
+        drivers[at(ASSETS[name], "O&M")] = stated_amounts(project, [name], ".opex_")
+        if name in ("pv", "wind"):
+            drivers[at(ASSETS[name], "output")] = stated_amounts(project, [name], ".availability")
+    drivers[msg("Inflation")] = stated_amounts(project, ["finance"], ".inflation")
+    drivers[msg("Corporate tax")] = stated_amounts(project, ["tax"], "tax.rate")
+    drivers[msg("PPA price")] = stated_amounts(project, ["ppa"], ".price_")
+    drivers[msg("Battery contracts")] = stated_amounts(project, ["tolling", "floor", "capacity"], ".price_")
+    return {label: values for label, values in drivers.items() if values}
+
+
+def _tornado(project: Project, drivers: dict[Message, Amounts], dispatcher: Dispatcher) -> pd.DataFrame:
     rows = []
-    for label, values in ((label, values) for label, values in drivers.items() if values):
-        row: dict[str, object] = {"input": label}
+    for label, values in drivers.items():
+        row: dict[str, object] = {"input": label.english}
         for side, sign in (("low", -1), ("high", 1)):
             case = scaled(project, values, 1 + sign * project.sensitivity.change)
             flows = _flows(case, dispatcher)

@@ -113,7 +113,7 @@ def test_an_interrupt_writes_nothing(cli, tmp_path, monkeypatch):
     def interrupt(paths, number):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("hybridstor.studies.risk.Paths.__call__", interrupt)
+    monkeypatch.setattr("hybridstor.studies.shared.paths.Paths.__call__", interrupt)
     done = cli("run", TEMPLATES / "standalone_battery.xlsx", "--study=risk", "--out", tmp_path / "risk.xlsx")
     assert (done.exit_code, "Cancelled" in done.stderr, list(tmp_path.iterdir())) == (130, True, [])
 

@@ -13,7 +13,7 @@ from hybridstor.reading.entries import Entry
 from hybridstor.reading.project import Changes, read_book
 from hybridstor.reading.series.candidate import Options
 from hybridstor.reading.series.choice import Files
-from hybridstor.studies.risk.uncertainty import uncertainty_of
+from hybridstor.studies.shared.uncertainty import uncertainty_of
 from tests.support.books import BLANK, real
 
 ZONE = "Europe/Madrid"
@@ -78,8 +78,8 @@ def test_the_crisis_is_left_out_or_its_effect_is_stated():
     calm, _ = uncertainty_of(with_history(), notes)
     wild, table = uncertainty_of(with_history(**{"risk.include_crisis": True}), notes)
     assert (calm.price_year_volatility, wild.price_year_volatility) == pytest.approx((0.32, 0.50), abs=0.005)
-    assert "2021 and 2022 is left out" in notes[0]
-    assert "from 32% to 50%" in notes[1]
+    assert "2021 and 2022 is left out" in str(notes[0])
+    assert "from 32% to 50%" in str(notes[1])
     assert table["source"][0] == "history"
 
 

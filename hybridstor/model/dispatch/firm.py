@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array, BoolArray
 from hybridstor.model.errors import SolverError
 
@@ -67,7 +68,7 @@ def capacities_mwh(days: Days) -> Array:
             is_capacity * 1.0, matrix, limits.ravel(), bounds=(None, None), options={"presolve": False}
         )
         if not result.success:
-            raise SolverError(f"A day's capacity could not be found: {result.message}")
+            raise SolverError(msg("A day's capacity could not be found: {cause}", cause=result.message))
         found.append(result.x[is_capacity])
     return np.asarray(np.maximum(np.concatenate(found) * unit_mw, 0))
 

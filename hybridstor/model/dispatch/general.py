@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import optimize, sparse
 
+from hybridstor.language import joined, msg
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.dispatch.problem import (
     UNMET_PER_MWH,
@@ -50,12 +51,7 @@ def _under_own_peaks(problem: DispatchProblem, relaxed: Schedule) -> DispatchPro
 
 def _netted(problem: DispatchProblem, relaxed: Schedule) -> tuple[StoreFlows, ...]:
     return tuple(
-        StoreFlows.from_change(
-            store,
-            problem.step_h,
-            flows.change_mwh(store, problem.step_h),
-            flows.stored_mwh,
-        )
+        StoreFlows.from_change(store, problem.step_h, flows.change_mwh(store, problem.step_h), flows.stored_mwh)
         for store, flows in zip(problem.stores, relaxed.stores, strict=True)
     )
 
@@ -131,10 +127,9 @@ def optimum(result: optimize.OptimizeResult) -> Array:
     if result.status == _INFEASIBLE:
         raise InfeasibleError
     if not result.success:
-        raise SolverError(
-            f"The general solver did not prove an optimum within its {TIME_LIMIT_S:g} s: {result.message} "
-            "Many negative prices make it slow; try a shorter series, or dispatch.solver = auto."
-        )
+        cause = msg("The general solver did not prove an optimum within its {limit:g} s:", limit=TIME_LIMIT_S)
+        cure = msg("Many negative prices make it slow; try a shorter series, or dispatch.solver = auto.")
+        raise SolverError(joined([cause, result.message, cure]))
     return np.asarray(result.x)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from hybridstor.language import at, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch import optimise
 from hybridstor.model.dispatch.checks import check_schedule
@@ -21,14 +22,11 @@ from hybridstor.model.project.project import Project
 
 
 def _inputs_of(*prefixes: str) -> "attrgetter[tuple[object, ...]]":
-    return attrgetter(*(key for key, one in INPUTS.items() if key.startswith(prefixes) and not one.money_only))
+    return attrgetter(*(key for key in INPUTS if key.startswith(prefixes) and not INPUTS[key].money_only))
 
 
-_site_inputs, _storage_inputs = (
-    _inputs_of("site.", "market.", "tariff.", "battery.grid_charging"),
-    _inputs_of(*STORAGE, "dispatch."),
-)
-
+_site_inputs = _inputs_of("site.", "market.", "tariff.", "battery.grid_charging")
+_storage_inputs = _inputs_of(*STORAGE, "dispatch.")
 _MOST_KNOWN = 20_000
 
 
@@ -69,9 +67,7 @@ class Dispatcher:
     def rule_hours(self, project: Project) -> tuple[float, ...]:
         """The time-of-use rule's best, found in the first year of the battery, or else of hydrogen, and then kept."""
         battery, profiles = project.battery, project.profiles()
-        year = 1 + (
-            battery.build_year if battery.is_present else max(project.assets[name].build_year for name in HYDROGEN)
-        )
+        year = 1 + max(project.assets[name].build_year for name in (["battery"] if battery.is_present else HYDROGEN))
         if profiles.timeline.whole_years(project.site.timezone):
             profiles = (years := project.years())[price_year(project, year, len(years))]
         first = conditions_in(project, year, profiles, battery.state_of_health * battery.is_present)
@@ -97,11 +93,12 @@ def _operate(
             schedule, hours = _optimal(project, conditions, problem), ()
             problem = problem if project.dispatch.foresight == "perfect" else _as_ended(problem, schedule)
     except InfeasibleError:
-        raise InputError(
-            f"{project.where('battery.self_discharge_per_month')}: the battery cannot get the energy to make up for "
-            "this loss, hold its floor and end where it started. Allow it to import or to cycle more, lower its floor "
-            "or its starting state of charge, or set the self-discharge to 0."
-        ) from None
+        cause = msg(
+            "the battery cannot get the energy to make up for this loss, hold its floor and end where it started. "
+            "Allow it to import or to cycle more, lower its floor or its starting state of charge, or set the "
+            "self-discharge to 0."
+        )
+        raise InputError(at(project.where("battery.self_discharge_per_month"), cause)) from None
     check_schedule(problem, schedule)
     return Operation(conditions, problem, schedule, project, price, hours)
 
@@ -109,10 +106,8 @@ def _operate(
 def _as_ended(problem: DispatchProblem, schedule: Schedule, **changes: Any) -> DispatchProblem:
     """The problem that was in fact solved: only perfect foresight is sure to end where it started."""
     stores = zip(problem.stores, schedule.stores, strict=True)
-    return replace(
-        problem,
-        stores=tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **changes) for store, flows in stores),
-    )
+    ended = tuple(replace(store, final_mwh=float(flows.stored_mwh[-1]), **changes) for store, flows in stores)
+    return replace(problem, stores=ended)
 
 
 def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem) -> Schedule:
@@ -144,9 +139,8 @@ def _by_rule(
     from hybridstor.model.dispatch import rules  # numba is slow to load
 
     if plan and project.battery.strategy == "optimal":  # which relaxed the minimum loads
-        problem = replace(
-            problem, stores=tuple(replace(one, min_charge_mw=0, min_discharge_mw=0) for one in problem.stores)
-        )
+        relaxed = tuple(replace(store, min_charge_mw=0, min_discharge_mw=0) for store in problem.stores)
+        problem = replace(problem, stores=relaxed)
     if plan and len(plan.stores) == len(problem.stores):
         return rules.follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores]), ()
     if plan:  # the battery is worn out on one of the two paths

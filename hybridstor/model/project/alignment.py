@@ -8,8 +8,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Message, at, joined, msg, plural
 from hybridstor.model.arrays import Array, IntArray
-from hybridstor.model.errors import InputError, Problems, counted
+from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import DAY_S, Timeline, clock
 
@@ -20,7 +21,7 @@ class Profiles:
 
     timeline: Timeline
     values: Mapping[str, Array]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     facts: Mapping[str, float] = field(default_factory=dict)  # figures of a series that was generated
 
     def day_starts(self, timezone: str) -> IntArray:
@@ -28,13 +29,10 @@ class Profiles:
         return _day_starts(self.timeline, timezone)
 
     def between(self, start: int, stop: int) -> "Profiles":
-        axis = self.timeline
-        if (start, stop) == (0, axis.steps):
+        if (start, stop) == (0, self.timeline.steps):
             return self
-        part = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
-        return Profiles(
-            part, {name: values[start:stop] for name, values in self.values.items()}, self.notes, self.facts
-        )
+        values = {name: values[start:stop] for name, values in self.values.items()}
+        return Profiles(self.timeline.between(start, stop), values, self.notes, self.facts)
 
 
 @lru_cache(64)
@@ -45,51 +43,57 @@ def _day_starts(timeline: Timeline, timezone: str) -> IntArray:
 
 def align(series: Mapping[str, Series], timezone: str) -> Profiles:
     """Lay every series over the span of the first, at the shortest step that any of them has."""
-    lead, span = next((name, one.timeline) for name, one in series.items())
-    step_s = math.gcd(*(one.timeline.step_s for one in series.values()))
-    timeline = Timeline(span.start_s, step_s, (span.end_s - span.start_s) // step_s)
-    values, notes, problems = {}, [], Problems()
-    for name, one in series.items():
-        if one.timeline.step_s != step_s:
-            notes.append(
-                f"The {name} series has {one.timeline.step_s // 60}-minute steps; "
-                f"each value is held over the {step_s // 60}-minute steps of the dispatch."
+    lead_name, lead = next(iter(series.items()))
+    step_s = math.gcd(*(given.timeline.step_s for given in series.values()))
+    timeline = Timeline(lead.timeline.start_s, step_s, lead.timeline.steps * lead.timeline.step_s // step_s)
+    values, notes, problems = {}, list[Message](), Problems()
+    for name, given in series.items():
+        if given.timeline.step_s != step_s:
+            note = msg(
+                "The {name} series has {own}-minute steps; each value is held over the {shortest}-minute steps of the "
+                "dispatch.",
+                name=name,
+                own=given.timeline.step_s // 60,
+                shortest=step_s // 60,
             )
+            notes.append(note)
         with problems.gathering():
-            values[name], borrowing = _lay(
-                name, one, timeline, timezone, "prices" if lead == "price" else f"{lead} series"
-            )
-            notes += borrowing
+            values[name] = _lay(name, given, timeline, timezone, lead_name, notes)
     problems.raise_any()
     return Profiles(timeline, values, tuple(notes))
 
 
-def _lay(name: str, series: Series, timeline: Timeline, timezone: str, lead: str) -> tuple[Array, list[str]]:
+def _lay(name: str, series: Series, timeline: Timeline, timezone: str, lead_name: str, notes: list[Message]) -> Array:
     own = series.timeline
     if own == timeline:
-        return series.values, []
+        return series.values
     wanted_s = timeline.starts_s()
     outside = (wanted_s < own.start_s) | (wanted_s >= own.end_s)
-    notes = []
-    if outside.any():
-        count, first = int(outside.sum()), clock(wanted_s[outside][0], timezone)
+    if count := int(outside.sum()):
+        lead = msg("the prices") if lead_name == "price" else msg("the {name} series", name=lead_name)
         if own.end_s - own.start_s < 365 * DAY_S:
-            raise InputError(
-                f"{series.place}: no {name} value for {first}; {counted(count, 'step')} of the {lead} lack one. "
-                f"The series runs from {own.span(timezone)}. Cover those dates, or give a whole year."
+            gap = at(series.place, "no {name} value for {time};", name=name, time=clock(wanted_s[outside][0], timezone))
+            extent = plural(
+                "{count} step of {lead} lacks one.", "{count:,} steps of {lead} lack one.", count, lead=lead
             )
-        moved_s, rule = _same_date_within(wanted_s[outside], own), "the same date and UTC time"
+            cure = msg("The series runs from {span}. Cover those dates, or give a whole year.", span=own.span(timezone))
+            raise InputError(joined([gap, extent, cure]))
+        moved_s = _same_date_within(wanted_s[outside], own)
+        stand_in = msg("the same date and UTC time of its nearest year")
         if name == "load":
-            moved_s, rule = (
-                _same_weekday(wanted_s[outside], moved_s, own, timezone),
-                "the nearest like weekday and clock time",
-            )
+            moved_s = _same_weekday(wanted_s[outside], moved_s, own, timezone)
+            stand_in = msg("the nearest like weekday and clock time of its nearest year")
         wanted_s[outside] = moved_s
-        notes.append(
-            f"The {name} series runs from {own.span(timezone)} and the {lead} from {timeline.span(timezone)}. "
-            f"For the {counted(count, 'step')} outside it, {rule} of its nearest year is used."
+        spans = {"own": own.span(timezone), "wanted": timeline.span(timezone)}
+        mismatch = msg("The {name} series runs from {own} and {lead} from {wanted}.", name=name, lead=lead, **spans)
+        remedy = plural(
+            "For the {count} step outside it, {stand_in} is used.",
+            "For the {count:,} steps outside it, {stand_in} is used.",
+            count,
+            stand_in=stand_in,
         )
-    return series.values[(wanted_s - own.start_s) // own.step_s], notes
+        notes.append(joined([mismatch, remedy]))
+    return series.values[(wanted_s - own.start_s) // own.step_s]
 
 
 def _same_date_within(instants_s: IntArray, own: Timeline) -> IntArray:

@@ -1,164 +1,191 @@
-"""The ways in which inputs, each good alone, contradict each other."""
+"""The ways in which inputs and series, each good alone, fail to fit together."""
 
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterator, Set
+from typing import NamedTuple
 
+from hybridstor.language import Amount, Message, at, msg
+from hybridstor.model.errors import Problems
 from hybridstor.model.project.inputs.demand import TARIFF_PERIODS
+from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import IN_PLACE_OF, no_series
 from hybridstor.model.resource.outputs import hub_factor, pv_series, wind_series
-
-if TYPE_CHECKING:
-    from hybridstor.model.project.project import Project
 
 
 class Conflict(NamedTuple):
     """The input to blame, and why. It is not reported if one that it `rests_on` was itself refused."""
 
     key: str
-    message: str
+    cause: Message | ValueError
     rests_on: tuple[str, ...] = ()
 
 
-def conflicts(project: "Project") -> Iterator[Conflict]:
+def check_project(project: Project, *, whole_years: bool = False, unusable: Set[str] = frozenset()) -> None:
+    """Raise `InputError` with every conflict, and whatever is missing from the series.
+
+    `unusable` names the inputs and series already refused, so that their absence is not reported too.
+    """
+    problems = Problems()
+    found = list(conflicts(project))
+    for key, cause, rests_on in found:
+        if unusable.isdisjoint((key, *rests_on)):
+            problems.add(at(project.where(key), cause))
+    missing = [name for name in project.series_needed if name not in project.series]
+    for name in missing:
+        if unusable.isdisjoint((name, *IN_PLACE_OF.get(name, ()))):
+            problems.add(no_series(name, project.places.get(name)))
+    can_derive = not any(conflict.key.startswith(("wind.", "site.", "ev.")) for conflict in found)
+    if can_derive and not missing and "price" not in unusable:
+        with problems.gathering():
+            project.profiles()
+    if whole_years and "price" in project.series:
+        with problems.gathering():
+            project.require_whole_years()
+    problems.raise_any()
+
+
+def conflicts(project: Project) -> Iterator[Conflict]:
     yield from _battery(project)
-    yield from (about_wind := list(_wind(project)))
+    about_wind = list(_wind(project))
+    yield from about_wind
     if project.pv.is_present and pv_series(project.pv, project.series)[0] == "ghi":
-        for key in (key for key in ("site.latitude", "site.longitude") if project.value(key) is None):
-            yield Conflict(key, "empty, but the sun's position is needed to use horizontal irradiance.")
+        for key in ("site.latitude", "site.longitude"):
+            if project.value(key) is None:
+                yield Conflict(key, msg("empty, but the sun's position is needed to use horizontal irradiance."))
     yield from _contracts_and_tax(project)
     yield from _demand(project)
-    if not about_wind:  # or the farm's size, and so the project's length, is not known
+    if not about_wind and project.assets:  # a farm in conflict has no known size, nor the project a known length
         yield from _timing(project)
 
 
-def _battery(project: "Project") -> Iterator[Conflict]:
+def _battery(project: Project) -> Iterator[Conflict]:
     battery = project.battery
     if battery.duration_h is not None and battery.energy_mwh is not None:
         implied_mwh = battery.power_mw * battery.duration_h
         if not math.isclose(implied_mwh, battery.energy_mwh):
-            message = (
-                f"{battery.energy_mwh:g} MWh is not the {implied_mwh:g} MWh that the power and "
-                f"{project.where('battery.duration_h')} give. Empty one of the two."
+            cause = msg(
+                "{stated:,.10g} is not the {implied:,.10g} that the power and {duration} give. Empty one of the two.",
+                stated=Amount(battery.energy_mwh, "MWh"),
+                implied=Amount(implied_mwh, "MWh"),
+                duration=project.where("battery.duration_h"),
             )
-            yield Conflict("battery.energy_mwh", message, ("battery.power_mw",))
+            yield Conflict("battery.energy_mwh", cause, ("battery.power_mw",))
     if battery.initial_fraction is not None and battery.initial_fraction < battery.floor_fraction:
-        message = f"{battery.initial_fraction:.1%} is below the floor of {battery.floor_fraction:.1%}. "
-        yield Conflict("battery.initial_fraction", message + "Raise it, or leave it empty to start at the floor.")
+        cause = msg(
+            "{initial:.1%} is below the floor of {floor:.1%}. Raise it, or leave it empty to start at the floor.",
+            initial=battery.initial_fraction,
+            floor=battery.floor_fraction,
+        )
+        yield Conflict("battery.initial_fraction", cause)
     if hours := battery.time_of_use_hours:
         turns = sum(later < earlier for earlier, later in zip(hours, (*hours[1:], hours[0]), strict=True))
         if len(hours) != 4 or turns != 1 or any(hour % 1 for hour in hours):
-            yield Conflict(
-                "battery.time_of_use_hours", "give four whole hours in the order of the clock, as in 0; 10; 14; 20."
-            )
-    if battery.health_by_year and (battery.calendar_fade_per_year or battery.fade_per_1000_cycles):
-        yield Conflict(
-            "battery.health_by_year", "the supplier's table includes ageing. Empty it, or the two ageing inputs."
-        )
+            cause = msg("give four whole hours in the order of the clock, as in 0; 10; 14; 20.")
+            yield Conflict("battery.time_of_use_hours", cause)
+    years, life = len(battery.health_by_year or ()), battery.life_years
+    if years and (battery.calendar_fade_per_year or battery.fade_per_1000_cycles):
+        cause = msg("the supplier's table includes ageing. Empty it, or the two ageing inputs.")
+        yield Conflict("battery.health_by_year", cause)
     if battery.renewal != "none" and not 0 < battery.renew_below < battery.state_of_health:
-        yield Conflict(
-            "battery.renew_below", f"to {battery.renewal} cells, state a health above 0 and below the first one."
-        )
-    if (table := battery.health_by_year) and battery.renewal != "replace" and len(table) < battery.life_years:
-        message = f"it has {len(table)} years, and the battery's life is {battery.life_years:g}. Complete it."
-        yield Conflict("battery.health_by_year", message, ("battery.life_years",))
+        cause = msg("to {renewal} cells, state a health above 0 and below the first one.", renewal=battery.renewal)
+        yield Conflict("battery.renew_below", cause)
+    if 0 < years < life and battery.renewal != "replace":
+        cause = msg("it has {years} years, and the battery's life is {life:g}. Complete it.", years=years, life=life)
+        yield Conflict("battery.health_by_year", cause, ("battery.life_years",))
 
 
-def _wind(project: "Project") -> Iterator[Conflict]:
+def _wind(project: Project) -> Iterator[Conflict]:
     wind = project.wind
     if not (wind.capacity_mw or wind.turbines):
         return
     names = wind_series(wind, project.series)
-    if names != ("wind",) or wind.turbines or wind.whole_turbines:
-        curve_keys = "wind.turbine", "wind.curve_speed_m_s", "wind.curve_power_kw"
+    uses_speeds = names != ("wind",)
+    if uses_speeds or wind.turbines or wind.whole_turbines:
         try:
-            rated_mw = wind.curve.rated_kw / 1000
+            turbines_mw = (wind.turbines or 0) * wind.curve.rated_kw / 1000
         except ValueError as error:
-            yield Conflict(curve_keys[bool(wind.curve_speed_m_s and not wind.turbine)], str(error), curve_keys)
+            key = "wind.curve_speed_m_s" if wind.curve_speed_m_s and not wind.turbine else "wind.turbine"
+            yield Conflict(key, error, ("wind.turbine", "wind.curve_speed_m_s", "wind.curve_power_kw"))
         else:
             if wind.turbine and wind.curve_power_kw:
-                yield Conflict("wind.turbine", "there is also a power curve of your own. Empty one of the two.")
-            if wind.turbines and wind.capacity_mw and not math.isclose(wind.capacity_mw, wind.turbines * rated_mw):
-                yield Conflict(
-                    "wind.turbines",
-                    f"they make {wind.turbines * rated_mw:g} MW, not the capacity stated. Empty one of the two.",
-                )
-    if names != ("wind",):
+                yield Conflict("wind.turbine", msg("there is also a power curve of your own. Empty one of the two."))
+            if wind.turbines and wind.capacity_mw and not math.isclose(wind.capacity_mw, turbines_mw):
+                power = Amount(turbines_mw, "MW")
+                cause = msg("they make {power:,.10g}, not the capacity stated. Empty one of the two.", power=power)
+                yield Conflict("wind.turbines", cause)
+    if uses_speeds:
         try:
             hub_factor(wind)
         except ValueError as error:
-            yield Conflict("wind.hub_height_m", str(error), ("wind.measured_height_m", "wind.roughness_m"))
+            yield Conflict("wind.hub_height_m", error, ("wind.measured_height_m", "wind.roughness_m"))
     for key in ("wind.weibull_k", "wind.weibull_c_m_s"):
         if not names and project.value(key) is None:
-            yield Conflict(key, "empty, but generating a year of wind needs both k and c.")
+            yield Conflict(key, msg("empty, but generating a year of wind needs both k and c."))
 
 
-def _contracts_and_tax(project: "Project") -> Iterator[Conflict]:
+def _contracts_and_tax(project: Project) -> Iterator[Conflict]:
     wacc, tax, ppa = project.wacc, project.tax, project.ppa
     if wacc.cost_of_equity is not None and wacc.debt_share > 0 and wacc.cost_of_debt is None:
-        yield Conflict("wacc.cost_of_debt", "empty, but the WACC has a share of debt. State its cost.")
+        yield Conflict("wacc.cost_of_debt", msg("empty, but the WACC has a share of debt. State its cost."))
     if (ppa.share or ppa.baseload_mw) and not ppa.price_per_mwh:
-        yield Conflict("ppa.price_per_mwh", "empty, but energy is sold under the PPA. State its price.")
+        yield Conflict("ppa.price_per_mwh", msg("empty, but energy is sold under the PPA. State its price."))
     if project.tolling.price_per_kw_year and project.floor.price_per_kw_year:
-        yield Conflict("floor.price_per_kw_year", "the battery is also under a tolling agreement. Keep one of the two.")
+        cause = msg("the battery is also under a tolling agreement. Keep one of the two.")
+        yield Conflict("floor.price_per_kw_year", cause)
     years = tax.from_year or ()
     if sorted(set(years)) != list(years):
-        yield Conflict("tax.from_year", "the years must rise. Sort the table.")
-    for key, rates in (
-        ("tax.generation_rate_by_year", tax.generation_rate_by_year),
-        ("tax.rate_by_year", tax.rate_by_year),
-    ):
+        yield Conflict("tax.from_year", msg("the years must rise. Sort the table."))
+    for name in ("generation_rate_by_year", "rate_by_year"):
+        rates = getattr(tax, name)
         if rates and len(rates) != len(years):
-            yield Conflict(
-                key, f"there are {len(rates)} rates for the {len(years)} years of tax.from_year.", ("tax.from_year",)
-            )
+            counts = {"rates": len(rates), "years": len(years)}
+            cause = msg("there are {rates} rates for the {years} years of tax.from_year.", **counts)
+            yield Conflict(f"tax.{name}", cause, ("tax.from_year",))
 
 
-def _demand(project: "Project") -> Iterator[Conflict]:
-    tariff, (energy, power) = project.tariff, TARIFF_PERIODS[project.tariff.name]
-    counts = {
-        "tariff.energy_price_per_mwh": energy,
-        "tariff.power_price_per_kw_year": power,
-        "tariff.contracted_mw": power,
-    }
-    for key, count in counts.items():
-        if isinstance(values := project.value(key), tuple) and len(values) != count:
-            yield Conflict(
-                key, f"there are {len(values)} values, and the tariff {tariff.name} needs {count}.", ("tariff.name",)
-            )
+def _demand(project: Project) -> Iterator[Conflict]:
+    tariff = project.tariff
+    energy, power = TARIFF_PERIODS[tariff.name]
+    needed = {"energy_price_per_mwh": energy, "power_price_per_kw_year": power, "contracted_mw": power}
+    for name, periods in needed.items():
+        values = getattr(tariff, name)
+        if values is not None and len(values) != periods:
+            counts = {"count": len(values), "periods": periods}
+            cause = msg("there are {count} values, and the tariff {name} needs {periods}.", name=tariff.name, **counts)
+            yield Conflict(f"tariff.{name}", cause, ("tariff.name",))
     if not (tariff.add_market_price or tariff.adder_per_mwh or tariff.energy_price_per_mwh):
-        yield Conflict("tariff.energy_price_per_mwh", "empty, and without the market price energy would be free.")
+        yield Conflict("tariff.energy_price_per_mwh", msg("empty, and without the market price energy would be free."))
     for day in ("winter_weekday", "winter_weekend", "summer_weekday", "summer_weekend") if project.ev.chargers else ():
-        if len(cars := getattr(project.ev, day) or ()) != 24 and (cars or day == "winter_weekday"):
-            yield Conflict(
-                f"ev.{day}", f"there are {len(cars)} values. Give the cars that arrive in each of the 24 hours."
-            )
+        count = len(getattr(project.ev, day) or ())
+        if count != 24 and (count or day == "winter_weekday"):
+            cause = msg("there are {count} values. Give the cars that arrive in each of the 24 hours.", count=count)
+            yield Conflict(f"ev.{day}", cause)
     if project.tank.is_present and (project.tolling.price_per_kw_year or project.floor.price_per_kw_year):
-        yield Conflict("tank.energy_mwh", "a tolling agreement or a floor needs the battery to be the only storage.")
+        cause = msg("a tolling agreement or a floor needs the battery to be the only storage.")
+        yield Conflict("tank.energy_mwh", cause)
 
 
-def _timing(project: "Project") -> Iterator[Conflict]:
+def _timing(project: Project) -> Iterator[Conflict]:
     debt, horizon, assets = project.debt, project.horizon_years, project.assets
-    if not assets:
-        return
     for name, asset in assets.items():
         if asset.build_year >= horizon:
-            yield Conflict(f"{name}.build_year", f"the project ends in year {horizon}, so this would never run.")
+            cause = msg("the project ends in year {last}, so this would never run.", last=horizon)
+            yield Conflict(f"{name}.build_year", cause)
     if project.dispatch.year > horizon:
-        yield Conflict("dispatch.year", f"the project ends in year {horizon}.")
+        yield Conflict("dispatch.year", msg("the project ends in year {last}.", last=horizon))
     if debt.tenor_years is None:
         if debt.max_gearing != 0 and (debt.target_dscr or debt.max_gearing):
-            yield Conflict(
-                "debt.tenor_years", "empty, but the debt has a size. State its tenor, or set the gearing to 0."
-            )
+            cause = msg("empty, but the debt has a size. State its tenor, or set the gearing to 0.")
+            yield Conflict("debt.tenor_years", cause)
         return
-    if project.drawdown_year + debt.tenor_years > horizon:
-        message = (
-            f"it ends in year {project.drawdown_year + debt.tenor_years}, after the project's last, year {horizon}."
-        )
-        yield Conflict("debt.tenor_years", message, tuple(f"{name}.life_years" for name in assets))
+    repaid_year = project.drawdown_year + debt.tenor_years
+    if repaid_year > horizon:
+        cause = msg("it ends in year {year}, after the project's last, year {last}.", year=repaid_year, last=horizon)
+        yield Conflict("debt.tenor_years", cause, tuple(f"{name}.life_years" for name in assets))
     if debt.is_sculpted and debt.target_dscr is None:
-        yield Conflict("debt.target_dscr", "empty, but sculpted debt is sized on it. State it.")
+        yield Conflict("debt.target_dscr", msg("empty, but sculpted debt is sized on it. State it."))
     if not debt.is_sculpted and debt.max_gearing is None:
-        yield Conflict("debt.max_gearing", "empty, but an annuity is sized on it. State it.", ("debt.target_dscr",))
+        cause = msg("empty, but an annuity is sized on it. State it.")
+        yield Conflict("debt.max_gearing", cause, ("debt.target_dscr",))
     if debt.drawdown_year is not None and all(asset.build_year != debt.drawdown_year for asset in assets.values()):
-        yield Conflict("debt.drawdown_year", "nothing is built in this year, so there is nothing to fund.")
+        yield Conflict("debt.drawdown_year", msg("nothing is built in this year, so there is nothing to fund."))

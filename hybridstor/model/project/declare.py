@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
 
-from hybridstor.language import Message, Text, msg
+from hybridstor.language import Message, Text, joined, msg
 from hybridstor.model.errors import unknown_name
 
 Value = float | int | bool | str | tuple[float, ...] | None
@@ -23,6 +23,9 @@ class Kind(Enum):
     CHOICE = auto()
     TEXT = auto()
     TIMEZONE = auto()
+
+
+_ALLOWED = {Kind.FLAG: msg("yes, no"), Kind.TEXT: msg("text"), Kind.TIMEZONE: msg("an IANA name")}
 
 
 @dataclass(frozen=True)
@@ -58,15 +61,15 @@ class Input:
         return replace(self, kind=Kind.FRACTION if self.unit == "%" else Kind.NUMBER, default=None)
 
     @property
-    def allowed(self) -> str:
+    def allowed(self) -> Text:
         """What may be entered, in words."""
         if self.unit == "%":
-            return f"{self.low * 100:g}% to {self.high * 100:,.10g}%"
-        if self.is_number or self.is_list:
-            return " to ".join(f"{bound:{',' * (abs(bound) >= 1e4)}.15g}" for bound in (self.low, self.high))
-        return {Kind.FLAG: "yes, no", Kind.TEXT: "text", Kind.TIMEZONE: "an IANA name"}.get(
-            self.kind, ", ".join(self.choices)
-        )
+            return msg("{low:g}% to {high:,.10g}%", low=self.low * 100, high=self.high * 100)
+        if not (self.is_number or self.is_list):
+            return _ALLOWED.get(self.kind, ", ".join(self.choices))
+        if self.high < 10_000:  # so that a year has no thousands mark
+            return msg("{low:.15g} to {high:.15g}", low=self.low, high=self.high)
+        return msg("{low:,.15g} to {high:,.15g}", low=self.low, high=self.high)
 
     def checked(self, value: Value) -> Value:
         """The value as the model takes it, or a `ValueError` that gives the cause and the cure."""
@@ -80,21 +83,22 @@ class Input:
         if self.kind is not Kind.WHOLE:
             return number
         if number != round(number):
-            raise ValueError(f"{number:g} is not a whole number.")
+            raise ValueError(msg("{number:g} is not a whole number.", number=number))
         return round(number)
 
     def _in_range(self, number: float) -> float:
         if not math.isfinite(number):
-            raise ValueError(f"{number} is not a number.")
+            raise ValueError(msg("{number} is not a number.", number=number))
         if self.low <= number <= self.high:
             return float(number)
-        side, limit = ("above", self.high) if number > self.high else ("below", self.low)
-        cure = ""
-        if self.kind is Kind.FRACTION and self.low <= number / 100 <= self.high:
-            cure = f" Did you mean {number:g}%?"
-        elif self.kind is Kind.FRACTION and self.low <= number * 100 <= self.high:
-            cure = f" Did you mean {number * 1e4:g}%?"
-        raise ValueError(f"{number:.10g} is {side} {limit:.10g}.{cure}")
+        if number > self.high:
+            cause = msg("{number:.10g} is above {limit:.10g}.", number=number, limit=self.high)
+        else:
+            cause = msg("{number:.10g} is below {limit:.10g}.", number=number, limit=self.low)
+        for meant in (number / 100, number * 100):
+            if self.kind is Kind.FRACTION and self.low <= meant <= self.high:
+                raise ValueError(joined([cause, msg("Did you mean {percent:g}%?", percent=meant * 100)]))
+        raise ValueError(cause)
 
     def _known(self, text: str) -> str:
         if self.kind is Kind.CHOICE:
@@ -108,14 +112,10 @@ def as_text(value: Value) -> str:
     """A value as a user would type it."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if (
-        isinstance(value, tuple)
-        and len(value) > 10
-        and len(steps := {later - one for one, later in pairwise(value)}) == 1
-        and 0 not in steps
-    ):
-        return ":".join(map(as_text, (value[0], value[-1], *steps)))
     if isinstance(value, tuple):
+        steps = {later - earlier for earlier, later in pairwise(value)}
+        if len(value) > 10 and len(steps) == 1 and 0 not in steps:
+            return ":".join(map(as_text, (value[0], value[-1], *steps)))
         return "; ".join(map(as_text, value))
     if value is None or isinstance(value, str):
         return value or ""
@@ -129,7 +129,10 @@ def known_timezone(name: str) -> str:
     except (KeyError, ValueError, OSError):
         zones = {zone.lower(): zone for zone in available_timezones()}
     if name.lower() not in zones:
-        raise ValueError(f'there is no time zone "{name}". Use a name such as Europe/Madrid, Europe/Lisbon or UTC.')
+        cause = msg(
+            'there is no time zone "{name}". Use a name such as Europe/Madrid, Europe/Lisbon or UTC.', name=name
+        )
+        raise ValueError(cause)
     return zones[name.lower()]
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Hashable, Mapping, Sequence, Set
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -11,38 +11,22 @@ from typing import Any, TypeVar
 
 from cachetools import LRUCache
 
-from hybridstor.language import Voice
-from hybridstor.model.errors import InputError, Problems
+from hybridstor.language import Key, Message, Text, Voice, at, joined, msg
+from hybridstor.model.errors import InputError, blaming
+from hybridstor.model.project import inputs
 from hybridstor.model.project.alignment import Profiles, align
-from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import (
-    ALTERNATIVES,
-    ASSETS,
-    HYDROGEN,
-    INPUTS,
-    demand,
-    generators,
-    hydrogen,
-    money,
-    revenues,
-    storage,
-    studies,
-)
-from hybridstor.model.project.inputs import firm as firm_inputs
-from hybridstor.model.project.inputs import risk as risk_inputs
-from hybridstor.model.project.inputs import site as site_inputs
+from hybridstor.model.project.inputs import ALTERNATIVES, ASSETS, HYDROGEN, INPUTS
 from hybridstor.model.project.inputs.asset import Asset
-from hybridstor.model.project.series import SERIES, Series
-from hybridstor.model.project.timeline import clock
+from hybridstor.model.project.series import Series, no_series
+from hybridstor.model.project.timeline import DAY_S, clock
 from hybridstor.model.resource.charging import station
 from hybridstor.model.resource.forecast import NetworkFiles
 from hybridstor.model.resource.load import household_mw, scaled_load
 from hybridstor.model.resource.outputs import pv_output, pv_series, wind_output, wind_series
 
 Derived = TypeVar("Derived")
-_SIZES = {one.name for one in fields(generators.Generator)} | {"turbines"}
-_IN_PLACE_OF = {"pv": ("irradiance", "ghi"), "wind": ("wind_speed", "wind.weibull_k")}
+_SIZES = {size.name for size in fields(inputs.generators.Generator)} | {"turbines"}
 _resource_inputs = attrgetter(
     *(key for key in INPUTS if key.startswith(("pv.", "wind.")) and key.partition(".")[2] not in _SIZES),
     *(f"site.{name}" for name in ("timezone", "latitude", "longitude")),
@@ -58,6 +42,11 @@ _resource_inputs = attrgetter(
 
 # The cases of a grid have most of their groups of inputs in common.
 _changed = lru_cache(maxsize=256, typed=True)(replace)
+
+
+@lru_cache(maxsize=256)  # every case of a sweep names the same few
+def place_and_key(place: Text | None, key: str) -> Message:
+    return msg("{place} ({key})", place=place, key=Key(key)) if place else joined([Key(key)])
 
 
 class _Shared:
@@ -82,38 +71,38 @@ class _Shared:
 class Project:
     """What `hybridstor.load` returns, to be passed to `run` or `dispatch`. Its attributes are internal."""
 
-    site: site_inputs.Site = field(default_factory=site_inputs.Site)
-    market: site_inputs.Market = field(default_factory=site_inputs.Market)
-    prices: revenues.Prices = field(default_factory=revenues.Prices)
-    load: demand.Load = field(default_factory=demand.Load)
-    ev: demand.Ev = field(default_factory=demand.Ev)
-    tariff: demand.Tariff = field(default_factory=demand.Tariff)
-    data: site_inputs.Data = field(default_factory=site_inputs.Data)
-    dispatch: site_inputs.Dispatch = field(default_factory=site_inputs.Dispatch)
-    workbook: site_inputs.Workbook = field(default_factory=site_inputs.Workbook)
-    pv: generators.Pv = field(default_factory=generators.Pv)
-    battery: storage.Battery = field(default_factory=storage.Battery)
-    wind: generators.Wind = field(default_factory=generators.Wind)
-    electrolyser: hydrogen.Converter = field(default_factory=hydrogen.Converter)
-    tank: hydrogen.Tank = field(default_factory=hydrogen.Tank)
-    fuel_cell: hydrogen.Converter = field(default_factory=hydrogen.Converter)
-    finance: money.Finance = field(default_factory=money.Finance)
-    wacc: money.Wacc = field(default_factory=money.Wacc)
-    ppa: revenues.Ppa = field(default_factory=revenues.Ppa)
-    guarantees: revenues.Guarantees = field(default_factory=revenues.Guarantees)
-    tolling: revenues.Tolling = field(default_factory=revenues.Tolling)
-    floor: revenues.Floor = field(default_factory=revenues.Floor)
-    capacity: revenues.Capacity = field(default_factory=revenues.Capacity)
-    tax: money.Tax = field(default_factory=money.Tax)
-    debt: money.Debt = field(default_factory=money.Debt)
-    irr_table: studies.IrrTable = field(default_factory=studies.IrrTable)
-    size: studies.Size = field(default_factory=studies.Size)
-    sensitivity: studies.Sensitivity = field(default_factory=studies.Sensitivity)
-    risk: risk_inputs.Risk = field(default_factory=risk_inputs.Risk)
-    firm: firm_inputs.Firm = field(default_factory=firm_inputs.Firm)
+    site: inputs.site.Site = field(default_factory=inputs.site.Site)
+    market: inputs.site.Market = field(default_factory=inputs.site.Market)
+    prices: inputs.revenues.Prices = field(default_factory=inputs.revenues.Prices)
+    load: inputs.demand.Load = field(default_factory=inputs.demand.Load)
+    ev: inputs.demand.Ev = field(default_factory=inputs.demand.Ev)
+    tariff: inputs.demand.Tariff = field(default_factory=inputs.demand.Tariff)
+    data: inputs.site.Data = field(default_factory=inputs.site.Data)
+    dispatch: inputs.site.Dispatch = field(default_factory=inputs.site.Dispatch)
+    workbook: inputs.site.Workbook = field(default_factory=inputs.site.Workbook)
+    pv: inputs.generators.Pv = field(default_factory=inputs.generators.Pv)
+    battery: inputs.storage.Battery = field(default_factory=inputs.storage.Battery)
+    wind: inputs.generators.Wind = field(default_factory=inputs.generators.Wind)
+    electrolyser: inputs.hydrogen.Converter = field(default_factory=inputs.hydrogen.Converter)
+    tank: inputs.hydrogen.Tank = field(default_factory=inputs.hydrogen.Tank)
+    fuel_cell: inputs.hydrogen.Converter = field(default_factory=inputs.hydrogen.Converter)
+    finance: inputs.money.Finance = field(default_factory=inputs.money.Finance)
+    wacc: inputs.money.Wacc = field(default_factory=inputs.money.Wacc)
+    ppa: inputs.revenues.Ppa = field(default_factory=inputs.revenues.Ppa)
+    guarantees: inputs.revenues.Guarantees = field(default_factory=inputs.revenues.Guarantees)
+    tolling: inputs.revenues.Tolling = field(default_factory=inputs.revenues.Tolling)
+    floor: inputs.revenues.Floor = field(default_factory=inputs.revenues.Floor)
+    capacity: inputs.revenues.Capacity = field(default_factory=inputs.revenues.Capacity)
+    tax: inputs.money.Tax = field(default_factory=inputs.money.Tax)
+    debt: inputs.money.Debt = field(default_factory=inputs.money.Debt)
+    irr_table: inputs.studies.IrrTable = field(default_factory=inputs.studies.IrrTable)
+    size: inputs.studies.Size = field(default_factory=inputs.studies.Size)
+    sensitivity: inputs.studies.Sensitivity = field(default_factory=inputs.studies.Sensitivity)
+    risk: inputs.risk.Risk = field(default_factory=inputs.risk.Risk)
+    firm: inputs.firm.Firm = field(default_factory=inputs.firm.Firm)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
-    places: Mapping[str, str] = field(default_factory=dict, repr=False)
-    notes: tuple[str, ...] = field(default=(), repr=False)
+    places: Mapping[str, Text] = field(default_factory=dict, repr=False)
+    notes: tuple[Message, ...] = field(default=(), repr=False)
     files: NetworkFiles | None = field(default=None, repr=False)
     _shared: _Shared = field(default_factory=_Shared, repr=False)
 
@@ -129,11 +118,11 @@ class Project:
     def is_default(self, key: str) -> bool:
         return self.value(key) == INPUTS[key].default
 
-    def where(self, key: str) -> str:
+    def where(self, key: str) -> Message:
         """The start of a message about an input: its place, if it has one, and its key."""
-        return f"{self.places[key].partition(': ')[0]} ({key})" if key in self.places else key
+        return place_and_key(self.places.get(key), key)
 
-    def with_values(self, values: Mapping[str, Value], place: str | None = None) -> "Project":
+    def with_values(self, values: Mapping[str, Value], place: Text | None = None) -> "Project":
         """Another case of this project. Each value has been checked against its own row of the input table."""
         others = (ALTERNATIVES[key] for key, value in values.items() if key in ALTERNATIVES and value is not None)
         by_group: dict[str, dict[str, Value]] = {}
@@ -153,13 +142,11 @@ class Project:
     @cached_property
     def fingerprint(self) -> str:
         """Changes with any input or series. Defaults are left out, so that a later release's new inputs keep it."""
-        stated = {key: as_text(self.value(key)) for key in INPUTS if not self.is_default(key)}
-        digest = hashlib.sha256(
-            repr(sorted(one for one in stated.items() if not one[0].startswith("workbook."))).encode()
-        )
-        for name, one in sorted(self.series.items()):
-            digest.update(f"{name} {one.timeline.start_s} {one.timeline.step_s}".encode())
-            digest.update((one.values.round(9) + 0.0).astype("<f8").tobytes())
+        keys = sorted(key for key in INPUTS if not self.is_default(key) and not key.startswith("workbook."))
+        digest = hashlib.sha256(repr([(key, as_text(self.value(key))) for key in keys]).encode())
+        for name, series in sorted(self.series.items()):
+            digest.update(f"{name} {series.timeline.start_s} {series.timeline.step_s}".encode())
+            digest.update((series.values.round(9) + 0.0).astype("<f8").tobytes())
         return digest.hexdigest()[:12]
 
     def with_series(self, **series: Series) -> "Project":
@@ -202,9 +189,8 @@ class Project:
     def price_calendar_year(self) -> int:
         """That in which most of the first year of prices lies."""
         prices = self.series["price"].timeline
-        return int(
-            clock(prices.start_s + min(prices.end_s - prices.start_s, 365 * 86_400) // 2, self.site.timezone)[:4]
-        )
+        middle_s = prices.start_s + min(prices.end_s - prices.start_s, 365 * DAY_S) // 2
+        return int(clock(middle_s, self.site.timezone)[:4])
 
     @property
     def first_calendar_year(self) -> int:
@@ -212,10 +198,12 @@ class Project:
 
     @property
     def series_needed(self) -> tuple[str, ...]:
-        forecast = ("price_forecast",) * (self.dispatch.foresight == "forecast" and "price_forecast" in self.series)
+        has_forecast = self.dispatch.foresight == "forecast" and "price_forecast" in self.series
+        prices = ("price", "price_forecast") if has_forecast else ("price",)
         pv = pv_series(self.pv, self.series) if self.pv.is_present else ()
         wind = wind_series(self.wind, self.series) if self.wind.capacity_mw or self.wind.turbines else ()
-        return ("price", *forecast, *pv, *wind, *["load"] * ("load" in self.series))
+        load = ("load",) if "load" in self.series else ()
+        return (*prices, *pv, *wind, *load)
 
     def profiles(self) -> Profiles:
         """The prices and each generator's output per unit, on one time axis."""
@@ -223,77 +211,46 @@ class Project:
 
     def _profiles(self) -> Profiles:
         if missing := [name for name in self.series_needed if name not in self.series]:
-            raise InputError(*map(self._no_series, missing))
-        series, notes = (
-            {name: self.series[name] for name in self.series_needed if name.startswith("price")},
-            list[str](),
-        )
+            raise InputError(*(no_series(name, self.places.get(name)) for name in missing))
+        series = {name: self.series[name] for name in self.series_needed if name.startswith("price")}
+        notes: list[Message] = []
         if self.pv.is_present:
             series["pv"] = pv_output(self.pv, self.site, self.series, notes)
         if self.wind.is_present:
             series["wind"] = wind_output(self.wind, self.series, notes)
         return self.with_demand(series, notes)
 
-    def with_demand(self, series: Mapping[str, Series], notes: Sequence[str]) -> Profiles:
+    def with_demand(self, series: Mapping[str, Series], notes: Sequence[Message]) -> Profiles:
         """These series and the site's demand, over the span of the first."""
-        zone, load = (
-            self.site.timezone,
-            {"load": scaled_load(self.series["load"], self.load)} if "load" in self.series else {},
-        )
+        zone = self.site.timezone
+        load = {"load": scaled_load(self.series["load"], self.load)} if "load" in self.series else {}
         profiles = align({**series, **load}, zone)
         values, facts = dict(profiles.values), dict[str, float]()
         if self.load.household_mwh and not load:
             values["load"] = household_mw(profiles.timeline, zone, self.load.household_mwh)
         if self.ev.chargers:
-            try:
+            with blaming(self.where("ev.chargers")):
                 demand_mw, facts = station(self.ev, profiles.timeline, zone)
-            except ValueError as error:
-                raise InputError(f"{self.where('ev.chargers')}: {error}") from None
             values["load"] = demand_mw + values.get("load", 0)
         return Profiles(profiles.timeline, values, (*notes, *profiles.notes), facts)
 
     def years(self) -> list[Profiles]:
         """The profiles, a year at a time."""
+        profiles = self.profiles()
 
         def split() -> list[Profiles]:
-            self._check_whole_years()
+            self.require_whole_years()
             return [profiles.between(*bounds) for bounds in pairwise(profiles.timeline.whole_years(self.site.timezone))]
 
-        return self._shared.get(profiles := self.profiles(), split)
+        return self._shared.get(profiles, split)
 
-    def check(self, *, whole_years: bool = False, unusable: Set[str] = frozenset()) -> None:
-        """Raise `InputError` with every way in which inputs or series fail to fit together.
-
-        `unusable` names the inputs and series already refused, so that their absence is not reported too.
-        """
-        problems, found = Problems(), list(conflicts(self))
-        for key, message, rests_on in found:
-            if unusable.isdisjoint((key, *rests_on)):
-                problems.add(f"{self.where(key)}: {message}")
-        for name in self.series_needed:
-            if name not in self.series and unusable.isdisjoint((name, *_IN_PLACE_OF.get(name, ()))):
-                problems.add(self._no_series(name))
-        can_derive = not any(conflict.key.startswith(("wind.", "site.", "ev.")) for conflict in found)
-        if can_derive and "price" not in unusable and self.series.keys() >= set(self.series_needed):
-            with problems.gathering():
-                self.profiles()
-        if whole_years and "price" in self.series:
-            with problems.gathering():
-                self._shared.get(("whole years", self.site.timezone), self._check_whole_years)
-        problems.raise_any()
-
-    def _check_whole_years(self) -> None:
-        prices = self.series["price"]
-        if not prices.timeline.whole_years(self.site.timezone):
-            days = prices.timeline.steps * prices.timeline.step_h / 24
-            raise InputError(
-                f"{prices.place}: the prices run from {prices.timeline.span(self.site.timezone)}, {days:,.2f} days, "
-                "and a valuation needs whole years. Complete the year, or use the dispatch study, which takes any span."
+    def require_whole_years(self) -> None:
+        prices, zone = self.series["price"], self.site.timezone
+        if not prices.timeline.whole_years(zone):
+            cause = msg(
+                "the prices run from {span}, {days:,.2f} days, and a valuation needs whole years. Complete the year, "
+                "or use the dispatch study, which takes any span.",
+                span=prices.timeline.span(zone),
+                days=prices.timeline.steps * prices.timeline.step_h / 24,
             )
-
-    def _no_series(self, name: str) -> str:
-        others = f" Or give {' or '.join(_IN_PLACE_OF[name])}." if name in _IN_PLACE_OF else ""
-        return (
-            f"{self.places.get(name, SERIES[name].sheet)}: there is no {name} series. Fill in columns headed "
-            f'"time" and "{name}" on the {SERIES[name].sheet} sheet, or pass --series {name}=FILE.{others}'
-        )
+            raise InputError(at(prices.place, cause))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from hybridstor.language import Message, msg
+from hybridstor.language import Amount, Message, Text, at, joined, listed, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.timeline import Timeline
 
@@ -62,6 +62,7 @@ SERIES |= {
     )
     for history, name in HISTORIES.items()
 }
+IN_PLACE_OF = {"pv": ("irradiance", "ghi"), "wind": ("wind_speed", "wind.weibull_k")}
 BAND = ("pv_low", "pv_high")
 # What each of these is headed as in a file of its own.
 READ_AS = HISTORIES | {"price_forecast": "price"} | dict.fromkeys(BAND, "pv")
@@ -77,11 +78,12 @@ class Series:
 
     timeline: Timeline
     values: Array
-    source: str
-    place: str
-    origin: str = ""
+    source: Text
+    place: Text
+    origin: Text = ""
     unit: str = ""
     filled_s: tuple[int, ...] = ()  # the start of each step that was missing
+    unit_stated: bool = False
 
     def __post_init__(self) -> None:
         # Many cases share one series.
@@ -91,12 +93,27 @@ class Series:
         """The whole steps between two instants that it covers."""
         axis = self.timeline
         start, stop = -((axis.start_s - start_s) // axis.step_s), (end_s - axis.start_s) // axis.step_s
-        part = Timeline(axis.start_s + start * axis.step_s, axis.step_s, stop - start)
-        return replace(self, timeline=part, values=self.values[start:stop])
+        return replace(self, timeline=axis.between(start, stop), values=self.values[start:stop])
 
-    def describe(self, timezone: str) -> str:
-        axis = self.timeline
-        return (
-            f"{self.source}{f' ({self.origin})' * bool(self.origin)}: {axis.steps:,} steps of {axis.step_s // 60} "
-            f"minutes, {axis.span(timezone)} in {timezone}, mean {self.values.mean():.4g} {self.unit}"
-        ).strip()
+    def describe(self, timezone: str) -> Message:
+        source = msg("{source} ({origin})", source=self.source, origin=self.origin) if self.origin else self.source
+        return at(
+            source,
+            "{steps:,} steps of {minutes} minutes, {span} in {timezone}, mean {mean}",
+            steps=self.timeline.steps,
+            minutes=self.timeline.step_s // 60,
+            span=self.timeline.span(timezone),
+            timezone=timezone,
+            mean=Amount(float(self.values.mean()), self.unit),
+        )
+
+
+def no_series(name: str, place: Text | None) -> Message:
+    sheet = SERIES[name].sheet
+    cure = msg(
+        'Fill in columns headed "time" and "{name}" on the {sheet} sheet, or pass --series {name}=FILE.',
+        name=name,
+        sheet=sheet,
+    )
+    others = msg("Or give {others}.", others=listed(IN_PLACE_OF[name], either=True)) if name in IN_PLACE_OF else None
+    return joined([at(place or sheet, "there is no {name} series.", name=name), cure, others])

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
+from hybridstor.language import Message, msg
 from hybridstor.model.arrays import IntArray
 
 HOUR_S = 3600
@@ -40,6 +41,9 @@ class Timeline:
     def starts_s(self) -> IntArray:
         return np.arange(self.start_s, self.end_s, self.step_s, dtype=np.int64)
 
+    def between(self, start: int, stop: int) -> "Timeline":
+        return Timeline(self.start_s + start * self.step_s, self.step_s, stop - start)
+
     @cached_property
     def index(self) -> pd.DatetimeIndex:
         first = pd.Timestamp(self.start_s, unit="s", tz="UTC")
@@ -66,8 +70,8 @@ class Timeline:
         year_end_s = _years_after(datetime.fromtimestamp(self.start_s, ZoneInfo(timezone)), 1).timestamp()
         return min(self.steps, (int(year_end_s) - self.start_s) // self.step_s)
 
-    def span(self, timezone: str) -> str:
-        return f"{clock(self.start_s, timezone)} to {clock(self.end_s, timezone)}"
+    def span(self, timezone: str) -> Message:
+        return msg("{start} to {end}", start=clock(self.start_s, timezone), end=clock(self.end_s, timezone))
 
 
 def clock(instant_s: int, timezone: str) -> str:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.inputs.demand import Ev
@@ -26,10 +27,8 @@ def station(ev: Ev, timeline: Timeline, timezone: str) -> Station:
     length = len(ev.charge_kw)
     if arrivals.mean() * length >= ev.chargers:
         a_day = DAY_S / _STEP_S
-        raise ValueError(
-            f"they can serve {ev.chargers * a_day / length:,.0f} cars a day, and "
-            f"{arrivals.mean() * a_day:,.0f} come. Add more."
-        )
+        cars = {"served": ev.chargers * a_day / length, "coming": arrivals.mean() * a_day}
+        raise ValueError(msg("they can serve {served:,.0f} cars a day, and {coming:,.0f} come. Add more.", **cars))
     # The span is a circle: cars that are charging or waiting at its end are so at its start, and no energy is lost.
     starts, queue = (part[-fine.steps :] for part in _serve(np.tile(arrivals, 2), ev.chargers, length))
     power_mw = np.convolve(np.tile(starts, 2), ev.charge_kw)[fine.steps : 2 * fine.steps] / KW_PER_MW

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hybridstor.language import Message, msg
 from hybridstor.model.project.alignment import align
 from hybridstor.model.project.inputs.generators import Pv, Wind
 from hybridstor.model.project.inputs.site import Site
@@ -24,7 +25,8 @@ def pv_series(pv: Pv, series: Mapping[str, Series]) -> tuple[str, ...]:
         given.pop(0)
     source = pv.source if pv.source != "auto" else next(iter(given), "pv")
     parts = [name for name in ("dni", "dhi") if name in series and source == "ghi"]
-    return (source, *parts, *["temperature"] * (source != "pv" and pv.temperature_coefficient > 0))
+    needs_temperature = source != "pv" and pv.temperature_coefficient > 0
+    return (source, *parts, "temperature") if needs_temperature else (source, *parts)
 
 
 def wind_series(wind: Wind, series: Mapping[str, Series]) -> tuple[str, ...]:
@@ -34,7 +36,7 @@ def wind_series(wind: Wind, series: Mapping[str, Series]) -> tuple[str, ...]:
     return () if source == "weibull" else (source,)
 
 
-def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[str]) -> Series:
+def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[Message]) -> Series:
     """On the weather's own time axis, where the sun is where it was when the weather was measured."""
     source, *_ = names = pv_series(pv, series)
     weather = align({name: series[name] for name in names}, site.timezone)
@@ -56,25 +58,25 @@ def measured_speeds(wind: Wind, series: Mapping[str, Series]) -> Series:
     start_s = prices.start_s // HOUR_S * HOUR_S
     hours = -((start_s - prices.end_s) // HOUR_S)
     values = speeds.generated_speeds(speeds.Weibull(wind.weibull_k or 0, wind.weibull_c_m_s or 0), hours, wind.seed)
-    return Series(Timeline(start_s, HOUR_S, hours), values, "generated from k and c", "wind.weibull_k")
+    return Series(Timeline(start_s, HOUR_S, hours), values, msg("generated from k and c"), "wind.weibull_k")
 
 
 def hub_factor(wind: Wind) -> float:
     if wind.hub_height_m is None:
         return 1.0
     if wind.measured_height_m is None:
-        raise ValueError("state wind.measured_height_m too, or the speed at this height cannot be worked out.")
+        raise ValueError(msg("state wind.measured_height_m too, or the speed at this height cannot be worked out."))
     return speeds.shear(wind.measured_height_m, wind.hub_height_m, wind.roughness_m)
 
 
-def wind_output(wind: Wind, series: Mapping[str, Series], notes: list[str]) -> Series:
-    if (names := wind_series(wind, series)) == ("wind",):
+def wind_output(wind: Wind, series: Mapping[str, Series], notes: list[Message]) -> Series:
+    names = wind_series(wind, series)
+    if names == ("wind",):
         return series["wind"]
     if not names:
         notes.append(
-            "The wind is generated from its Weibull k and c, not measured. It has no season and no link to prices."
+            msg("The wind is generated from its Weibull k and c, not measured. It has no season and no link to prices.")
         )
     measured, curve = measured_speeds(wind, series), wind.curve
-    return replace(
-        measured, values=curve.power_kw(measured.values * hub_factor(wind)) * (1 - wind.losses) / curve.rated_kw
-    )
+    power_kw = curve.power_kw(measured.values * hub_factor(wind))
+    return replace(measured, values=power_kw * (1 - wind.losses) / curve.rated_kw)

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array, IntArray
 from hybridstor.model.project.alignment import Profiles
 
@@ -44,11 +45,8 @@ def calendar(profiles: Profiles, timezone: str) -> tuple[IntArray, IntArray, Int
     """Each step's day, week and hour by the clock. The year's last day or two join its 52nd week."""
     starts, steps = profiles.day_starts(timezone), profiles.timeline.steps
     day = np.repeat(np.arange(len(starts)), np.diff(starts, append=steps))
-    return (
-        day,
-        np.minimum(day // 7, WEEKS - 1),
-        profiles.timeline.index.tz_convert(timezone).hour.to_numpy().astype(np.int64),
-    )
+    hour = profiles.timeline.index.tz_convert(timezone).hour.to_numpy().astype(np.int64)
+    return day, np.minimum(day // 7, WEEKS - 1), hour
 
 
 def means_by(group: IntArray, values: Array) -> Array:
@@ -93,7 +91,8 @@ class Shocks:
         # Shocks that persist differently from week to week lose some of their correlation, which is made up for.
         needed = wanted / (np.einsum("iwk,jwk->ij", self._weeks, self._weeks) / WEEKS)
         if min(np.linalg.eigvalsh(one).min() for one in (wanted, needed)) < -1e-9:
-            raise ValueError("these correlations of price, PV and wind cannot all hold at once. Move them towards 0.")
+            cause = msg("these correlations of price, PV and wind cannot all hold at once. Move them towards 0.")
+            raise ValueError(cause)
         self._by_year, self._by_week, self._hours = _root(wanted), _root(needed), _mixer(HOURS, u.hour_correlation)
 
     def draw(self, random: np.random.Generator | None, years: int) -> list[tuple[Array, Array]]:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import nearest
 
@@ -58,9 +59,8 @@ def _library() -> dict[str, PowerCurve]:
     curves = {"g114/2500": _G114}
     for row in rows("power_curves.csv"):
         name = row.pop("turbine_type")
-        speeds_m_s, powers_kw = zip(
-            *((float(speed), float(watts) / 1000) for speed, watts in row.items() if watts), strict=True
-        )
+        points = [(float(speed), float(watts) / 1000) for speed, watts in row.items() if watts]
+        speeds_m_s, powers_kw = zip(*points, strict=True)
         curves[name.lower()] = PowerCurve(speeds_m_s, powers_kw, float(ratings_w[name]) / 1000)
     return curves
 
@@ -69,20 +69,21 @@ def library_curve(name: str) -> PowerCurve:
     if (key := name.strip().lower()) in _library():
         return _library()[key]
     match = nearest(key, _library(), 0.3) or "v90/2000"
-    raise ValueError(f'there is no turbine "{name}". Did you mean {match.upper()}?')
+    raise ValueError(msg('there is no turbine "{name}". Did you mean {match}?', name=name, match=match.upper()))
 
 
 @lru_cache(16)
 def own_curve(speeds_m_s: tuple[float, ...], powers_kw: tuple[float, ...]) -> PowerCurve:
     if not speeds_m_s and not powers_kw:
-        raise ValueError("name a turbine, or fill in the power curve.")
+        raise ValueError(msg("name a turbine, or fill in the power curve."))
     if len(speeds_m_s) != len(powers_kw) or len(speeds_m_s) < 2:
-        raise ValueError(
-            f"the power curve has {len(speeds_m_s)} speeds and {len(powers_kw)} powers. Give pairs, two at least."
-        )
+        counts = {"speeds": len(speeds_m_s), "powers": len(powers_kw)}
+        cause = msg("the power curve has {speeds} speeds and {powers} powers. Give pairs, two at least.", **counts)
+        raise ValueError(cause)
     for before, after in pairwise(speeds_m_s):
         if after <= before:
-            raise ValueError(f"the power curve's speeds must rise, and {after:g} follows {before:g}. Sort it.")
+            pair = {"before": before, "after": after}
+            raise ValueError(msg("the power curve's speeds must rise, and {after} follows {before}. Sort it.", **pair))
     if min(powers_kw) < 0 or not 0 < max(powers_kw) <= 50_000:
-        raise ValueError("the power curve's powers must be in kW, from 0 up to the turbine's rating.")
+        raise ValueError(msg("the power curve's powers must be in kW, from 0 up to the turbine's rating."))
     return PowerCurve(speeds_m_s, powers_kw, max(powers_kw))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.project.timeline import HOURS_PER_YEAR
 from hybridstor.model.resource.sample_year import autoregressive
@@ -24,10 +25,10 @@ class Weibull(NamedTuple):
 
 def shear(measured_m: float, hub_m: float, roughness_m: float) -> float:
     """What multiplies a speed on its way to hub height: the logarithmic profile, ln(z / z0) / ln(z_ref / z0)."""
-    if min(measured_m, hub_m) <= roughness_m or roughness_m <= 0:
-        raise ValueError(
-            f"a height of {min(measured_m, hub_m):g} m is not above the roughness length, {roughness_m:g} m."
-        )
+    lower_m = min(measured_m, hub_m)
+    if lower_m <= roughness_m or roughness_m <= 0:
+        lengths = {"height": lower_m, "roughness": roughness_m}
+        raise ValueError(msg("a height of {height:g} m is not above the roughness length, {roughness:g} m.", **lengths))
     return math.log(hub_m / roughness_m) / math.log(measured_m / roughness_m)
 
 
@@ -54,7 +55,7 @@ def fit_likelihood(speed_m_s: Array) -> Weibull:
 
 def _require_variety(speed_m_s: Array) -> None:
     if len(speed_m_s) < 2 or speed_m_s.min() < 0 or speed_m_s.min() == speed_m_s.max():
-        raise ValueError("a Weibull fit needs at least two different wind speeds, and none below zero.")
+        raise ValueError(msg("a Weibull fit needs at least two different wind speeds, and none below zero."))
 
 
 def yearly_mwh(curve: PowerCurve, wind: Weibull) -> float:

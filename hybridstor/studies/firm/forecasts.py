@@ -1,16 +1,16 @@
 """A project's measured PV, its days, and their forecasts from whichever source it names."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybridstor.language import Message, at, joined, msg, plural
 from hybridstor.model.arrays import Array, BoolArray, IntArray
-from hybridstor.model.errors import InputError, counted
+from hybridstor.model.errors import InputError, blaming
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import BAND
+from hybridstor.model.project.series import BAND, Series
 from hybridstor.model.project.timeline import clock
 from hybridstor.model.resource.forecast import Forecaster, Measured, NetworkFiles, Weights, vendor
 from hybridstor.model.resource.forecast.statistical import climatology, on_clear_sky_index
@@ -27,45 +27,29 @@ class Forecasts:
     """On the PV series' own time axis, which need not be that of the prices."""
 
     def __init__(self, project: Project) -> None:
-        firm, notes = project.firm, list[str]()
+        firm, notes = project.firm, list[Message]()
         if not project.pv.is_present:
-            raise InputError(f"{project.where('pv.capacity_mw')}: this study needs a PV plant.")
+            raise InputError(at(project.where("pv.capacity_mw"), "this study needs a PV plant."))
         has_band = any(name in project.series for name in BAND)
         self.project = project
         self.source = firm.source if firm.source != "auto" else "vendor" if has_band else "statistical"
         series = {"pv": pv_output(project.pv, project.site, project.series, notes)}
         if self.source == "vendor":
-            if lacking := [name for name in BAND if name not in project.series]:
-                raise InputError(f"{project.where('firm.source')}: a vendor's forecast needs the {lacking[0]} series.")
-            series |= {name: project.series[name] for name in BAND}
-            # A forecast is of its own day, so it never stands in for another year's.
-            start_s, end_s = (
-                max(one.timeline.start_s for one in series.values()),
-                min(one.timeline.end_s for one in series.values()),
-            )
-            if start_s >= end_s:
-                raise InputError(
-                    f"{series['pv_low'].source}: the forecast and the measured PV have no dates in common."
-                )
-            series = {name: one.during(start_s, end_s) for name, one in series.items()}
+            series = _with_band(project, series["pv"])
         self.place, self.profiles = series["pv"].source, project.with_demand(series, notes)
         axis = self.profiles.timeline
-        self.measured = Measured(
-            axis, np.where(self._filled([*project.series_needed]), np.nan, self.profiles.values["pv"])
-        )
+        filled = self._filled(project.series_needed)
+        self.measured = Measured(axis, np.where(filled, np.nan, self.profiles.values["pv"]))
         starts = self.profiles.day_starts(project.site.timezone)
-        starts = starts[
-            axis.index[starts].tz_convert(project.site.timezone).strftime("%H%M") < f"00{axis.step_s // 60:02}"
-        ]
-        starts = starts + round(firm.issue_hour / axis.step_h)
-        self.issues: IntArray = (
-            starts[starts + self.measured.day <= axis.steps] if axis.steps > self.measured.day else np.array([0])
-        )
+        clocks = axis.index[starts].tz_convert(project.site.timezone).strftime("%H%M")
+        issues = starts[clocks < f"00{axis.step_s // 60:02}"] + round(firm.issue_hour / axis.step_h)
+        has_its_day = issues + self.measured.day <= axis.steps
+        self.issues: IntArray = issues[has_its_day] if axis.steps > self.measured.day else np.array([0])
 
     def _filled(self, names: Sequence[str]) -> BoolArray:
         starts_s, flags = self.profiles.timeline.starts_s(), np.zeros(self.profiles.timeline.steps, dtype=bool)
-        for one in (self.project.series[name] for name in names if not name.startswith(("price", "wind"))):
-            flags |= np.isin(starts_s - starts_s % one.timeline.step_s, one.filled_s)
+        for series in (self.project.series[name] for name in names if not name.startswith(("price", "wind"))):
+            flags |= np.isin(starts_s - starts_s % series.timeline.step_s, series.filled_s)
         return flags
 
     def _learnt_days(self, of_short_series: int) -> int:
@@ -74,12 +58,16 @@ class Forecasts:
 
     def days_to_size(self) -> IntArray:
         learnt = 0 if self.source == "vendor" else self._learnt_days(_LEAST_LEARNT_DAYS)
-        if len(self.issues) < (least := learnt + _LEAST_SIZED_DAYS if learnt else 1):
-            raise InputError(
-                f"{self.place}: there is too little history: the PV series has "
-                f"{counted(len(self.issues), 'whole day')}, "
-                f"and {least} are needed, {learnt} of them to learn from. Give more, or a vendor's pv_low and pv_high."
+        least = learnt + _LEAST_SIZED_DAYS if learnt else 1
+        if len(self.issues) < least:
+            cause = msg(
+                "there is too little history: the PV series has {days}, and {least} are needed, {learnt} of them to "
+                "learn from. Give more, or a vendor's pv_low and pv_high.",
+                days=plural("{count} whole day", "{count:,} whole days", len(self.issues)),
+                least=least,
+                learnt=learnt,
             )
+            raise InputError(at(self.place, cause))
         return self.issues[learnt:]
 
     def quantiles(self, issues: IntArray, levels: Sequence[float]) -> Array:
@@ -89,14 +77,13 @@ class Forecasts:
         if self.source == "vendor":
             return self._vendor()(issues, levels)
         files = _network_files(self.project)
+        place = self.project.where("firm.weights_file")
         if not self.project.firm.weights_file:
-            raise InputError(
-                f"{self.project.where('firm.weights_file')}: empty. Train the network, and name its file here."
-            )
+            raise InputError(at(place, "empty. Train the network, and name its file here."))
         from hybridstor.model.resource.forecast.network import trained
 
         weights, sky = files.weights(self.project.firm.weights_file), self._sky(files)
-        with _blaming(self.project, "firm.weights_file"):
+        with blaming(place):
             return trained(sky, weights)(issues, levels)
 
     def climatology(self, issues: IntArray, levels: Sequence[float]) -> Array:
@@ -111,11 +98,12 @@ class Forecasts:
         low, high = (np.where(self._filled(BAND), np.nan, self.profiles.values[name]) for name in BAND)
         if len(crossed := np.flatnonzero(low > high + 1e-9)):
             step = crossed[0]
-            raise InputError(
-                f"{self.project.series['pv_low'].source}: the quantiles cross. At "
-                f"{clock(self.measured.timeline.starts_s()[step], self.project.site.timezone)} pv_low is {low[step]:g} "
-                f"and pv_high {high[step]:g}; {counted(len(crossed), 'such step')} in all. Are the two swapped?"
-            )
+            time = clock(self.measured.timeline.starts_s()[step], self.project.site.timezone)
+            first = {"time": time, "low": low[step], "high": high[step]}
+            cause = msg("the quantiles cross. At {time} pv_low is {low:g} and pv_high {high:g};", **first)
+            extent = plural("{count} such step in all.", "{count:,} such steps in all.", len(crossed))
+            cure = msg("Are the two swapped?")
+            raise InputError(at(self.project.series["pv_low"].source, joined([cause, extent, cure])))
         return vendor(self.measured, low, high)
 
     def _sky(self, files: NetworkFiles) -> "Sky":
@@ -123,15 +111,10 @@ class Forecasts:
 
         site, name = self.project.site, self.project.firm.maps_file
         if site.latitude is None or site.longitude is None:
-            raise InputError(
-                f"{self.project.where('site.latitude')}: the network needs the site's latitude and longitude."
-            )
-        return Sky(
-            self.measured,
-            site.latitude,
-            site.longitude,
-            files.maps(name, site.latitude, site.longitude) if name else None,
-        )
+            cause = msg("the network needs the site's latitude and longitude.")
+            raise InputError(at(self.project.where("site.latitude"), cause))
+        maps = files.maps(name, site.latitude, site.longitude) if name else None
+        return Sky(self.measured, site.latitude, site.longitude, maps)
 
     def train(self, workers: Workers) -> Weights:
         """On the days to learn from, or on the whole of a short series."""
@@ -139,27 +122,27 @@ class Forecasts:
         from hybridstor.model.resource.forecast.network import train
 
         sky, days = self._sky(files), self._learnt_days(len(self.issues))
-        with _blaming(self.project, "firm.training_days"):
-            return train(
-                sky,
-                int(self.issues[days]) if days < len(self.issues) else self.measured.timeline.steps,
-                workers.progress or (lambda *_: None),
-            )
+        until = int(self.issues[days]) if days < len(self.issues) else self.measured.timeline.steps
+        with blaming(self.project.where("firm.training_days")):
+            return train(sky, until, workers.progress or (lambda *_: None))
+
+
+def _with_band(project: Project, pv: Series) -> dict[str, Series]:
+    """Over the dates that they have in common: a forecast is of its own day, and never stands in for another year's."""
+    if absent := [name for name in BAND if name not in project.series]:
+        cause = msg("a vendor's forecast needs the {name} series.", name=absent[0])
+        raise InputError(at(project.where("firm.source"), cause))
+    given = {"pv": pv} | {name: project.series[name] for name in BAND}
+    start_s = max(series.timeline.start_s for series in given.values())
+    end_s = min(series.timeline.end_s for series in given.values())
+    if start_s >= end_s:
+        raise InputError(at(given["pv_low"].source, "the forecast and the measured PV have no dates in common."))
+    return {name: series.during(start_s, end_s) for name, series in given.items()}
 
 
 def _network_files(project: Project) -> NetworkFiles:
     if not all(map(find_spec, ("torch", "safetensors", "netCDF4"))):
-        raise InputError(
-            f"{project.where('firm.source')}: the network needs PyTorch. In hybridstor's folder, run: "
-            'pip install ".[forecast]"'
-        )
+        cause = msg('the network needs PyTorch. In hybridstor\'s folder, run: pip install ".[forecast]"')
+        raise InputError(at(project.where("firm.source"), cause))
     assert project.files  # every project that has been read has them
     return project.files
-
-
-@contextmanager
-def _blaming(project: Project, key: str) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise InputError(f"{project.where(key)}: {error}") from None

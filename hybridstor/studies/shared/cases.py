@@ -1,17 +1,19 @@
 """The cases of a project that varying its inputs gives."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import islice, product
 from typing import Generic, TypeVar, cast
 
+from hybridstor.language import Key, Message, Text, Voice, at, joined, listed, msg, plural
+from hybridstor.language.voice import Sayable
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.operation.operate import Dispatcher
-from hybridstor.model.project.conflicts import conflicts
+from hybridstor.model.project.conflicts import check_project, conflicts
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS
-from hybridstor.model.project.project import Project
+from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, times
+from hybridstor.model.project.project import Project, place_and_key
 from hybridstor.studies.shared.advice import series_advice
 
 Axes = Mapping[str, Sequence[Value]]
@@ -32,52 +34,90 @@ class Cases(Generic[Answer]):
         try:
             return self.question(self.project.with_values(setting), self.dispatcher)
         except InputError as error:
-            raise InputError(*(f"With {setting_text(setting)}: {problem}" for problem in error.problems)) from None
+            raise InputError(*(_with_setting(setting, problem) for problem in error.messages)) from None
 
 
-def setting_text(setting: Setting) -> str:
-    return ", ".join(f"{key} = {as_text(value)}" for key, value in setting.items())
+@dataclass(frozen=True)
+class Typed(Sayable):
+    """An input's value as the reader would type it, in the units in which `Key` spells its key."""
+
+    key: str
+    value: Value
+
+    def said(self, voice: Voice, spec: str = "") -> str:
+        if isinstance(self.value, bool):
+            return voice.say(msg("yes") if self.value else msg("no"))
+        text = as_text(times(self.value, voice.factor(INPUTS[self.key].unit)))
+        return text if isinstance(self.value, str) else voice.marks(text)
+
+
+def setting_text(setting: Setting) -> Message:
+    return joined((joined([Key(key), Typed(key, value)], " = ") for key, value in setting.items()), ", ")
+
+
+def _with_setting(setting: Setting, message: Text) -> Message:
+    return msg("With {setting}: {message}", setting=setting_text(setting), message=message)
+
+
+def by_case(settings: list[Setting], messages: Iterable[list[Message]], most: int = 5) -> list[Message]:
+    """Each distinct message once, with how many cases raised it and the first that did."""
+    raised: dict[Message, list[Setting]] = {}
+    for setting, case_messages in zip(settings, messages, strict=True):
+        for message in case_messages:
+            raised.setdefault(message, []).append(setting)
+    lines = []
+    for message, cases in islice(raised.items(), most):
+        if len(cases) == len(settings):
+            lines.append(message)
+        elif len(cases) == 1:
+            lines.append(_with_setting(cases[0], message))
+        else:
+            which = {"count": len(cases), "total": len(settings), "first": setting_text(cases[0])}
+            lines.append(msg("In {count:,} of {total:,} cases, first {first}: {message}", message=message, **which))
+    if more := len(raised) - len(lines):
+        lines.append(plural("There is {count} more such warning.", "There are {count:,} more such warnings.", more))
+    return lines
 
 
 def of_one_length(project: Project, axes: Axes) -> Project:
     """The cost of serving a load can be compared only over the same years, so every case lasts as the longest does."""
     if not project.has_load or project.finance.project_years or "finance.project_years" in axes:
         return project
-    largest = project.with_values(
-        {
-            key: max(cast("list[float]", values))
-            for key, values in axes.items()
-            if INPUTS[key].is_number and None not in values
-        }
-    )
-    cases = [project, *([] if any(conflicts(largest)) else [largest])]
-    return project.with_values({"finance.project_years": max(case.horizon_years for case in cases)}, "the longest case")
+    numeric = {key: values for key, values in axes.items() if INPUTS[key].is_number and None not in values}
+    largest = project.with_values({key: max(cast("list[float]", values)) for key, values in numeric.items()})
+    years = project.horizon_years if any(conflicts(largest)) else max(project.horizon_years, largest.horizon_years)
+    return project.with_values({"finance.project_years": years}, msg("the longest case"))
 
 
-def grid_settings(project: Project, axes: Axes) -> tuple[list[Setting], list[str]]:
+def grid_settings(project: Project, axes: Axes) -> tuple[list[Setting], list[Message]]:
     """Every combination of the values, all checked before any is valued, and the advice on their series."""
     check_axes(axes, MOST_CASES)
-    settings, problems = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())], Problems()
+    settings = [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+    problems = Problems()
     by_series = {}  # cases that use the same series get the same checks and advice on them
     for case in map(project.with_values, settings):
-        for key, message, _ in conflicts(case):
-            problems.add(f"{f'varied ({key})' if key in axes else project.where(key)}: {message}")
+        for key, cause, _ in conflicts(case):
+            problems.add(at(place_and_key(msg("varied"), key) if key in axes else project.where(key), cause))
         if len(problems.found) > 10:
             break
         by_series[case.site.timezone, case.series_needed, bool(case.wind.capacity_mw)] = case
     problems.raise_any()
     for case in by_series.values():
         with problems.gathering():
-            case.check(whole_years=True)
+            check_project(case, whole_years=True)
     problems.raise_any()
     return settings, [note for case in by_series.values() for note in series_advice(case)]
 
 
 def check_axes(axes: Axes, most_cases: float) -> None:
-    for key in axes:
-        if key.startswith(("data.", "workbook.")) or key.endswith((".zone", ".series_capacity_mw")):
-            raise InputError(f"{key} decides how the series are read, and cannot be varied. Run each value on its own.")
+    keys = [Key(key) for key in axes]
+    for key in keys:
+        if key.name.startswith(("data.", "workbook.")) or key.name.endswith((".zone", ".series_capacity_mw")):
+            cause = msg("{key} decides how the series are read, and cannot be varied.", key=key)
+            raise InputError(joined([cause, msg("Run each value on its own.")]))
     if any(ALTERNATIVES.get(key) in axes for key in axes):
-        raise InputError(f"{' and '.join(axes)} replace each other. Vary only one of them.")
-    if (count := math.prod(map(len, axes.values()))) > most_cases:
-        raise InputError(f"{' by '.join(axes)} makes {count:,} cases, and the most is {most_cases:,}. Use fewer.")
+        raise InputError(msg("{keys} replace each other. Vary only one of them.", keys=listed(keys)))
+    count = math.prod(map(len, axes.values()))
+    if count > most_cases:
+        sizes = {"keys": listed(keys), "count": count, "most": most_cases}
+        raise InputError(msg("Varying {keys} makes {count:,} cases, and the most is {most:,}. Use fewer.", **sizes))

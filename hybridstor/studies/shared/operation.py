@@ -13,18 +13,16 @@ from hybridstor.studies.shared.results import Results
 
 
 def dispatch_results(project: Project, conditions: Conditions, dispatcher: Dispatcher) -> Results:
-    operation, without_storage = (
-        dispatcher.operate(project, one) for one in (conditions, conditions.without(*STORAGE))
-    )
+    operation = dispatcher.operate(project, conditions)
+    without_storage = dispatcher.operate(project, conditions.without(*STORAGE))
     figures, tables = dispatch_figures(project, conditions, dispatcher), {"dispatch": operation.table()}
     if conditions.hydrogen:
         figures["hydrogen_peak_mwh"] = peak_mwh = float(tables["dispatch"]["hydrogen_mwh"].max())
         figures["hydrogen_peak_kg"] = peak_kg = peak_mwh * KW_PER_MW / KWH_PER_KG
         figures["hydrogen_peak_litres"] = project.tank.litres(peak_kg)
     if project.has_load:
-        tables["monthly"] = _monthly(
-            tables["dispatch"].assign(own_mw=operation.supply_mw()[1]), operation.problem.step_h, project.site.timezone
-        )
+        steps = tables["dispatch"].assign(own_mw=operation.supply_mw()[1])
+        tables["monthly"] = _monthly(steps, operation.problem.step_h, project.site.timezone)
     return Results(
         figures=figures,
         tables=tables,

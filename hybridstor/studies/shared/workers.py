@@ -12,12 +12,14 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.version import __version__
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 Progress = Callable[[int, int], None]  # items done, items in all
+_Take = Callable[[int, Sequence[Any]], None]  # a batch's first number, and its answers
 
 WORTH_STARTING_S = 0.3  # less work than this is done here alone
 _BATCH_S, _IDLE_S, _CONNECT_S = 0.04, 300, 15
@@ -94,9 +96,7 @@ def stop_helpers() -> None:
         helpers.pool.shutdown(kill_workers=True)
 
 
-def _locally(
-    count: int, work: Callable[[Any], Any], items: Sequence[Any], take: Callable[[int, Sequence[Any]], None]
-) -> None:
+def _locally(count: int, work: Callable[[Any], Any], items: Sequence[Any], take: _Take) -> None:
     """This process works too, so a short job is never slower for the helpers' sake."""
     pending: dict[Future[list[Any]], range] = {}
     token, job, helpers = uuid.uuid4().hex, b"", None
@@ -110,9 +110,8 @@ def _locally(
             try:
                 while helpers and helpers.ready.done() and len(pending) < 2 * helpers.count and len(items) - cursor > 1:
                     size = max(1, min(int(_BATCH_S / each_s), (len(items) - cursor) // (3 * count)))
-                    pending[helpers.pool.submit(_batch, token, job, items[cursor : cursor + size])] = range(
-                        cursor, cursor + size
-                    )
+                    submitted = helpers.pool.submit(_batch, token, job, items[cursor : cursor + size])
+                    pending[submitted] = range(cursor, cursor + size)
                     cursor += size
                 if cursor == len(items):
                     wait(pending, return_when=FIRST_COMPLETED)
@@ -134,27 +133,28 @@ def _locally(
             stop_helpers()
 
 
-def _on_cluster(
-    address: str, work: Callable[[Any], Any], items: Sequence[Any], take: Callable[[int, Sequence[Any]], None]
-) -> None:
+def _on_cluster(address: str, work: Callable[[Any], Any], items: Sequence[Any], take: _Take) -> None:
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        raise InputError('--scheduler needs Dask. In hybridstor\'s folder, run: pip install ".[cluster]"') from None
+        cause = msg('--scheduler needs Dask. In hybridstor\'s folder, run: pip install ".[cluster]"')
+        raise InputError(cause) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
-        raise InputError(f"--scheduler: no Dask scheduler answers at {address} ({error}).") from None
+        cause = msg("no Dask scheduler answers at {address} ({error}).", address=address, error=str(error))
+        raise InputError(at("--scheduler", cause)) from None
     with client:
         try:
             client.wait_for_workers(1, timeout=_CONNECT_S)
             versions = set(client.run(_version).values())
         except (TimeoutError, ImportError) as error:
-            raise InputError(f"--scheduler: the cluster needs a worker, and hybridstor on each ({error}).") from None
+            cause = msg("the cluster needs a worker, and hybridstor on each ({error}).", error=str(error))
+            raise InputError(at("--scheduler", cause)) from None
         if versions != {_version()}:
-            raise InputError(
-                f"--scheduler: the workers have hybridstor {', '.join(versions)}, and this is {_version()}."
-            )
+            theirs = ", ".join(versions)
+            cause = msg("the workers have hybridstor {theirs}, and this is {ours}.", theirs=theirs, ours=_version())
+            raise InputError(at("--scheduler", cause))
         # As a task, and not scattered, the job can be made again if the worker that holds it is lost.
         token, job = uuid.uuid4().hex, client.submit(bytes, pickle.dumps(work), pure=False)
         size = min(max(len(items) // (8 * sum(client.nthreads().values())), 1), 200)
@@ -166,9 +166,8 @@ def _on_cluster(
             for future in as_completed(starts, loop=client.loop):
                 take(starts[future], future.result())
         except KilledWorker:
-            raise SolverError(
-                "Several of the cluster's workers died on the same task. Give them more memory."
-            ) from None
+            cause = msg("Several of the cluster's workers died on the same task. Give them more memory.")
+            raise SolverError(cause) from None
 
 
 def _version() -> str:

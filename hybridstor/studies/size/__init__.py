@@ -8,17 +8,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import msg
+from hybridstor.language import Key, Message, at, joined, msg
 from hybridstor.model.arrays import Array
-from hybridstor.model.errors import InputError, Problems, SolverError, unknown_name
+from hybridstor.model.errors import InputError, SolverError
 from hybridstor.model.finance.cash_flow import discount_rate
 from hybridstor.model.operation.operate import Dispatcher
-from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import ASSETS, INPUTS, KILO_KEYS, times
+from hybridstor.model.project.inputs import ASSETS, INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.risk import exceeded, run_paths
-from hybridstor.studies.shared.cases import Axes, Cases, Setting, check_axes, grid_settings, of_one_length
+from hybridstor.studies.shared.axes import objective_of
+from hybridstor.studies.shared.cases import Axes, Cases, Setting, Typed, grid_settings, of_one_length
 from hybridstor.studies.shared.figures import one_figure
+from hybridstor.studies.shared.paths import exceeded, run_paths
 from hybridstor.studies.shared.results import Results
 from hybridstor.studies.shared.valuation import case_accounts
 from hybridstor.studies.shared.workers import Workers
@@ -28,87 +28,55 @@ from hybridstor.studies.size.swarm import Point, search
 from hybridstor.studies.value import value_study
 
 
-def stated_axes(project: Project) -> Axes:
-    """The inputs that the workbook asks to have sized."""
-    axes, problems = dict[str, list[Value]](), Problems()
-    for ordinal in ("first", "second", "third", "fourth"):
-        key_key, values_key = f"size.{ordinal}_key", f"size.{ordinal}_values"
-        key, values = str(project.value(key_key)).strip().lower(), project.value(values_key)
-        if not key and not values:
-            continue
-        if kilo := KILO_KEYS.get(key):
-            key, values = kilo.key, times(values, kilo.factor)
-        if key not in INPUTS or not INPUTS[key].is_number or key in axes:
-            cause = unknown_name(
-                msg('there is no numeric input "{name}".', name=key),
-                key,
-                (name for name in INPUTS if INPUTS[name].is_number),
-            )
-            cause = "it is named twice." if key in axes else cause if key else "empty, but it has values."
-            problems.add(f"{project.where(key_key)}: {cause}")
-            continue
-        try:
-            axes[key] = [INPUTS[key].checked(value) for value in (values if isinstance(values, tuple) else ())]
-            if not values:
-                raise ValueError(f"empty. Give the values of {key} to try.")
-        except ValueError as error:
-            problems.add(f"{project.where(values_key)}: {error}")
-    problems.raise_any()
-    return axes
-
-
 def size_study(project: Project, axes: Axes, workers: Workers) -> Results:
-    objective, dispatcher, tables = objective_of(project), Dispatcher(), {}
+    objective = objective_of(project)
     if not axes:
-        raise InputError(
-            f"{project.where('size.first_key')}: name an input to size and its values, or pass --vary KEY=VALUES."
-        )
+        cause = msg("name an input to size and its values, or pass --vary KEY=VALUES.")
+        raise InputError(at(project.where("size.first_key"), cause))
     if "irr" not in objective and discount_rate(project) is None and "finance.discount_rate" not in axes:
-        raise InputError(f"{project.where('finance.discount_rate')}: empty, and sizing by {objective} needs it.")
+        cause = msg("empty, and sizing by {objective} needs it.", objective=objective)
+        raise InputError(at(project.where("finance.discount_rate"), cause))
     project = of_one_length(project, axes)
-    if project.size.method == "lp":
-        check_axes(axes, math.inf)
-        best, bound = linear_size(project, axes)
-        table, notes = pd.DataFrame([best | {objective: np.nan}]), list[str]()
-    else:
-        if project.size.method == "mapso":
-            settings, scores, tables["convergence"] = _by_swarm(project, axes, workers)
-        else:
-            settings, _ = grid_settings(project, axes)
-            scores = _scorer(project, axes, workers)(settings)
-        table = pd.DataFrame(settings).assign(**{objective: scores})
-        place = best_of(project, scores)
-        best, found, notes = settings[place], float(scores[place]), _left_out(objective, scores)
+    best, results = _by_programme(project, axes) if project.size.method == "lp" else _by_trial(project, axes, workers)
+    numbers = {key: float(value) for key, value in best.items() if isinstance(value, int | float)}
+    others = [key for key in best if key not in numbers]
+    choices = [msg("The best {key} is {value}.", key=key, value=Typed(key, best[key])) for key in others]
+    messages = [*_edges(_in_play(axes, best, results), numbers), *choices, *results.messages]
+    return replace(results, figures=numbers | results.figures, messages=messages, varied=tuple(axes))
 
-    results = _value_at(project, best, dispatcher)
-    if project.size.method == "lp":
-        table[objective] = npv = results.figures["npv"] or 0.0
-        if bound - npv > 1e-6 * max(abs(bound), results.figures["capex"] or 0):
-            notes.append(
-                f"The linear programme lets the battery burn energy at negative prices. The figures here are of the "
-                f"true dispatch; no other size can have an NPV more than {bound - npv:,.0f} higher."
-            )
-    elif (in_full := results.figures.get(objective)) is not None:
-        if not math.isclose(in_full, found, rel_tol=1e-6, abs_tol=1e-6):
-            raise SolverError(
-                f"The search gave {found} for the best case, and its valuation {in_full}. Please report this."
-            )
-    elif objective.endswith("_p90"):
-        results.figures[objective] = found
-    values = {key: float(value) for key, value in best.items() if isinstance(value, int | float)}
-    notes += [f"The best {key} is {as_text(value)}." for key, value in best.items() if key not in values]
-    return replace(
-        results,
-        figures=values | results.figures,
-        tables=results.tables | {"size": table, **tables},
-        messages=[*_edges(_in_play(axes, best, results), best), *notes, *results.messages],
-        varied=tuple(axes),
+
+def _by_programme(project: Project, axes: Axes) -> tuple[Setting, Results]:
+    best, bound = linear_size(project, axes)
+    results = _value_at(project, best)
+    npv = results.figures["npv"] or 0.0
+    results.tables["size"] = pd.DataFrame([best | {"npv": npv}])
+    if bound - npv <= 1e-6 * max(abs(bound), results.figures["capex"] or 0):
+        return best, results
+    note = msg(
+        "The linear programme lets the battery burn energy at negative prices. The figures here are of the true "
+        "dispatch; no other size can have an NPV more than {gap:,.0f} higher.",
+        gap=bound - npv,
     )
+    return best, replace(results, messages=[note, *results.messages])
 
 
-def objective_of(project: Project) -> str:
-    penalised = project.size.objective == "lcoe" and project.has_load and project.load.curtailment_penalty
-    return "lcoe_with_penalty" if penalised else project.size.objective
+def _by_trial(project: Project, axes: Axes, workers: Workers) -> tuple[Setting, Results]:
+    objective, progress = objective_of(project), {}
+    if project.size.method == "mapso":
+        settings, scores, progress["convergence"] = _by_swarm(project, axes, workers)
+    else:
+        settings, _ = grid_settings(project, axes)
+        scores = _scorer(project, axes, workers)(settings)
+    place = best_of(project, scores)
+    results = _value_at(project, settings[place])
+    results.tables.update(size=pd.DataFrame(settings).assign(**{objective: scores}), **progress)
+    found, in_full = float(scores[place]), results.figures.get(objective)
+    if in_full is not None and not math.isclose(in_full, found, rel_tol=1e-6, abs_tol=1e-6):
+        cause = msg("The search gave {found} for the best case, and its valuation {full}.", found=found, full=in_full)
+        raise SolverError(joined([cause, msg("Please report this.")]))
+    if objective.endswith("_p90"):
+        results.figures[objective] = found
+    return settings[place], replace(results, messages=[*_left_out(objective, scores), *results.messages])
 
 
 def score(case: Project, dispatcher: Dispatcher) -> float | None:
@@ -117,9 +85,8 @@ def score(case: Project, dispatcher: Dispatcher) -> float | None:
         # Every case has the same seed, and so is judged on the same paths.
         values = run_paths(case, Workers(count=1), [])[0][objective.removesuffix("_p90")].to_numpy()
         return None if np.isnan(values).any() else float(exceeded(values, 90))
-    books = case_accounts(
-        case, dispatcher, increments=objective.startswith("storage"), levered=objective == "equity_irr"
-    )
+    needs_increments = objective.startswith("storage")
+    books = case_accounts(case, dispatcher, increments=needs_increments, levered=objective == "equity_irr")
     return one_figure(case, books, objective)
 
 
@@ -130,9 +97,11 @@ def _scorer(project: Project, axes: Axes, workers: Workers) -> Callable[[list[Se
 
 def _by_swarm(project: Project, axes: Axes, workers: Workers) -> tuple[list[Setting], Array, pd.DataFrame]:
     """The settings tried, their scores, and the best score after each iteration."""
-    size, sign, lists = project.size, 1 if project.size.objective == "lcoe" else -1, list(axes.values())
+    size, lists = project.size, list(axes.values())
+    sign = 1 if size.objective == "lcoe" else -1
     if math.isqrt(size.agents) ** 2 != size.agents:
-        raise InputError(f"{project.where('size.agents')}: {size.agents} is not a square number, such as 25 or 36.")
+        cause = msg("{agents} is not a square number, such as 25 or 36.", agents=size.agents)
+        raise InputError(at(project.where("size.agents"), cause))
     grid_settings(project, {key: [values[0], values[-1]] for key, values in axes.items()})  # checks the corners
     scorer, rounds = _scorer(project, axes, replace(workers, progress=None)), itertools.count(1)
 
@@ -156,21 +125,26 @@ def _by_swarm(project: Project, axes: Axes, workers: Workers) -> tuple[list[Sett
 def best_of(project: Project, scores: np.ndarray) -> int:
     """Of cases that tie to within rounding, the first."""
     if np.isnan(scores).all():
-        raise InputError(f"{project.where('size.objective')}: {project.size.objective} is undefined in every case.")
+        cause = msg("{objective} is undefined in every case.", objective=project.size.objective)
+        raise InputError(at(project.where("size.objective"), cause))
     signed = -scores if project.size.objective == "lcoe" else scores
     return int(np.argmax(signed >= np.nanmax(signed) - 1e-10 * abs(np.nanmax(signed))))
 
 
-def _value_at(project: Project, best: Setting, dispatcher: Dispatcher) -> Results:
-    case = project.with_values(best, "sized")
+def _value_at(project: Project, best: Setting) -> Results:
+    case = project.with_values(best, msg("sized"))
     if case.can_be_valued:
-        return value_study(case, dispatcher)
-    return Results({"npv": 0.0, "capex": 0.0}, {}, messages=["No size pays: it is best to build nothing."], case=case)
+        return value_study(case)
+    note = msg("No size pays: it is best to build nothing.")
+    return Results({"npv": 0.0, "capex": 0.0}, {}, messages=[note], case=case)
 
 
-def _left_out(objective: str, scores: np.ndarray) -> list[str]:
-    count = int(np.isnan(scores).sum())
-    return [f"{objective} is undefined in {count:,} of {len(scores):,} cases, which were passed over."] * (count > 0)
+def _left_out(objective: str, scores: Array) -> Iterator[Message]:
+    if count := int(np.isnan(scores).sum()):
+        cases = {"count": count, "total": len(scores)}
+        yield msg(
+            "{name} is undefined in {count:,} of {total:,} cases, which were passed over.", name=objective, **cases
+        )
 
 
 def _in_play(axes: Axes, best: Setting, results: Results) -> Axes:
@@ -179,18 +153,22 @@ def _in_play(axes: Axes, best: Setting, results: Results) -> Axes:
     return {key: values for key, values in axes.items() if not (key.startswith(absent) and best[key])}
 
 
-def _edges(axes: Axes, best: Mapping[str, Value]) -> Iterator[str]:
+def _edges(axes: Axes, best: Mapping[str, float]) -> Iterator[Message]:
     for key, values in axes.items():
-        numbers = [value for value in values if isinstance(value, int | float) and INPUTS[key].is_number]
-        for side, edge, limit in (("lowest", min, INPUTS[key].low), ("highest", max, INPUTS[key].high)):
-            if (
-                len(numbers) > 1
-                and isinstance(value := best[key], int | float)
-                and math.isclose(value, edge(numbers), abs_tol=1e-9)
-            ):
-                advice = (
-                    "which is as far as it can go"
-                    if value == limit
-                    else "so a better one may lie beyond. Widen the range"
+        declared = INPUTS[key]
+        numbers = [value for value in values if isinstance(value, int | float)]
+        if key not in best or not declared.is_number or len(numbers) < 2:
+            continue
+        lowest = msg("the lowest value tried"), min(numbers), declared.low
+        highest = msg("the highest value tried"), max(numbers), declared.high
+        for edge, tried, limit in (lowest, highest):
+            if not math.isclose(best[key], tried, abs_tol=1e-9):
+                continue
+            named = {"key": Key(key), "value": Typed(key, best[key]), "edge": edge}
+            if best[key] == limit:
+                yield msg("The best {key}, {value}, is on the edge: {edge}, which is as far as it can go.", **named)
+            else:
+                yield msg(
+                    "The best {key}, {value}, is on the edge: {edge}, so a better one may lie beyond. Widen the range.",
+                    **named,
                 )
-                yield f"The best {key}, {value:g}, is on the edge: the {side} value tried, {advice}."

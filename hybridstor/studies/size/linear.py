@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hybridstor.language import Key, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.cash_flow import accounts, discount_rate
 from hybridstor.model.finance.returns import npv
@@ -9,9 +10,10 @@ from hybridstor.model.operation.conditions import Conditions, dispatch_problem, 
 from hybridstor.model.operation.life import life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.operation.outcome import Totals
+from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.declare import Value
 from hybridstor.model.project.project import Project
-from hybridstor.studies.shared.cases import Axes
+from hybridstor.studies.shared.cases import Axes, check_axes
 
 _SIZES = ("pv.capacity_mw", "wind.capacity_mw", "battery.power_mw", "battery.energy_mwh")
 _MOST_KINDS_OF_YEAR = 4
@@ -42,71 +44,54 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
     """The best value of each axis between its lowest and highest, and an upper bound on the NPV."""
     from hybridstor.model.dispatch.sizing import SizedYear, best_sizes
 
+    check_axes(axes, np.inf)
     _require_linear(project, axes)
     ranges = {key: np.array(values, dtype=float) for key, values in axes.items()}
     largest = project.with_values({key: float(values.max()) for key, values in ranges.items()})
-    largest.check(whole_years=True)
+    check_project(largest, whole_years=True)
     battery, rate = largest.battery, discount_rate(largest) or 0.0
-    top = np.array(
-        [
-            largest.pv.size_mw,
-            largest.wind.size_mw,
-            battery.power_mw * battery.is_present,
-            battery.nameplate_mwh / max(battery.modules, 1),
-        ]
-    )
-    bounds = np.column_stack(
-        [[ranges[key].min() if key in ranges else size for key, size in zip(_SIZES, top, strict=True)], top]
-    )
+    module_mw = battery.power_mw if battery.is_present else 0.0
+    module_mwh = battery.nameplate_mwh / max(battery.modules, 1)
+    top = np.array([largest.pv.size_mw, largest.wind.size_mw, module_mw, module_mwh])
+    bottom = [ranges[key].min() if key in ranges else size for key, size in zip(_SIZES, top, strict=True)]
+    bounds = np.column_stack([bottom, top])
     tie = np.zeros(len(_SIZES))
     if battery.duration_h is not None:
         bounds[3, 0], tie[2:] = 0, (battery.duration_h, -1)
 
     years, weights = list(life(largest, Dispatcher())), dict[Conditions, float]()
     for number, year in enumerate(years, 1):
-        weights[year.conditions] = (
-            weights.get(year.conditions, 0) + ((1 + largest.finance.inflation) / (1 + rate)) ** number
-        )
+        real_discount = ((1 + largest.finance.inflation) / (1 + rate)) ** number
+        weights[year.conditions] = weights.get(year.conditions, 0) + real_discount
     if len(weights) > _MOST_KINDS_OF_YEAR:
-        raise InputError(
-            f"{project.where('size.method')}: lp takes at most {_MOST_KINDS_OF_YEAR} kinds of year, and with "
-            f"its ageing "
-            f"and prices this project has {len(weights)}. Use grid."
+        cause = msg(
+            "lp takes at most {most} kinds of year, and with its ageing and prices this project has {kinds}. Use grid.",
+            most=_MOST_KINDS_OF_YEAR,
+            kinds=len(weights),
         )
+        raise InputError(at(project.where("size.method"), cause))
     per_size, kinds = np.diag(1 / np.where(top > 0, top, 1)), []
     for conditions, weight in weights.items():
         profiles = conditions.profiles.values
         problem = dispatch_problem(largest, conditions, market_prices(largest, conditions, profiles["price"]))
         if (problem.load > problem.import_limit_mw).any():
-            raise InputError(
-                f"{project.where('size.method')}: the load can exceed the limit on imports, which lp cannot "
-                f"cost. Use grid."
-            )
+            cause = msg("the load can exceed the limit on imports, which lp cannot cost. Use grid.")
+            raise InputError(at(project.where("size.method"), cause))
         outputs = (("pv", conditions.pv_mw), ("wind", conditions.wind_mw))
-        generation_mw = sum(
-            (np.outer(mw * profiles[name], per_size[i]) for i, (name, mw) in enumerate(outputs) if mw),
-            np.zeros((problem.steps, len(_SIZES))),
-        )
+        by_size = (np.outer(mw * profiles[name], per_size[place]) for place, (name, mw) in enumerate(outputs) if mw)
+        generation_mw = sum(by_size, np.zeros((problem.steps, len(_SIZES))))
         power_mw, ceiling_mwh = next(((store.max_charge_mw, store.ceiling_mwh) for store in problem.stores), (0, 0))
         kinds.append(SizedYear(problem, weight, generation_mw, power_mw * per_size[2], ceiling_mwh * per_size[3]))
 
     # All that is not trading is linear in the sizes, so the accounts of an idle plant give its slope.
-    idle = [
-        year._replace(
-            totals=Totals(
-                hours=year.totals.hours,
-                baseload_value=year.totals.baseload_value,
-                grid_only_cost=year.totals.grid_only_cost,
-            )
-        )
-        for year in years
+    totals = [
+        Totals(hours=busy.hours, baseload_value=busy.baseload_value, grid_only_cost=busy.grid_only_cost)
+        for _, busy, _ in years
     ]
+    idle = [year._replace(totals=untraded) for year, untraded in zip(years, totals, strict=True)]
 
     def idle_npv(sizes: np.ndarray) -> float:
-        case, totals = (
-            largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True))),
-            [year.totals for year in idle],
-        )
+        case = largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True)))
         return npv(rate, accounts(case, idle, totals, totals, totals).lines["project_cash_flow"])
 
     at_top = idle_npv(top)
@@ -117,12 +102,9 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
 
 
 def _require_linear(project: Project, axes: Axes) -> None:
-    problems = [f"{key}: lp sizes only {', '.join(_SIZES)}. Use grid." for key in axes if key not in _SIZES]
-    problems += [
-        f"{project.where(key)}: with this stated, sizing is not a linear programme. Empty it, or set "
-        f"size.method to grid."
-        for key in _NOT_LINEAR
-        if not project.is_default(key)
-    ]
+    sizes = joined(map(Key, _SIZES), ", ")
+    problems = [at(Key(key), "lp sizes only {sizes}. Use grid.", sizes=sizes) for key in axes if key not in _SIZES]
+    cause = msg("with this stated, sizing is not a linear programme. Empty it, or set size.method to grid.")
+    problems += [at(project.where(key), cause) for key in _NOT_LINEAR if not project.is_default(key)]
     if problems:
         raise InputError(*problems)

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hybridstor.model.project.declare import as_text
+from hybridstor.studies.shared.axes import objective_of
 from hybridstor.studies.shared.quantities import quantity
-from hybridstor.studies.size import objective_of
 from hybridstor.writing.results.page import Page
 from hybridstor.writing.results.sweep import axis_title, put_heat_map
 from hybridstor.writing.sheets import styles

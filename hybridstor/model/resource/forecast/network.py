@@ -13,6 +13,7 @@ import torch
 from pvlib import irradiance, solarposition
 from torch import nn
 
+from hybridstor.language import msg
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.model.resource.forecast import DARK, Forecaster, Maps, Measured, Weights
@@ -107,7 +108,9 @@ def train(sky: Sky, until: int, progress: Callable[[int, int], None]) -> Weights
     usable, held_out = examples.usable & counts.any(axis=1), issues // (7 * measured.day) % 5 == 4
     learning, checking = np.flatnonzero(usable & ~held_out), np.flatnonzero(usable & held_out)
     if len(learning) < 20 * 24 or len(checking) < 5 * 24:
-        raise ValueError(f"only {usable.sum() // 24} of the days have all that the network looks at. Give 60 at least.")
+        days = int(usable.sum()) // 24
+        cause = msg("only {days} of the days have all that the network looks at. Give 60 at least.", days=days)
+        raise ValueError(cause)
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(0)
         network = _Network(examples, WIDTHS)
@@ -143,9 +146,13 @@ def trained(sky: Sky, weights: Weights) -> Forecaster:
     """Raises `ValueError` if the weights are not for this kind of data."""
     arrays, axis = weights.arrays, sky.measured.timeline
     if weights.facts["step_s"] != axis.step_s:
-        raise ValueError(f"it was trained on {weights.facts['step_s'] / 60:g}-minute steps. Train it on this series.")
-    if any(name.startswith("eyes") for name in arrays) != bool(sky.maps):
-        raise ValueError(f"it was trained with{'out' * bool(sky.maps)} satellite maps. Make firm.maps_file agree.")
+        minutes = weights.facts["step_s"] / 60
+        raise ValueError(msg("it was trained on {minutes:g}-minute steps. Train it on this series.", minutes=minutes))
+    has_seen_maps = any(name.startswith("eyes") for name in arrays)
+    if has_seen_maps and not sky.maps:
+        raise ValueError(msg("it was trained with satellite maps. Make firm.maps_file agree."))
+    if sky.maps and not has_seen_maps:
+        raise ValueError(msg("it was trained without satellite maps. Make firm.maps_file agree."))
     edges = np.append(np.arange(BINS) * BIN, weights.facts["top"])
 
     def forecast(issues: IntArray, levels: Sequence[float]) -> Array:
@@ -154,7 +161,7 @@ def trained(sky: Sky, weights: Weights) -> Forecaster:
             network = _Network(examples, [arrays[f"biases.{layer}"].shape[2] for layer in (0, 1)])
             network.load_state_dict({name: torch.tensor(array) for name, array in arrays.items()})
         except (KeyError, IndexError, RuntimeError):
-            raise ValueError("these are not the weights of this network. Train it again.") from None
+            raise ValueError(msg("these are not the weights of this network. Train it again.")) from None
         with torch.no_grad():
             logits = torch.cat([network(*examples[rows]) for rows in _batches(np.arange(len(issues)))])
         chances = logits.double().softmax(dim=2).numpy()

@@ -1,0 +1,87 @@
+"""The `risk` study: the valuation on many paths of price and weather, and how bad it can get."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hybridstor.language import Message, msg, plural
+from hybridstor.model.arrays import Array
+from hybridstor.model.project.project import Project
+from hybridstor.studies.shared.paths import TOTAL_LOSS, exceeded, run_paths
+from hybridstor.studies.shared.quantities import MEASURES, STATISTICS
+from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.uncertainty import SOURCES
+from hybridstor.studies.shared.valuation import target_rate
+from hybridstor.studies.shared.workers import Workers
+from hybridstor.studies.value import value_study
+
+_FAN = (90, 75, 50, 25, 10)
+
+
+def risk_study(project: Project, workers: Workers) -> Results:
+    base, notes = value_study(project), list[Message]()
+    paths, ebitda, parameters = run_paths(project, workers, notes)
+    rows = {name: statistics(paths[name].to_numpy()) for name in MEASURES}
+    figures = {f"{name}_{statistic}": value for name, row in rows.items() for statistic, value in row.items()}
+    undefined = [name for name, value in figures.items() if value is None]
+    remarks = {name: msg("{name} is undefined: some paths have no such figure.", name=name) for name in undefined}
+    target, measure = target_rate(project), project.finance.target_of
+    if target is None or paths[measure].isna().any():
+        figures["miss_probability"] = figures["miss_probability_error"] = None
+        note = msg("miss_probability is undefined: it needs a target IRR or a discount rate, and an IRR on every path.")
+        notes.append(note)
+    else:
+        figures["miss_probability"] = float((paths[measure] < target).mean())
+        chance = float((paths[measure] < target).sum() + 1) / (len(paths) + 2)  # no miss seen is not none possible
+        figures["miss_probability_error"] = (chance * (1 - chance) / len(paths)) ** 0.5
+    table = pd.DataFrame([{"figure": name, "base": base.figures[name], **row} for name, row in rows.items()])
+    table = table.astype(dict.fromkeys(["base", *STATISTICS], float))
+    levels = {f"ebitda_p{share}": exceeded(ebitda, share) for share in _FAN}
+    fan = pd.DataFrame({"year": np.arange(1, ebitda.shape[1] + 1), **levels})
+    tables = {"paths": paths, "statistics": table, "fan": fan, "parameters": parameters}
+    messages = [*notes, *_advice(paths, ebitda, base), *base.messages]
+    return Results(figures, tables, messages=messages, remarks=remarks, labels=SOURCES, case=project)
+
+
+def statistics(values: Array) -> dict[str, float | None]:
+    if np.isnan(values).any():
+        return dict.fromkeys(STATISTICS)
+    mean, count = float(values.mean()), len(values)
+    levels = {f"p{share}": float(exceeded(values, share)) for share in (50, 75, 90, 95)}
+    margin = levels["p50"] - levels["p95"]
+    # A quantile's sampling error is half the distance between the paths one binomial deviation to each side of it.
+    beside = 100 * (0.9 * 0.1 / count) ** 0.5
+    return {
+        "mean": mean,
+        "median": levels["p50"],
+        "min": float(values.min()),
+        "max": float(values.max()),
+        **levels,
+        "margin_at_risk": margin,
+        "margin_ratio": margin / abs(mean) if mean else 0.0,
+        "cvar": float(np.sort(values)[: -(-count // 20)].mean()),
+        "mean_error": float(values.std(ddof=1)) / count**0.5,
+        "p90_error": float(exceeded(values, 90 - beside) - exceeded(values, min(90 + beside, 100))) / 2,
+    }
+
+
+def _advice(paths: pd.DataFrame, ebitda: Array, base: Results) -> Iterator[Message]:
+    for name in ("irr", "equity_irr", "storage_irr"):
+        if lost := int((paths[name] == TOTAL_LOSS).sum()):
+            named = {"name": name, "paths": plural("{count} path", "{count:,} paths", lost)}
+            yield msg("On {paths} {name} does not exist because the money is lost. It is counted as -100%.", **named)
+    for name in MEASURES:
+        lacking = int(paths[name].isna().sum())
+        if lacking and base.figures[name] is not None:
+            named = {"name": name, "paths": plural("{count} path", "{count:,} paths", lacking)}
+            yield msg("The statistics of {name} are undefined: it does not exist on {paths}.", **named)
+    earned, usual = pd.Series(ebitda.sum(axis=1)), float(base.workings["ebitda"].sum())
+    if usual > 0 and abs(earned.mean() - usual) > 0.02 * usual + 2 * earned.sem():
+        yield msg(
+            "Over the paths, the mean EBITDA is {share:.0%} of the base case's, which is more than chance explains. "
+            "Limits, contracts and the link between output and price make gains and losses unequal.",
+            share=earned.mean() / usual,
+        )
+    if len(paths) < 100:
+        yield msg("With {count} paths, the tails rest on very few. See the sampling errors.", count=len(paths))
