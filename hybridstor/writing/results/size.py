@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from hybridstor.language import Text, joined, msg, unit_words
+from hybridstor.studies.shared.axes import objective_of
 from hybridstor.studies.shared.quantities import quantity
-from hybridstor.studies.size import objective_of
 from hybridstor.writing.results.page import Page
 from hybridstor.writing.results.sections import put_heat_map
 from hybridstor.writing.sheets import styles

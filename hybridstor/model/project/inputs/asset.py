@@ -5,12 +5,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from hybridstor.language import Message
-from hybridstor.model.project.declare import (
-    declare,
-    declare_fraction,
-    declare_money,
-    declare_years,
-)
+from hybridstor.model.project.declare import declare, declare_fraction, declare_money, declare_years
 
 KW_PER_MW = 1000.0
 O_AND_M = Message("O&M", context="an input")
