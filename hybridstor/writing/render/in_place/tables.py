@@ -97,9 +97,8 @@ def _make_room(book: Workbook, sheet: Worksheet, spans: list[Span], earlier: Seq
     marked = whole._replace(bottom=first - 1, left=min(columns), right=max(columns))
     held = {spot for spot, cell in sheet.cells.items() if len(cell) and not marked.left <= spot[1] <= marked.right}
     if split := [spot for spot in sorted(held) if spot[0] == first - 1 and (first, spot[1]) in held]:
-        book.warnings.append(
-            at(sheet.place(*split[0]), msg("rows were inserted under this cell, for the table beside it."))
-        )
+        place = sheet.place(*split[0])
+        book.warnings.append(at(place, "rows were inserted under this cell, for the table beside it."))
     book.insert_rows(marked, max(span.bottom + 1 - row for row, span in blocks))
 
 
@@ -120,9 +119,8 @@ def _formulas_beside(sheet: Worksheet, span: Span, across: bool = False) -> list
         used = (one.flipped() if across else one for one in spans_in(formula.text, sheet.name))
         return "[#This Row]" in formula.text or any(one.sheet == sheet.name and one.bottom == own.top for one in used)
 
-    return [
-        spot(place) for side in (count(own.left - 1, -1), count(own.right + 1)) for place in takewhile(belongs, side)
-    ]
+    sides = count(own.left - 1, -1), count(own.right + 1)
+    return [spot(place) for side in sides for place in takewhile(belongs, side)]
 
 
 def _write(book: Workbook, sheet: Worksheet, spot: At, table: Table) -> None:
@@ -132,10 +130,8 @@ def _write(book: Workbook, sheet: Worksheet, spot: At, table: Table) -> None:
         if row == spot[0] + table.has_header:
             styles = {}
         for column, (value, number_format) in enumerate(items, spot[1]):
-            cell, line = (
-                sheet.cell((row, column)),
-                0 if table.across or (table.has_header and row == spot[0]) else column,
-            )
+            cell = sheet.cell((row, column))
+            line = 0 if table.across or (table.has_header and row == spot[0]) else column
             style = styles[line] = cell.get("s") if cell.get("s", "0") != "0" else styles.get(line, "0")
             if isinstance(value, int | float) and number_format != "General":
                 style = book.formatted(style, number_format)
