@@ -28,6 +28,7 @@ SPANISH = Voice("es")
 NAMES = {*INPUTS, *KILO_KEYS, *SERIES, *FIGURES, *RISK_FIGURES, *STUDY_QUANTITIES}
 NAMES |= {choice for declared in INPUTS.values() for choice in declared.choices}
 NAMES |= {"Site", "Components", "Finance", "Prices", "Resource", "libro.xlsx", "Planta", "Justus", "UTC"}
+NAMES |= {"inputs"}  # the argument of load, which is the place of what it sets
 SYMBOLS = re.compile(
     r"""[^a-zA-Z]* | [0-9a-f]{12} | P\d\d | \w+![A-Z]+\d+  # numbers, fingerprints, percentiles and cells
     | EUR | (EUR/)?[kM]Wh? | h | m | kg | atm | m/s | W/m2 | °C | [1%]/°C  # units

@@ -58,5 +58,6 @@ def grid_sheet(sweep: Results, figures: Sequence[str], voice: Voice, changed_fla
 def no_grid_sheet() -> Sheet:
     sheet = Sheet(_GRID, (90,))
     sheet.put(0, 0, _GRID, styles.TITLE)
-    sheet.put(1, 0, msg("There is no battery. To see what one would earn, fill in irr_table.powers_mw."), styles.NOTE)
+    note = msg("There is no battery. To see what one would earn, fill in {key}.", key=Key("irr_table.powers_mw"))
+    sheet.put(1, 0, note, styles.NOTE)
     return sheet
