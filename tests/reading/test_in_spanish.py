@@ -325,7 +325,9 @@ def test_ranges_that_state_no_language_have_only_an_overrides_voice(pair, voice)
 
 def test_the_python_functions_follow_the_project(book_of):
     project = hybridstor.load(book_of())
-    assert_spanish(problems_of(hybridstor.run, project, "sweep", vary={"tax.rate": "0:1"}), "desde:hasta:paso")
+    assert problems_of(hybridstor.run, project, "sweep", vary={"tax.rate": "0:1"}) == [
+        'vary (tax.rate): "0:1" no tiene la forma desde:hasta:paso, como 0:50:2.'
+    ]
     assert failure_of(hybridstor.dispatch, project.with_values({"pv.capacity_mw": 1})).voice == SPANISH
 
 
