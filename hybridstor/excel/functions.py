@@ -13,7 +13,7 @@ from hybridstor.api import dispatch
 from hybridstor.excel.calls import Call, UndefinedError, voice_of, without_host
 from hybridstor.excel.registry import REGISTRY, Argument, Rows, worksheet_function
 from hybridstor.language import Message, Text, at, msg
-from hybridstor.model.errors import Failure, InputError, unknown_name
+from hybridstor.model.errors import Failure, InputError, blaming, unknown_name
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs.asset import KW_PER_MW
 from hybridstor.model.project.project import Project
@@ -159,10 +159,8 @@ def HYBRID_WEIBULL(speeds: object, fit: object = None) -> Rows:
     name = _word(fit) or "justus"
     _require(name, fits, 2, msg('there is no fit "{name}".', name=name))
     values = numbers_of(speeds, _argument(1)).ravel()
-    try:
+    with blaming(_argument(1)):
         return [list(fits[name](values[~np.isnan(values)]))]
-    except ValueError as error:
-        raise InputError(at(_argument(1), error)) from None
 
 
 @worksheet_function(
@@ -192,10 +190,8 @@ def HYBRID_WIND_YIELD(turbine: object, k: object, c: object, losses: object = No
     wind = Project().with_values(values).wind
     if wind.weibull_k is None or wind.weibull_c_m_s is None:
         raise InputError(msg("Give both k and c."))
-    try:
+    with blaming(_argument(1)):
         return yearly_mwh(wind.curve, Weibull(wind.weibull_k, wind.weibull_c_m_s)) * (1 - wind.losses)
-    except ValueError as error:
-        raise InputError(at(_argument(1), error)) from None
 
 
 @worksheet_function(
