@@ -32,7 +32,7 @@ def test_the_blank_template_has_every_input_with_help_and_validation():
     for key, declared in INPUTS.items():
         cell = cell_of(book, key)
         if declared.kind is Kind.COLUMN:
-            assert cell.offset(row=-2).value == declared.help
+            assert cell.offset(row=-2).value == declared.help.english
             continue
         assert cell.offset(column=3).value
         assert any(cell.coordinate in rule.sqref for rule in cell.parent.data_validations.dataValidation)
