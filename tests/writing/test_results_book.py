@@ -98,7 +98,7 @@ def assert_summary_shows(calc, figures):
     summary = summary_of(calc)
     for name in LIVE_FIGURES:
         expected = "n/a" if figures.get(name) is None else pytest.approx(figures[name], rel=1e-7, abs=1e-7)
-        assert summary[FIGURES[name].label] == expected, name
+        assert summary[FIGURES[name].label.english] == expected, name
     assert "OK" in summary.values()
     assert "CHECK" not in summary.values()
 
