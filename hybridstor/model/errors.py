@@ -5,15 +5,19 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from hybridstor.language import Message, Text, Voice, at, joined, msg, system_voice
+from hybridstor.language.voice import Sayable
 
 
-class Failure(Exception):
+class Failure(Exception, Sayable):
     """Its `voice` is that of the workbook that it concerns, once `spoken_in` has seen it pass."""
 
     def __init__(self, *messages: Text) -> None:
         super().__init__(*map(str, messages))
         self.messages = messages
         self.voice: Voice | None = None
+
+    def said(self, voice: Voice, spec: str = "") -> str:
+        return " ".join(map(voice.say, self.messages))
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -93,7 +97,3 @@ def unknown_name(cause: Message, word: str, known: Iterable[str]) -> Message:
     if match := nearest(word, names):
         return joined([cause, msg("Did you mean {name}?", name=match)])
     return joined([cause, msg("Choose from: {names}.", names=", ".join(names))])
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

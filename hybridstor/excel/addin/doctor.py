@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from hybridstor.language import Message, joined, msg
-from hybridstor.model.errors import Failure
+from hybridstor.language import Message, msg
 from hybridstor.studies.shared.known_case import solve_known_case
 
 
@@ -37,7 +36,6 @@ def examine(links: Iterable[Link]) -> Iterator[tuple[bool, Message]]:
         try:
             link.test()
         except Exception as error:
-            cause = joined(error.messages) if isinstance(error, Failure) else error
-            yield False, msg("FAILED  {claim}: {cause}\n        {cure}", claim=link.claim, cause=cause, cure=link.cure)
+            yield False, msg("FAILED  {claim}: {cause}\n        {cure}", claim=link.claim, cause=error, cure=link.cure)
             return
         yield True, msg("ok      {claim}", claim=link.claim)

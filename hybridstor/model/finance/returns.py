@@ -5,7 +5,7 @@ from statistics import fmean
 import numpy as np
 import numpy_financial
 
-from hybridstor.language import Message, listed, msg
+from hybridstor.language import Message, Numeral, listed, msg
 from hybridstor.model.arrays import Array
 
 # A root must bring the NPV this near to zero, as a share of its terms' sizes.
@@ -29,7 +29,7 @@ def several_roots(roots: list[float]) -> Message:
     return msg(
         "The NPV is zero at {count} rates ({rates}); the IRR given is {irr:.4%}.",
         count=len(roots),
-        rates=listed(msg("{rate:.4%}", rate=root) for root in roots),
+        rates=listed(Numeral(f"{root:.4%}") for root in roots),
         irr=chosen_irr(roots),
     )
 

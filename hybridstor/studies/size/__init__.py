@@ -10,7 +10,7 @@ import pandas as pd
 
 from hybridstor.language import Key, Message, at, joined, msg
 from hybridstor.model.arrays import Array
-from hybridstor.model.errors import InputError, Problems, SolverError, unknown_name
+from hybridstor.model.errors import InputError, SolverError
 from hybridstor.model.finance.accounts import case_accounts, discount_rate
 from hybridstor.model.finance.statements import FIGURE_LINES
 from hybridstor.model.operation.operate import Dispatcher

@@ -14,6 +14,7 @@ from hybridstor.model.finance.ledger.lines import Again, Line, Row, Section, Tim
 from hybridstor.model.finance.ledger.rules import Rule
 from hybridstor.writing.results.formulas import Part, Speller
 from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.cells import unit_label
 from hybridstor.writing.sheets.layout import Area, Cell, Formula, Sheet
 
 _TIMELINE_ROW, _TOTAL, _FIRST_PERIOD = 3, 2, 3
@@ -80,7 +81,7 @@ class AccountsSheets:
         label: Text = at(line.table.label(self._case, row.item), line.label) if line.table else line.label
         base = replace(styles.TEXT, bold=True, border="top") if entry.strong else styles.TEXT
         sheet.put(number, 0, label, base)
-        sheet.put(number, 1, styles.unit_label(unit), replace(base, bold=False, colour=styles.GREY))
+        sheet.put(number, 1, unit_label(unit), replace(base, bold=False, colour=styles.GREY))
 
         is_single = line.timing is Timing.SINGLE
         values = [self.accounts.value(row)] if is_single else self.accounts[row].tolist()

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 
 from hybridstor.language import Voice, msg
+from hybridstor.model.finance.run import Run
+from hybridstor.model.finance.statements import LEDGER
 from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.files import RESULTS_MARK
 from hybridstor.writing.render.xlsx import render
+from hybridstor.writing.results.accounts import AccountsSheets
 from hybridstor.writing.results.charts import chart_sheets
 from hybridstor.writing.results.dispatch import column_reference, dispatch_sheet
-from hybridstor.writing.results.finance.sheets import FinanceSheets
 from hybridstor.writing.results.inputs_used import inputs_used
 from hybridstor.writing.results.page import Page
 from hybridstor.writing.results.sections import put_warnings
@@ -29,7 +31,7 @@ def results_workbook(project: Project, results: Results, source: str, companions
     if (study := project.workbook.study) == "sweep":
         grids = grid_sheet(results, ("irr", "npv", "storage_irr", "storage_npv"), project.voice)
         inputs = inputs_used(project, live=False, varied=results.varied, watched={})
-        sheets = [sweep_summary(project, results, source), grids, cases_sheet(results, project.voice), inputs.sheet]
+        sheets = [sweep_summary(project, results, source), grids, cases_sheet(results), inputs.sheet]
     elif "dispatch" not in results.tables:
         sheets = lone_study_sheets(project, study, results, source, {})
     else:
@@ -63,12 +65,13 @@ def operation_sheets(
 ) -> list[Sheet]:
     """Those of a dispatch or a valuation."""
     profile, finance = results.tables["dispatch"], None
-    inputs = inputs_used(project, live="cash_flow" in results.tables, varied=(), watched=watched)
+    inputs = inputs_used(project, live=bool(results.accounts), varied=(), watched=watched)
     main: list[Sheet] = []
     last: list[Sheet] = []
-    if "cash_flow" in results.tables:
-        finance = FinanceSheets(project, results, inputs, column_reference(profile, "revenue"))
-        *main, workings = finance.sheets.values()
+    if results.accounts:
+        cells = inputs.cells | {"needs_run": inputs.needs_run, "step_revenue": column_reference(profile, "revenue")}
+        finance = AccountsSheets(LEDGER, results.accounts, Run(project), cells)
+        *main, workings = finance.sheets
         # A battery on its own is the whole project.
         figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - set(STORAGE) else ("irr", "npv")
         sweep = companions.get("sweep")

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hybridstor.language import Voice, joined, msg
+from hybridstor.model.finance.ledger.ledger import Accounts
+from hybridstor.model.finance.statements import debt, timeline
+from hybridstor.model.finance.statements.cash_flow import cfads, cumulative_cash_flow, project_cash_flow
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
-from hybridstor.writing.results.finance.sheets import FinanceSheets
+from hybridstor.writing.results.accounts import AccountsSheets
 from hybridstor.writing.results.spans import by_step, time_labels, typical_week
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.chart_data import ROWS_A_CHART, Trace, add_chart, chart_data_sheet, money_axis
@@ -18,7 +21,7 @@ from hybridstor.writing.sheets.layout import Chart, Plot, Sheet
 _WIDE_PX, _HALF_PX = (1020, 410), (505, 410)
 
 
-def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | None) -> tuple[Sheet, Sheet]:
+def chart_sheets(project: Project, results: Results, finance: AccountsSheets | None) -> tuple[Sheet, Sheet]:
     table = by_step(project, results)
     steps_a_day = project.profiles().timeline.steps_a_day
 
@@ -27,11 +30,11 @@ def chart_sheets(project: Project, results: Results, cash_flow: FinanceSheets | 
     sheet.put(0, 0, sheet.title, styles.TITLE)
     sheet.put(1, 0, msg("The typical week is the one with the median storage revenue."), styles.NOTE)
     wide = list(_week_charts(data, typical_week(table, steps_a_day), steps_a_day, project))
-    halves = [_monthly_chart(data, table, project), *([_cash_chart(cash_flow, results)] if cash_flow else [])]
+    halves = [_monthly_chart(data, table, project), *([_cash_chart(finance)] if finance else [])]
     if _generates(project) and not project.has_load:
         halves.append(_duration_chart(data, table, project.voice))
-    if cash_flow and results.figures["debt"]:
-        halves.append(_debt_chart(data, results))
+    if finance and results.figures["debt"]:
+        halves.append(_debt_chart(data, finance.accounts))
     places = [(row, 0) for row in range(len(wide))] + [(len(wide) + i // 2, i % 2) for i in range(len(halves))]
     for chart, (row, column) in zip(wide + halves, places, strict=True):
         sheet.charts.append(replace(chart, anchor=(2 + ROWS_A_CHART * row, column)))
@@ -94,14 +97,14 @@ def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
     return add_chart(data, title, time_labels(months, "MMM yy"), traces, **look)
 
 
-def _cash_chart(cash_flow: FinanceSheets, results: Results) -> Chart:
+def _cash_chart(finance: AccountsSheets) -> Chart:
     plots = [
-        Plot(msg("Cash flow"), cash_flow.line("project_cash_flow"), "column", styles.PALE_BLUE),
-        Plot(msg("Cumulative"), cash_flow.line("cumulative_cash_flow"), "line", styles.NAVY),
+        Plot(msg("Cash flow"), finance.area(project_cash_flow), "column", styles.PALE_BLUE),
+        Plot(msg("Cumulative"), finance.area(cumulative_cash_flow), "line", styles.NAVY),
     ]
-    axis = money_axis(np.abs(results.workings["cumulative_cash_flow"]).max())
-    years, every = cash_flow.timeline, 5 if cash_flow.years > 16 else 1
-    source = cash_flow.sheet_of("project_cash_flow")
+    axis = money_axis(np.abs(finance.accounts[cumulative_cash_flow]).max())
+    years, every = finance.area(timeline.year), 5 if finance.periods > 16 else 1
+    source = finance.sheet_of(project_cash_flow)
     return Chart(msg("Cumulative cash"), _HALF_PX, source, years, plots, x_title=msg("Year"), label_every=every, **axis)
 
 
@@ -121,8 +124,8 @@ def _duration_chart(data: Sheet, table: pd.DataFrame, voice: Voice) -> Chart:
     return add_chart(data, msg("Duration curve"), labels, traces, size_px=_HALF_PX, label_every=20, **axes)
 
 
-def _debt_chart(data: Sheet, results: Results) -> Chart:
-    lines = {name: results.workings[name][1:] for name in ("year", "principal", "interest", "cfads")}
+def _debt_chart(data: Sheet, accounts: Accounts) -> Chart:
+    lines = {line.name: accounts[line][1:] for line in (timeline.year, debt.principal, debt.interest, cfads)}
     traces = [
         Trace(msg("Principal"), lines["principal"], "column", styles.BLUE),
         Trace(msg("Interest"), lines["interest"], "column", styles.PALE_BLUE),

@@ -8,7 +8,7 @@ from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.cells import input_cell, input_in_units
+from hybridstor.writing.sheets.cells import input_cell
 from hybridstor.writing.sheets.layout import Area, Formula, Sheet, Validation
 
 _TITLE = msg("Inputs used")
@@ -18,7 +18,7 @@ _VALUE, _AS_RUN, _CHANGED, _NEEDS_RUN = 2, 5, 6, 7
 
 @dataclass(frozen=True)
 class InputsUsed:
-    """The sheet, and for other sheets' formulas each input's value in the model's units and the columns of flags."""
+    """The sheet, with references for other sheets' formulas: each input's cell, always in MW, and the flags."""
 
     sheet: Sheet
     cells: dict[str, str]
@@ -47,8 +47,7 @@ def inputs_used(
         sheet.put_band(row, group.title, styles.SECTION)
         for key in keys_of(prefix):
             row += 1
-            cell, factor = Area(row, _VALUE).reference(sheet.name), project.voice.factor(INPUTS[key].unit)
-            cells[key] = cell if factor == 1 else f"({cell}/{factor:g})"
+            cells[key] = Area(row, _VALUE).reference(sheet.name)
             _input_row(sheet, row, key, project, live, key in varied)
         row += 1
     sheet.put_band(row, msg("Series"), styles.SECTION)
@@ -80,11 +79,11 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
 
 
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
-    spelling, declared, value = input_in_units(key, project.value(key), project.voice)
-    cell = msg("varied") if varied else input_cell(value)
+    declared = INPUTS[key]
+    cell = msg("varied") if varied else input_cell(project.value(key))
     editable = live and project.is_money_only(key)
     sheet.put(row, 0, declared.label, styles.TEXT)
-    sheet.put(row, 1, spelling, styles.NOTE)
+    sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
     sheet.put(row, 3, unit_words(declared.unit) or None, replace(styles.NOTE, align="center"))
     sheet.put(row, 4, None if varied else project.places.get(key, msg("default")), styles.NOTE)

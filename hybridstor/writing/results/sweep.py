@@ -6,11 +6,11 @@ from dataclasses import replace
 from hybridstor.language import Key, Text, Voice, msg
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.studies.shared.quantities import FIGURES
+from hybridstor.studies.shared.quantities import quantity
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.results.sections import put_heading, put_heat_map, put_status, put_warnings
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.cells import cells_of, in_units, unit_label, unit_of
+from hybridstor.writing.sheets.cells import cells_of, unit_label
 from hybridstor.writing.sheets.layout import Sheet
 
 _CASES, _GRID = msg("Sweep"), msg("IRR table")
@@ -28,14 +28,13 @@ def sweep_summary(project: Project, sweep: Results, source: str) -> Sheet:
     return sheet
 
 
-def cases_sheet(sweep: Results, voice: Voice) -> Sheet:
+def cases_sheet(sweep: Results) -> Sheet:
     table = sweep.tables["sweep"]
     sheet = Sheet(_CASES, [14] * table.shape[1], frozen=(4, len(sweep.varied)), pages_wide=-(-table.shape[1] // 14))
     sheet.put(0, 0, _CASES, styles.TITLE)
     for column, name in enumerate(table):
-        unit, values = unit_of(name, voice), in_units(name, table[name], voice)
-        is_varied = name in sweep.varied
-        label: Text = voice.say(Key(name)) if is_varied else FIGURES[name].label
+        is_varied, unit, values = name in sweep.varied, quantity(name).unit, table[name]
+        label: Text = name if is_varied else quantity(name).label
         style = styles.input_style(INPUTS[name], styles.TEXT) if is_varied else styles.number(unit, values=values)
         sheet.put_column(2, column, [label, unit_label(unit)], replace(styles.RIGHT_HEADER, wrap=True))
         sheet.put_column(4, column, cells_of(values.tolist(), sweep.labels), style)

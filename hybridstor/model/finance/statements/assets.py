@@ -43,9 +43,7 @@ def _size(run: Run, asset: str) -> float:
 battery_kwh = ALL_ASSETS.single("Battery nameplate energy", "kWh", Given(lambda run: run.project.battery.energy_kwh))
 _cells_cost = battery_kwh * stated("battery.capex_per_kwh")
 
-size = EACH_ASSET.single(
-    "size", _unit_of, ByItem(lambda asset: Given(lambda run: _size(run, asset)))
-)
+size = EACH_ASSET.single("size", _unit_of, ByItem(lambda asset: Given(lambda run: _size(run, asset))))
 cost = EACH_ASSET.single("CAPEX at year-0 prices", "EUR", size * _own("capex_per_{}") + _battery_only(_cells_cost))
 upkeep = EACH_ASSET.single(
     "O&M at year-0 prices",
@@ -65,9 +63,7 @@ running = EACH_ASSET.flow("running", "flag", flag(size > 0, year > _built, year 
 retired = EACH_ASSET.flow("retires", "flag", flag(size > 0, equal(year, _end)))
 
 _a_life_ends = whole((year - _built) / _life) > whole((year - _built - 1) / _life)
-replaced = EACH_ASSET.flow(
-    "share of CAPEX replaced", "%", when(_a_life_ends, running * (1 - retired) * _replacement)
-)
+replaced = EACH_ASSET.flow("share of CAPEX replaced", "%", when(_a_life_ends, running * (1 - retired) * _replacement))
 
 _lives = (year - _built) / _life
 _life_left = whole(_lives) + flag(_lives > whole(_lives)) - _lives
