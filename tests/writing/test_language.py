@@ -178,11 +178,11 @@ def test_the_terminal_follows_the_language_and_the_units():
     assert results_text(results, ENGLISH).split()[-2:] == ["1.50", "MWh"]
 
 
-def test_a_kw_workbook_shows_kw_throughout_and_its_formulas_still_hold(cli, calc, tmp_path):
+def test_a_kw_workbook_charts_kw_and_its_formulas_still_hold(cli, calc, tmp_path):
     flags = ("--set=workbook.units=kw", "--set=ppa.baseload_mw=3")
     cli("run", FOLDER / "hybrid_plant.xlsx", *flags, "--out", tmp_path / "out.xlsx")
     stored = openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True)
-    assert [cell_of(stored, key).value for key in ("ppa.baseload_kw", "ppa.price_per_kwh")] == [3000, 0.05]
+    assert [cell_of(stored, key).value for key in ("ppa.baseload_mw", "ppa.price_per_mwh")] == [3, 50]
     titles = [text for row in stored["Chart data"]["3:4"] for text in (cell.value for cell in row) if text]
     assert [text for text in titles if "MW" in text] == []
     duration = next(cell for cell in stored["Chart data"][3] if cell.value == "Duration curve")

@@ -36,7 +36,7 @@ class Speller(ABC):
     def formula(self, rule: Rule) -> str | None:
         """Of a line whose rule is bound. None if it is a plain value."""
         if isinstance(rule, Solved):
-            start = rule.start and self.row(Row(rule.start), "now")
+            start = "" if rule.start is None else self.row(Row(rule.start), "now")
             line = self.row(Row(rule.line), "all")
             return rule.formula.format(line=line, start=start, undefined="{undefined}") or None
         is_value = isinstance(rule, Constant) or (isinstance(rule, Given) and not rule.cell)
