@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import at, system_voice
+from hybridstor.language import at
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import InputError, spoken_in
 from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
 from hybridstor.model.operation.life import shown_conditions

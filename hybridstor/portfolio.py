@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from hybridstor.language import Message, Text, at, joined, msg, system_voice
+from hybridstor.language import Message, Text, at, joined, msg
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.reading.project import Changes, read_content
 from hybridstor.reading.voice import stated_voice

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from hybridstor.language import Text, at, msg, system_voice
+from hybridstor.language import Text, at, msg
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import Failure, InputError
 
 if TYPE_CHECKING:

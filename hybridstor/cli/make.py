@@ -7,7 +7,8 @@ import typer
 
 from hybridstor.cli.feedback import reporting
 from hybridstor.cli.options import Scheduler, SeriesFiles, Settings, changes_of, file_option
-from hybridstor.language import at, msg, system_voice
+from hybridstor.language import at, msg
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import InputError, Problems
 
 

@@ -10,7 +10,8 @@ from itertools import pairwise
 
 from cachetools import LRUCache
 
-from hybridstor.language import Message, Voice, msg, system_voice
+from hybridstor.language import Message, Voice, msg
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.project import Project
 from hybridstor.reading.arguments import as_grid, single_value, split_arguments

@@ -6,7 +6,8 @@ from typing import Any
 
 from hybridstor.excel.press import Press
 from hybridstor.excel.ribbon import BUTTONS
-from hybridstor.language import Message, Voice, joined, msg, system_voice
+from hybridstor.language import Message, Voice, joined, msg
+from hybridstor.language.voice import system_voice
 from hybridstor.model.errors import Failure
 from hybridstor.studies.shared.workers import stop_helpers
 

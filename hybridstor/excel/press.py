@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hybridstor.language import ENGLISH, Message, Voice, msg
+from hybridstor.language import Message, Voice, msg
+from hybridstor.language.voice import ENGLISH
 from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets

@@ -7,7 +7,7 @@ import xlwings
 
 from hybridstor.excel.calls import Host
 from hybridstor.excel.hosts import FUNCTIONS, CellError, evaluate
-from hybridstor.language import system_voice
+from hybridstor.language.voice import system_voice
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import rows_of_raw
 

@@ -4,8 +4,8 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from hybridstor.language import Message, Text, Voice, at, joined, msg, system_voice
-from hybridstor.language.voice import Sayable
+from hybridstor.language import Message, Text, Voice, at, joined, msg
+from hybridstor.language.voice import Sayable, system_voice
 
 
 class Failure(Exception, Sayable):

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from numbers import Real
 
-from hybridstor.language import LANGUAGES, Key, Message, Text, Voice, at, joined, msg
+from hybridstor.language import Key, Message, Text, Voice, at, joined, msg
+from hybridstor.language.voice import LANGUAGES
 from hybridstor.model.errors import InputError, Problems, nearest
 from hybridstor.model.project.declare import Kind, Value
 from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, KILO_KEYS, KiloKey, times

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from hybridstor.language import ENGLISH, Voice
+from hybridstor.language.voice import ENGLISH, Voice
 from hybridstor.model.errors import Failure, InputError, Problems
 from hybridstor.model.project.inputs import GROUPS
 from hybridstor.reading.entries import Entry, table_entries

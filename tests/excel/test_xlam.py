@@ -15,7 +15,7 @@ from hybridstor.excel.addin.doctor import examine
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.ribbon import BUTTONS
-from hybridstor.language import LANGUAGES, Voice
+from hybridstor.language.voice import LANGUAGES, Voice
 
 
 @pytest.fixture(scope="module")

@@ -5,9 +5,10 @@ import pytest
 
 from hybridstor.language import joined
 from hybridstor.model.errors import SolverError
+from hybridstor.model.finance.ledger.inputs import is_not, stated
 from hybridstor.model.finance.ledger.ledger import Circle, Ledger
 from hybridstor.model.finance.ledger.lines import Section, Table, after, before
-from hybridstor.model.finance.ledger.rules import Given, is_not, stated, total
+from hybridstor.model.finance.ledger.rules import Given, total
 from tests.support import half_years
 from tests.support.half_years import LEDGER, deal
 

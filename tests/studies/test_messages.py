@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hybridstor.language import ENGLISH, Key, Voice
+from hybridstor.language import Key, Voice
+from hybridstor.language.voice import ENGLISH
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS

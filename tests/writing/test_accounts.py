@@ -8,7 +8,7 @@ import sys
 import openpyxl
 import pytest
 
-from hybridstor.language import ENGLISH
+from hybridstor.language.voice import ENGLISH
 from hybridstor.writing.render.xlsx import render
 from hybridstor.writing.results.accounts import AccountsSheets
 from hybridstor.writing.sheets.language import finished

@@ -6,7 +6,8 @@ import pytest
 
 import hybridstor
 from hybridstor import studies
-from hybridstor.language import ENGLISH, UNDEFINED, YES, Message, Voice, msg
+from hybridstor.language import UNDEFINED, YES, Message, Voice, msg
+from hybridstor.language.voice import ENGLISH
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.model.project.series import SERIES
 from hybridstor.studies.shared.quantities import FIGURES, RISK_FIGURES, STUDY_QUANTITIES

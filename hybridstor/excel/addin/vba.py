@@ -6,7 +6,8 @@ from collections.abc import Iterable
 from hybridstor.excel.addin.places import source
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.registry import Function
-from hybridstor.language import LANGUAGES, Message, Voice
+from hybridstor.language import Message, Voice
+from hybridstor.language.voice import LANGUAGES
 
 _SAY = re.compile(r'\bSay\("([^"]+)"\)')
 _SPEAKING = ("excel/formulas.bas", "excel/ribbon.bas", "libreoffice/formulas.bas")

@@ -12,7 +12,8 @@ from itertools import product
 
 from hybridstor.excel.calls import Host
 from hybridstor.excel.hosts import Answer, CellError
-from hybridstor.language import msg, system_voice
+from hybridstor.language import msg
+from hybridstor.language.voice import system_voice
 from hybridstor.reading.grid import UNNAMED_ERROR, Grid
 
 _CALC_CODES = {CellError.VALUE: 519, CellError.NUM: 503}

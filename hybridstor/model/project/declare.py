@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from functools import partial
 from itertools import pairwise
 from typing import Any
 from zoneinfo import ZoneInfo, available_timezones
@@ -136,31 +137,37 @@ def known_timezone(name: str) -> str:
     return zones[name.lower()]
 
 
-def declare(label: Text, unit: str, help: str, default: Value = None, **details: Any) -> Any:
-    """A dataclass field that carries its row of the input table. Its words are English, for the catalogue."""
-    label, when_empty = (
-        Message(words) if isinstance(words, str) else words for words in (label, details.pop("when_empty", ""))
-    )
-    declared = Input(label, unit, Message(help), default, when_empty=when_empty, **details)
-    return field(default=default, metadata={"input": declared})
+def declare(row: Input, help: str) -> Any:
+    """A dataclass field that carries its row of the input table."""
+    return field(default=row.default, metadata={"input": replace(row, help=Message(help))})
 
 
-def declare_fraction(label: str, help: str, default: Value = None, **details: Any) -> Any:
-    return declare(label, "%", help, default, **{"kind": Kind.FRACTION, "high": 1.0} | details)
+def number(label: Text, unit: str, default: Value = None, **details: Any) -> Input:
+    """Its words are English, for the catalogue."""
+    empty = details.pop("when_empty", "")
+    label, empty = (Message(words) if isinstance(words, str) else words for words in (label, empty))
+    return Input(label, unit, Message(""), default, when_empty=empty, **details)
 
 
-def declare_flag(label: str, help: str, default: bool, **details: Any) -> Any:
-    return declare(label, "yes/no", help, default, kind=Kind.FLAG, **details)
+whole = partial(number, kind=Kind.WHOLE)
+numbers = partial(number, kind=Kind.NUMBERS)
+column = partial(number, kind=Kind.COLUMN)
+money = partial(number, default=0.0, high=1e5, money_only=True)
+text = partial(number, unit="", default="", kind=Kind.TEXT)
 
 
-def declare_choice(label: str, help: str, *choices: str) -> Any:
+def fraction(label: str, default: Value = None, **details: Any) -> Input:
+    return number(label, "%", default, **{"kind": Kind.FRACTION, "high": 1.0} | details)
+
+
+def years(label: str, default: Value = None, **details: Any) -> Input:
+    return number(label, "years", default, **{"kind": Kind.WHOLE, "low": 1, "high": 100} | details)
+
+
+def flag(label: str, default: bool, **details: Any) -> Input:
+    return number(label, "yes/no", default, kind=Kind.FLAG, **details)
+
+
+def choice(label: str, *choices: str) -> Input:
     """The first choice is the default."""
-    return declare(label, "", help, choices[0], kind=Kind.CHOICE, choices=choices)
-
-
-def declare_years(label: str, help: str, default: Value = None, **details: Any) -> Any:
-    return declare(label, "years", help, default, **{"kind": Kind.WHOLE, "low": 1, "high": 100} | details)
-
-
-def declare_money(label: Text, unit: str, help: str, **details: Any) -> Any:
-    return declare(label, unit, help, 0.0, **{"high": 1e5, "money_only": True} | details)
+    return number(label, "", choices[0], kind=Kind.CHOICE, choices=choices)

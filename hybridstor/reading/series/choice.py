@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridstor.language import LANGUAGES, Message, Text, Voice, at, joined, msg
+from hybridstor.language import Message, Text, Voice, at, joined, msg
+from hybridstor.language.voice import LANGUAGES
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.series import READ_AS, SERIES, Series
 from hybridstor.reading.grid import Grid, about, plain, quoted

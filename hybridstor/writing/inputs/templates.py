@@ -3,7 +3,8 @@
 from dataclasses import replace
 from datetime import datetime
 
-from hybridstor.language import LANGUAGES, Numeral, Text, Voice, at, joined, msg, unit_words
+from hybridstor.language import Numeral, Text, Voice, at, joined, msg, unit_words
+from hybridstor.language.voice import LANGUAGES
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.declare import Input, Kind, Value
 from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, keys_of

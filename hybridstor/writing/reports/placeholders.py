@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from hybridstor.language import LANGUAGES, Text, at, joined, msg
+from hybridstor.language import Text, at, joined, msg
+from hybridstor.language.voice import LANGUAGES
 from hybridstor.model.errors import InputError, nearest, unknown_name
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.studies import STUDIES

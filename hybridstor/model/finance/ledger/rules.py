@@ -3,12 +3,8 @@
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from functools import cache, partialmethod, reduce
-from operator import attrgetter
+from functools import partialmethod, reduce
 from typing import Any, NamedTuple
-
-from hybridstor.model.project.declare import Kind
-from hybridstor.model.project.inputs import INPUTS
 
 
 class Op(IntEnum):
@@ -107,28 +103,6 @@ def apply(op: Op, *terms: Term) -> Rule:
     if op in (Op.ADD, Op.SUBTRACT) and operands[1] == ZERO:
         return operands[0]
     return operands[1] if op is Op.ADD and operands[0] == ZERO else Apply(op, operands)
-
-
-@cache
-def stated(key: str) -> Rule:
-    """An input. An empty one counts as zero, as in a spreadsheet."""
-    read = attrgetter(f"project.{key}")
-    return Given(lambda case: read(case) or 0, key, "({cell}={yes})" if INPUTS[key].kind is Kind.FLAG else "{cell}")
-
-
-@cache
-def is_stated(key: str) -> Rule:
-    read = attrgetter(f"project.{key}")
-    return Given(lambda case: read(case) is not None, key, "ISNUMBER({cell})")
-
-
-def is_not(key: str, choice: str) -> Rule:
-    chosen = INPUTS[key].checked(choice)
-    return Given(lambda case: case.project.value(key) != chosen, key, f'({{cell}}<>"{chosen}")')
-
-
-def stated_or(key: str, otherwise: Term) -> Rule:
-    return when(is_stated(key), stated(key), otherwise)
 
 
 def when(condition: Rule, then: Term, otherwise: Term = 0) -> Rule:

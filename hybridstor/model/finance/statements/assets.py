@@ -1,18 +1,8 @@
 """What each asset costs, from its building to its retirement."""
 
+from hybridstor.model.finance.ledger.inputs import is_stated, stated
 from hybridstor.model.finance.ledger.lines import Section, Table, across
-from hybridstor.model.finance.ledger.rules import (
-    ByItem,
-    Given,
-    Rule,
-    equal,
-    flag,
-    is_stated,
-    least,
-    stated,
-    when,
-    whole,
-)
+from hybridstor.model.finance.ledger.rules import ByItem, Given, Rule, equal, flag, least, when, whole
 from hybridstor.model.finance.run import Run, later_assets
 from hybridstor.model.finance.statements.operation import cells_renewed
 from hybridstor.model.finance.statements.timeline import last_year, price_index, year

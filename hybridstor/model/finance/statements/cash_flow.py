@@ -3,16 +3,10 @@
 from hybridstor.language import msg
 from hybridstor.model.finance.ledger.lines import Section, across, to_date
 from hybridstor.model.finance.ledger.rules import when
-from hybridstor.model.finance.statements import contracts, operation
+from hybridstor.model.finance.statements import contracts, debt, operation
 from hybridstor.model.finance.statements.assets import ASSETS, asset_net_cost, is_later
 from hybridstor.model.finance.statements.contracts import battery_contracts
-from hybridstor.model.finance.statements.debt import (
-    construction_interest,
-    debt_drawn,
-    debt_fee,
-    debt_service,
-    reserve_funding,
-)
+from hybridstor.model.finance.statements.debt import debt_service, reserve_funding
 from hybridstor.model.finance.statements.earnings import capex, closing, ebitda, grant, pre_tax_cash_flow, renewals
 from hybridstor.model.finance.statements.income import tax, unlevered_tax
 from hybridstor.model.finance.statements.timeline import price_index
@@ -30,7 +24,9 @@ WATERFALL.again(ebitda, renewals, tax)
 cfads = WATERFALL.flow("CFADS", "EUR", ebitda - renewals - tax, strong=True).column(22, "EBITDA less renewals and tax.")
 WATERFALL.again(debt_service, reserve_funding)
 investment = WATERFALL.flow("CAPEX, less grants and salvage", "EUR", capex - grant - closing)
-net_drawing = WATERFALL.flow("Debt drawn, less its costs", "EUR", debt_drawn - debt_fee - construction_interest)
+net_drawing = WATERFALL.flow(
+    "Debt drawn, less its costs", "EUR", debt.debt_drawn - debt.debt_fee - debt.construction_interest
+)
 equity_cash_flow = WATERFALL.flow(
     "Equity cash flow", "EUR", cfads - debt_service - reserve_funding - investment + net_drawing, strong=True
 ).column(26, "What shareholders put in and take out.")

@@ -1,8 +1,9 @@
 """Amounts that should be zero. The first two catch a results workbook whose inputs have since been changed."""
 
 from hybridstor.language import msg
+from hybridstor.model.finance.ledger.inputs import stated
 from hybridstor.model.finance.ledger.lines import Section, last
-from hybridstor.model.finance.ledger.rules import Given, equal, stated, total
+from hybridstor.model.finance.ledger.rules import Given, equal, total
 from hybridstor.model.finance.statements import debt, earnings
 from hybridstor.model.finance.statements.cash_flow import cfads, cumulative_cash_flow, equity_cash_flow
 from hybridstor.model.finance.statements.cover import equity_in

@@ -2,8 +2,9 @@
 
 from hybridstor.language import msg
 from hybridstor.model.arrays import Array
+from hybridstor.model.finance.ledger.inputs import stated, stated_or
 from hybridstor.model.finance.ledger.lines import Section
-from hybridstor.model.finance.ledger.rules import Given, Rule, flag, most, stated, stated_or, when
+from hybridstor.model.finance.ledger.rules import Given, Rule, flag, most, when
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import assets, operation
 from hybridstor.model.finance.statements.timeline import last_year, price_index, year

@@ -1,20 +1,9 @@
 """One loan: the shape of its service, its size, what it funds, and its repayment."""
 
 from hybridstor.language import msg
+from hybridstor.model.finance.ledger.inputs import is_not, is_stated, stated, stated_or
 from hybridstor.model.finance.ledger.lines import Line, Section, after, before
-from hybridstor.model.finance.ledger.rules import (
-    Given,
-    equal,
-    flag,
-    is_not,
-    is_stated,
-    least,
-    most,
-    stated,
-    stated_or,
-    total,
-    when,
-)
+from hybridstor.model.finance.ledger.rules import Given, equal, flag, least, most, total, when
 from hybridstor.model.finance.statements.earnings import capex, grant
 from hybridstor.model.finance.statements.timeline import drawdown_year, drawn_on_average, months, tiny, year
 

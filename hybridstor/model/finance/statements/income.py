@@ -1,19 +1,9 @@
 """The income statement, with depreciation and corporate tax."""
 
 from hybridstor.language import msg
+from hybridstor.model.finance.ledger.inputs import is_stated, stated
 from hybridstor.model.finance.ledger.lines import Line, Section, before, to_date, total_within
-from hybridstor.model.finance.ledger.rules import (
-    Given,
-    Rule,
-    equal,
-    is_number,
-    is_stated,
-    least,
-    most,
-    stated,
-    total,
-    when,
-)
+from hybridstor.model.finance.ledger.rules import Given, Rule, equal, is_number, least, most, total, when
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import earnings
 from hybridstor.model.finance.statements.debt import debt_costs_spread, interest

@@ -2,18 +2,9 @@
 
 from hybridstor.language import Message, msg
 from hybridstor.model.arrays import Array
+from hybridstor.model.finance.ledger.inputs import is_stated, stated, stated_or
 from hybridstor.model.finance.ledger.lines import Line, Section, Solved, across, discounted, highest, last
-from hybridstor.model.finance.ledger.rules import (
-    UNDEFINED,
-    Rule,
-    all_of,
-    is_number,
-    is_stated,
-    or_undefined,
-    stated,
-    stated_or,
-    when,
-)
+from hybridstor.model.finance.ledger.rules import UNDEFINED, Rule, all_of, is_number, or_undefined, when
 from hybridstor.model.finance.returns import rate_of_return
 from hybridstor.model.finance.statements import cash_flow, earnings, operation
 from hybridstor.model.finance.statements.assets import ASSETS, asset_net_cost, is_staged

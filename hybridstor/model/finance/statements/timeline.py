@@ -1,8 +1,9 @@
 """Time, inflation, and the constants that no formula may hide."""
 
 from hybridstor.language import msg
+from hybridstor.model.finance.ledger.inputs import stated, stated_or
 from hybridstor.model.finance.ledger.lines import Section, last
-from hybridstor.model.finance.ledger.rules import Given, stated, stated_or
+from hybridstor.model.finance.ledger.rules import Given
 
 INDICES, TERMS, CONSTANTS = Section(msg("Other workings")), Section(), Section(msg("Constants"))
 

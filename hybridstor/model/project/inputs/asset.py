@@ -5,36 +5,34 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from hybridstor.language import Message
-from hybridstor.model.project.declare import declare, declare_fraction, declare_money, declare_years
+from hybridstor.model.project.declare import declare, fraction, money, number, years
 
 KW_PER_MW = 1000.0
 O_AND_M = Message("O&M", context="an input")
 
 
-def declare_life(years: int) -> Any:
-    return declare_years("Life", "Years of operation.", years)
+def declare_life(usual_years: int) -> Any:
+    return declare(years("Life", usual_years), "Years of operation.")
 
 
 @dataclass(frozen=True)
 class Asset:
     life_years: float = declare_life(25)
-    build_year: int = declare_years(
-        "Build year", "It is paid for in this project year, and runs from the next.", 0, low=0
+    build_year: int = declare(
+        years("Build year", 0, low=0), "It is paid for in this project year, and runs from the next."
     )
-    availability: float = declare_fraction(
-        "Availability", "The share of it that is in service, in every step.", 1.0, low=0.01
+    availability: float = declare(
+        fraction("Availability", 1.0, low=0.01), "The share of it that is in service, in every step."
     )
-    grant_fraction: float = declare_fraction(
-        "Grant", "The share of its first CAPEX that is granted.", 0.0, money_only=True
+    grant_fraction: float = declare(
+        fraction("Grant", 0.0, money_only=True), "The share of its first CAPEX that is granted."
     )
-    replacement_fraction: float | None = declare_fraction(
-        "Cost of replacing it",
+    replacement_fraction: float | None = declare(
+        fraction("Cost of replacing it", high=2.0, when_empty="not replaced"),
         "As a share of its CAPEX. If stated, it is replaced at the end of each life until the project ends.",
-        high=2.0,
-        when_empty="not replaced",
     )
-    salvage_fraction: float = declare_fraction(
-        "Salvage", "The share of its CAPEX recovered in its last year.", 0.0, money_only=True
+    salvage_fraction: float = declare(
+        fraction("Salvage", 0.0, money_only=True), "The share of its CAPEX recovered in its last year."
     )
 
     size_unit: ClassVar[str] = "kw"
@@ -57,14 +55,14 @@ class Asset:
 
 
 def declare_decommissioning() -> Any:
-    return declare_money("Decommissioning", "EUR/kW", "Paid in its last year, at year-0 prices.")
+    return declare(money("Decommissioning", "EUR/kW"), "Paid in its last year, at year-0 prices.")
 
 
 @dataclass(frozen=True)
 class _Power:
-    capacity_mw: float = declare("Capacity", "MW", "Rated or peak power.", 0.0, when_empty="none")
-    capex_per_kw: float = declare_money("CAPEX", "EUR/kW", "At year-0 prices.")
-    opex_per_kw_year: float = declare_money(O_AND_M, "EUR/kW-year", "At year-0 prices.")
+    capacity_mw: float = declare(number("Capacity", "MW", 0.0, when_empty="none"), "Rated or peak power.")
+    capex_per_kw: float = declare(money("CAPEX", "EUR/kW"), "At year-0 prices.")
+    opex_per_kw_year: float = declare(money(O_AND_M, "EUR/kW-year"), "At year-0 prices.")
 
 
 @dataclass(frozen=True)

@@ -3,60 +3,43 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_flag,
-    declare_fraction,
-    declare_money,
-    declare_years,
-)
+from hybridstor.model.project.declare import choice, column, declare, flag, fraction, money, number, years
 
 
 def _term() -> Any:
-    return declare_years("Term", "From the first year that its assets run.", when_empty="the project's length")
+    return declare(years("Term", when_empty="the project's length"), "From the first year that its assets run.")
 
 
 def _indexed() -> Any:
-    return declare_flag("Follows inflation", "No: the price stays fixed in the money of each year.", False)
+    return declare(flag("Follows inflation", False), "No: the price stays fixed in the money of each year.")
 
 
 @dataclass(frozen=True)
 class Prices:
-    terms: str = declare_choice(
-        "The prices are",
+    terms: str = declare(
+        choice("The prices are", "real", "nominal"),
         "real: at year-0 prices, so inflation is added. nominal: in the money of each year already.",
-        "real",
-        "nominal",
     )
-    level: float = declare_fraction(
-        "Price level", "Scales every price of every year, for a sensitivity.", 1.0, high=10.0
+    level: float = declare(
+        fraction("Price level", 1.0, high=10.0), "Scales every price of every year, for a sensitivity."
     )
     level_by_year: tuple[float, ...] | None = declare(
-        "Level index by year",
-        "%",
-        "Scales each day's mean price, from year 1. The last repeats.",
-        kind=Kind.COLUMN,
-        high=10.0,
+        column("Level index by year", "%", high=10.0), "Scales each day's mean price, from year 1. The last repeats."
     )
     spread_by_year: tuple[float, ...] | None = declare(
-        "Spread index by year",
-        "%",
+        column("Spread index by year", "%", high=10.0),
         "Scales each price's distance from its day's mean. If empty, the level index does.",
-        kind=Kind.COLUMN,
-        high=10.0,
     )
 
 
 @dataclass(frozen=True)
 class Ppa:
-    share: float = declare_fraction(
-        "Share sold as produced", "Of the PV and wind generation that is not curtailed.", 0.0
+    share: float = declare(
+        fraction("Share sold as produced", 0.0), "Of the PV and wind generation that is not curtailed."
     )
-    baseload_mw: float = declare_money("Baseload sold", "MW", "In every hour, whatever the site produces.")
+    baseload_mw: float = declare(money("Baseload sold", "MW"), "In every hour, whatever the site produces.")
     price_per_mwh: float = declare(
-        "Price", "EUR/MWh", "The difference from the market price is settled.", 0.0, high=1e4
+        number("Price", "EUR/MWh", 0.0, high=1e4), "The difference from the market price is settled."
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -65,14 +48,14 @@ class Ppa:
 @dataclass(frozen=True)
 class Guarantees:
     price_per_mwh: float = declare(
-        "Price", "EUR/MWh", "On PV and wind generation that is not curtailed, at year-0 prices.", 0.0, high=1e4
+        number("Price", "EUR/MWh", 0.0, high=1e4), "On PV and wind generation that is not curtailed, at year-0 prices."
     )
 
 
 @dataclass(frozen=True)
 class Tolling:
-    price_per_kw_year: float = declare_money(
-        "Fee", "EUR/kW-year", "Received for the battery, in place of what it earns in the market."
+    price_per_kw_year: float = declare(
+        money("Fee", "EUR/kW-year"), "Received for the battery, in place of what it earns in the market."
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -80,9 +63,11 @@ class Tolling:
 
 @dataclass(frozen=True)
 class Floor:
-    price_per_kw_year: float = declare_money("Floor", "EUR/kW-year", "The least that the battery receives for trading.")
-    upside_share: float = declare_fraction(
-        "Share of the upside", "What the project keeps of earnings above the floor.", 1.0, money_only=True
+    price_per_kw_year: float = declare(
+        money("Floor", "EUR/kW-year"), "The least that the battery receives for trading."
+    )
+    upside_share: float = declare(
+        fraction("Share of the upside", 1.0, money_only=True), "What the project keeps of earnings above the floor."
     )
     years: int | None = _term()
     indexed: bool = _indexed()
@@ -90,8 +75,8 @@ class Floor:
 
 @dataclass(frozen=True)
 class Capacity:
-    price_per_kw_year: float = declare_money(
-        "Payment", "EUR/kW-year", "For the battery's firm power. It does not follow inflation."
+    price_per_kw_year: float = declare(
+        money("Payment", "EUR/kW-year"), "For the battery's firm power. It does not follow inflation."
     )
-    firm_fraction: float = declare_fraction("Firm share", "Of the battery's power.", 1.0, money_only=True)
+    firm_fraction: float = declare(fraction("Firm share", 1.0, money_only=True), "Of the battery's power.")
     years: int | None = _term()

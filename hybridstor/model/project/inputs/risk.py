@@ -4,37 +4,35 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridstor.language import joined, msg
-from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_flag, declare_fraction
+from hybridstor.model.project.declare import choice, declare, flag, fraction, number, whole
 from hybridstor.model.resource.paths import Uncertainty
 
 
 def _volatility(name: str, label: str, help: str) -> Any:
     usual = msg("from history, or {share:.0%}", share=getattr(Uncertainty, name))
-    return declare_fraction(label, help, when_empty=usual)
+    return declare(fraction(label, when_empty=usual), help)
 
 
 def _correlation(name: str, label: str, help: str) -> Any:
     value = getattr(Uncertainty, name)
     usual = joined([value]) if name == "year_persistence" else msg("from history, or {value:g}", value=value)
-    return declare(label, "", help, low=-1, high=1, when_empty=usual)
+    return declare(number(label, "", low=-1, high=1, when_empty=usual), help)
 
 
 @dataclass(frozen=True)
 class Risk:
     paths: int = declare(
-        "Paths", "", "Each is a whole life. Four times as many halve the sampling error.", 200, kind=Kind.WHOLE, low=2
+        whole("Paths", "", 200, low=2), "Each is a whole life. Four times as many halve the sampling error."
     )
-    seed: int = declare("Seed", "", "The same seed gives the same paths.", 0, kind=Kind.WHOLE, high=1e9)
-    mode: str = declare_choice(
-        "Mode",
+    seed: int = declare(whole("Seed", "", 0, high=1e9), "The same seed gives the same paths.")
+    mode: str = declare(
+        choice("Mode", "reoptimise", "replay"),
         "reoptimise dispatches every path. replay follows the median path's schedule, as far as each path allows.",
-        "reoptimise",
-        "replay",
     )
-    include_crisis: bool = declare_flag(
-        "Calibrate on 2021 and 2022", "No: the gas crisis is left out of the price history.", False
+    include_crisis: bool = declare(
+        flag("Calibrate on 2021 and 2022", False), "No: the gas crisis is left out of the price history."
     )
-    capex_volatility: float = declare_fraction("CAPEX volatility", "Of all unit costs together.", 0.0)
+    capex_volatility: float = declare(fraction("CAPEX volatility", 0.0), "Of all unit costs together.")
     price_year_volatility: float | None = _volatility(
         "price_year_volatility", "Price volatility, by year", "Of a year's level and spread together."
     )

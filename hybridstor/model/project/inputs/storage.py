@@ -2,86 +2,73 @@
 
 from dataclasses import dataclass
 
-from hybridstor.model.project.declare import (
-    Kind,
-    declare,
-    declare_choice,
-    declare_flag,
-    declare_fraction,
-    declare_money,
-)
+from hybridstor.model.project.declare import choice, column, declare, flag, fraction, money, number, numbers, whole
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, declare_decommissioning, declare_life
 
 
 @dataclass(frozen=True)
 class _Cells:
     power_mw: float = declare(
-        "Power", "MW", "For charging and discharging, on the AC side.", 0.0, when_empty="no battery"
+        number("Power", "MW", 0.0, when_empty="no battery"), "For charging and discharging, on the AC side."
     )
-    duration_h: float | None = declare("Duration", "h", "Energy over power. Fill in this or the energy.", high=1e4)
-    energy_mwh: float | None = declare("Energy", "MWh", "Nameplate energy. Fill in this or the duration.", high=1e8)
-    charge_power_mw: float | None = declare("Charging power", "MW", "If it differs.", when_empty="the power")
-    modules: int = declare("Modules", "", "The power and energy above are those of one module.", 1, kind=Kind.WHOLE)
-    charge_efficiency: float = declare_fraction(
-        "Charge efficiency", "The share of the AC energy taken that is stored.", 1.0, low=0.01
+    duration_h: float | None = declare(
+        number("Duration", "h", high=1e4), "Energy over power. Fill in this or the energy."
     )
-    discharge_efficiency: float = declare_fraction(
-        "Discharge efficiency",
+    energy_mwh: float | None = declare(
+        number("Energy", "MWh", high=1e8), "Nameplate energy. Fill in this or the duration."
+    )
+    charge_power_mw: float | None = declare(number("Charging power", "MW", when_empty="the power"), "If it differs.")
+    modules: int = declare(whole("Modules", "", 1), "The power and energy above are those of one module.")
+    charge_efficiency: float = declare(
+        fraction("Charge efficiency", 1.0, low=0.01), "The share of the AC energy taken that is stored."
+    )
+    discharge_efficiency: float = declare(
+        fraction("Discharge efficiency", 1.0, low=0.01),
         "The share of the stored energy released that is delivered. Round trip is the product of the two.",
-        1.0,
-        low=0.01,
     )
-    converter_efficiency: float = declare_fraction(
-        "Converter efficiency", "Each way, if the two above are the cells' alone.", 1.0, low=0.01
+    converter_efficiency: float = declare(
+        fraction("Converter efficiency", 1.0, low=0.01), "Each way, if the two above are the cells' alone."
     )
-    state_of_health: float = declare_fraction(
-        "State of health", "The share of nameplate energy that the battery can hold before it ages.", 1.0, low=0.01
+    state_of_health: float = declare(
+        fraction("State of health", 1.0, low=0.01),
+        "The share of nameplate energy that the battery can hold before it ages.",
     )
-    floor_fraction: float = declare_fraction(
-        "Lowest state of charge", "The floor, as a share of what the battery can hold.", 0.0, high=0.99
+    floor_fraction: float = declare(
+        fraction("Lowest state of charge", 0.0, high=0.99), "The floor, as a share of what the battery can hold."
     )
-    initial_fraction: float | None = declare_fraction(
-        "Starting state of charge",
+    initial_fraction: float | None = declare(
+        fraction("Starting state of charge", when_empty="the floor"),
         "The battery starts and ends the year at this share of what it can hold.",
-        when_empty="the floor",
     )
-    self_discharge_per_month: float = declare_fraction(
-        "Self-discharge a month", "The share of stored energy lost in 730 hours at rest.", 0.0, high=0.9
+    self_discharge_per_month: float = declare(
+        fraction("Self-discharge a month", 0.0, high=0.9), "The share of stored energy lost in 730 hours at rest."
     )
     wear_cost_per_mwh: float = declare(
-        "Wear cost",
-        "EUR/MWh",
+        number("Wear cost", "EUR/MWh", 0.0, high=1e4),
         "The least margin, per MWh discharged, for which the battery will cycle. It steers dispatch and is not cash.",
-        0.0,
-        high=1e4,
     )
-    grid_charging: bool = declare_flag(
-        "Charge from the grid", "No: the battery charges only from the site's own generation.", True
+    grid_charging: bool = declare(
+        flag("Charge from the grid", True), "No: the battery charges only from the site's own generation."
     )
-    capex_per_kw: float = declare_money("CAPEX for power", "EUR/kW", "At year-0 prices.")
-    capex_per_kwh: float = declare_money(
-        "CAPEX for energy", "EUR/kWh", "On nameplate energy; adds to the CAPEX for power."
+    capex_per_kw: float = declare(money("CAPEX for power", "EUR/kW"), "At year-0 prices.")
+    capex_per_kwh: float = declare(
+        money("CAPEX for energy", "EUR/kWh"), "On nameplate energy; adds to the CAPEX for power."
     )
-    opex_per_kw_year: float = declare_money("O&M for power", "EUR/kW-year", "At year-0 prices.")
-    opex_per_kwh_year: float = declare_money("O&M for energy", "EUR/kWh-year", "On nameplate energy, at year-0 prices.")
-    balancing_income_per_year: float = declare_money(
-        "Balancing income", "EUR/year", "A fixed sum at year-0 prices. It holds back no capacity.", high=1e9
+    opex_per_kw_year: float = declare(money("O&M for power", "EUR/kW-year"), "At year-0 prices.")
+    opex_per_kwh_year: float = declare(
+        money("O&M for energy", "EUR/kWh-year"), "On nameplate energy, at year-0 prices."
     )
-    strategy: str = declare_choice(
-        "Strategy",
+    balancing_income_per_year: float = declare(
+        money("Balancing income", "EUR/year", high=1e9), "A fixed sum at year-0 prices. It holds back no capacity."
+    )
+    strategy: str = declare(
+        choice("Strategy", "optimal", "time_of_use", "self_consumption"),
         "For all the storage. optimal earns the most. time_of_use charges from the site's generation in "
         "valley hours and discharges in peaks. self_consumption stores what the load leaves, and covers what it lacks.",
-        "optimal",
-        "time_of_use",
-        "self_consumption",
     )
     time_of_use_hours: tuple[float, ...] | None = declare(
-        "Time-of-use hours",
-        "h",
+        numbers("Time-of-use hours", "h", high=23, when_empty="the best four"),
         "When valley, peak, valley and peak start, as in 0; 10; 14; 20.",
-        kind=Kind.NUMBERS,
-        high=23,
-        when_empty="the best four",
     )
 
 
@@ -89,40 +76,30 @@ class _Cells:
 class Battery(Asset, _Cells):
     life_years: float = declare_life(15)
     decommissioning_per_kw: float = declare_decommissioning()
-    calendar_fade_per_year: float = declare_fraction(
-        "Calendar ageing", "Nameplate energy lost in a year.", 0.0, high=0.5
+    calendar_fade_per_year: float = declare(
+        fraction("Calendar ageing", 0.0, high=0.5), "Nameplate energy lost in a year."
     )
-    fade_per_1000_cycles: float = declare_fraction(
-        "Ageing by 1,000 cycles", "Nameplate energy lost in 1,000 cycles of the nameplate energy.", 0.0
+    fade_per_1000_cycles: float = declare(
+        fraction("Ageing by 1,000 cycles", 0.0), "Nameplate energy lost in 1,000 cycles of the nameplate energy."
     )
-    renewal: str = declare_choice(
-        "Renewal of cells",
+    renewal: str = declare(
+        choice("Renewal of cells", "none", "augment", "replace"),
         "Below the health that follows, augment adds cells to restore it, and replace buys all new ones.",
-        "none",
-        "augment",
-        "replace",
     )
-    renew_below: float = declare_fraction("Renew below a health of", "As a share of nameplate energy.", 0.0)
-    renewal_cost_fraction: float = declare_fraction(
-        "Cost of new cells", "As a share of the CAPEX for energy.", 1.0, high=2.0, money_only=True
+    renew_below: float = declare(fraction("Renew below a health of", 0.0), "As a share of nameplate energy.")
+    renewal_cost_fraction: float = declare(
+        fraction("Cost of new cells", 1.0, high=2.0, money_only=True), "As a share of the CAPEX for energy."
     )
     max_cycles_per_year: float | None = declare(
-        "Warranty: cycles a year", "", "Optimal dispatch keeps to it.", low=1, when_empty="no limit"
+        number("Warranty: cycles a year", "", low=1, when_empty="no limit"), "Optimal dispatch keeps to it."
     )
     max_cycles_per_day: float | None = declare(
-        "Warranty: cycles a day",
-        "",
+        number("Warranty: cycles a day", "", low=0.01, when_empty="no limit"),
         "Optimal dispatch keeps to it. If it binds, a valuation can take minutes.",
-        low=0.01,
-        when_empty="no limit",
     )
     health_by_year: tuple[float, ...] | None = declare(
-        "Supplier's health by year",
-        "%",
+        column("Supplier's health by year", "%", low=0.01, high=1.0),
         "From its first year, in place of the two kinds of ageing. It multiplies the state of health.",
-        kind=Kind.COLUMN,
-        low=0.01,
-        high=1.0,
     )
 
     @property

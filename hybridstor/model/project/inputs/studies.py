@@ -3,62 +3,42 @@
 from dataclasses import dataclass
 from typing import Any
 
-from hybridstor.model.project.declare import Kind, declare, declare_choice, declare_fraction
+from hybridstor.model.project.declare import choice, declare, fraction, numbers, text, whole
 
 
 @dataclass(frozen=True)
 class IrrTable:
     powers_mw: tuple[float, ...] | None = declare(
-        "Powers",
-        "MW",
+        numbers("Powers", "MW", when_empty="half, one, two and four times the battery's"),
         "The rows of the IRR table, such as 10; 20; 40 or 10:50:10 (from, to, step).",
-        kind=Kind.NUMBERS,
-        when_empty="half, one, two and four times the battery's",
     )
-    durations_h: tuple[float, ...] = declare(
-        "Durations", "h", "Its columns.", (1.0, 2.0, 4.0, 8.0), kind=Kind.NUMBERS, high=1e4
-    )
+    durations_h: tuple[float, ...] = declare(numbers("Durations", "h", (1.0, 2.0, 4.0, 8.0), high=1e4), "Its columns.")
 
 
 def _key(ordinal: str) -> Any:
-    return declare(f"{ordinal} input", "", "The key of an input to size, such as pv.capacity_mw.", "", kind=Kind.TEXT)
+    return declare(text(f"{ordinal} input"), "The key of an input to size, such as pv.capacity_mw.")
 
 
 def _values() -> Any:
-    return declare(
-        "Its values", "", "As in 10; 20; 40 or 0:50:2 (from, to, step).", kind=Kind.NUMBERS, low=-1e9, high=1e9
-    )
+    return declare(numbers("Its values", "", low=-1e9, high=1e9), "As in 10; 20; 40 or 0:50:2 (from, to, step).")
 
 
 @dataclass(frozen=True)
 class Size:
-    objective: str = declare_choice(
-        "Objective",
+    objective: str = declare(
+        choice("Objective", "npv", "irr", "lcoe", "storage_npv", "storage_irr", "equity_irr", "npv_p90", "irr_p90"),
         "The figure to make best. The LCOE is made lowest.",
-        "npv",
-        "irr",
-        "lcoe",
-        "storage_npv",
-        "storage_irr",
-        "equity_irr",
-        "npv_p90",
-        "irr_p90",
     )
-    method: str = declare_choice(
-        "Method",
+    method: str = declare(
+        choice("Method", "grid", "mapso", "lp"),
         "grid values every case. mapso searches the same cases with a swarm. lp finds the best NPV between "
         "each input's lowest and highest value, in one linear programme.",
-        "grid",
-        "mapso",
-        "lp",
     )
     agents: int = declare(
-        "MAPSO: agents", "", "A square number, since they sit on a square.", 25, kind=Kind.WHOLE, low=4, high=2500
+        whole("MAPSO: agents", "", 25, low=4, high=2500), "A square number, since they sit on a square."
     )
-    iterations: int = declare(
-        "MAPSO: iterations", "", "Each values every agent once.", 100, kind=Kind.WHOLE, low=1, high=10_000
-    )
-    seed: int = declare("MAPSO: seed", "", "The same seed gives the same search.", 0, kind=Kind.WHOLE, high=1e9)
+    iterations: int = declare(whole("MAPSO: iterations", "", 100, low=1, high=10_000), "Each values every agent once.")
+    seed: int = declare(whole("MAPSO: seed", "", 0, high=1e9), "The same seed gives the same search.")
     first_key: str = _key("First")
     first_values: tuple[float, ...] | None = _values()
     second_key: str = _key("Second")
@@ -71,16 +51,18 @@ class Size:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    change: float = declare_fraction(
-        "Change in the tornado", "Each input is moved down and up by this share of itself.", 0.1, low=0.001, high=0.9
+    change: float = declare(
+        fraction("Change in the tornado", 0.1, low=0.001, high=0.9),
+        "Each input is moved down and up by this share of itself.",
     )
     discount_rates: tuple[float, ...] = declare(
-        "Discount rates",
-        "%",
+        numbers(
+            "Discount rates",
+            "%",
+            tuple(percent / 100 for percent in range(1, 11)),
+            low=-0.5,
+            high=1.0,
+            when_empty="1% to 10%",
+        ),
         "As in 4%; 6%; 8% or 1%:10%:1%.",
-        tuple(percent / 100 for percent in range(1, 11)),
-        kind=Kind.NUMBERS,
-        low=-0.5,
-        high=1.0,
-        when_empty="1% to 10%",
     )

@@ -1,0 +1,31 @@
+"""Rules that read the project's inputs. A misspelt key fails at once."""
+
+from functools import cache
+from operator import attrgetter
+
+from hybridstor.model.finance.ledger.rules import Given, Rule, Term, when
+from hybridstor.model.project.declare import Kind
+from hybridstor.model.project.inputs import INPUTS
+
+
+@cache
+def stated(key: str) -> Rule:
+    """An input. An empty one counts as zero, as in a spreadsheet."""
+    read = attrgetter(f"project.{key}")
+    return Given(lambda case: read(case) or 0, key, "({cell}={yes})" if INPUTS[key].kind is Kind.FLAG else "{cell}")
+
+
+@cache
+def is_stated(key: str) -> Rule:
+    stated(key)
+    read = attrgetter(f"project.{key}")
+    return Given(lambda case: read(case) is not None, key, "ISNUMBER({cell})")
+
+
+def is_not(key: str, choice: str) -> Rule:
+    chosen = INPUTS[key].checked(choice)
+    return Given(lambda case: case.project.value(key) != chosen, key, f'({{cell}}<>"{chosen}")')
+
+
+def stated_or(key: str, otherwise: Term) -> Rule:
+    return when(is_stated(key), stated(key), otherwise)
