@@ -1,7 +1,6 @@
 import itertools
 
 import pytest
-from hypothesis import settings
 from typer.testing import CliRunner
 
 import hybridstor
@@ -10,9 +9,6 @@ from hybridstor.cli import app
 from tests.support.books import BLANK, SIMPLE_DAY, daily, write_series
 from tests.support.calc import Calc
 from tests.support.server import Publishers
-
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-settings.load_profile("seeded")
 
 
 @pytest.fixture

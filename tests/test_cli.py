@@ -73,7 +73,9 @@ def test_no_file_of_the_users_is_replaced(cli, book, tmp_path):
     assert files_in(tmp_path) == before
 
 
-@pytest.mark.parametrize("command", [["run"], ["report", "--set=risk.paths=2"]], ids=["run", "report"])
+@pytest.mark.parametrize(
+    "command", [pytest.param(["run"], marks=pytest.mark.slow), ["report", "--set=risk.paths=2"]], ids=["run", "report"]
+)
 @pytest.mark.parametrize(
     ("step", "failure", "status", "words"),
     [

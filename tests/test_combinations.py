@@ -31,6 +31,7 @@ def test_the_workbook_can_name_every_study():
     assert set(INPUTS["workbook.study"].choices) == STUDIES.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("study", STUDIES)
 def test_every_study_runs_from_the_workbook_alone_on_15_minute_prices(cli, tmp_path, quarters, study):
     inputs = SMALL | {"workbook.study": study, "battery.self_discharge_per_month": 0}
@@ -51,6 +52,7 @@ def test_every_study_runs_from_the_workbook_alone_on_15_minute_prices(cli, tmp_p
         assert results["figures"][name] == pytest.approx(hourly.figures[name], rel=2e-3)
 
 
+@pytest.mark.slow
 def test_risk_on_a_charging_station_moves_its_cost_and_not_its_demand():
     project = hybridstor.load(
         TEMPLATES / "ev_station.xlsx", {"risk.paths": 30, "electrolyser.capacity_kw": 30, "fuel_cell.capacity_kw": 9}

@@ -23,6 +23,7 @@ def test_every_link_leads_somewhere_and_the_readme_lists_every_page():
     assert [page.name for page in pages if f"docs/{page.name}" not in readme] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", [page.name for page in sorted((ROOT / "docs").glob("*.md")) if "```sh" in page.read_text(encoding="utf-8")]
 )

@@ -15,6 +15,7 @@ def pvgis(cli, server, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_year_of_omie_days_resumes_after_a_failure_and_is_then_cached(cli, server, tmp_path):
     def fetch(name, *flags):
         server.queries.clear()
@@ -38,6 +39,7 @@ def test_a_year_of_omie_days_resumes_after_a_failure_and_is_then_cached(cli, ser
     assert fetch("b.csv").exit_code == 2
 
 
+@pytest.mark.slow
 def test_an_older_year_comes_as_one_archive(cli, server, tmp_path):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:

@@ -9,6 +9,8 @@ import pytest
 
 from tests.support.books import ROOT, require
 
+pytestmark = pytest.mark.slow
+
 
 def call(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)

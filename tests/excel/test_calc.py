@@ -12,6 +12,8 @@ from hybridstor.excel.addin.places import source
 from tests.support.books import TEMPLATES, address_of
 from tests.support.calc import Calc, require_libreoffice
 
+pytestmark = pytest.mark.slow
+
 BOOK = TEMPLATES / "pv_battery.xlsx"
 RANGES = "Site;Components;Finance;Prices;Resource"
 # The parts of Excel's wrapper that need no Excel, run by LibreOffice's VBA.

@@ -21,6 +21,7 @@ from tests.support.books import TEMPLATES, address_of, cell_of
 from tests.support.com import value2
 from tests.support.excel_double import as_macos_delivers, as_windows_delivers, open_book
 from tests.support.publishers import marginalpdbc
+from tests.support.quick import slow_except
 
 AT_REST = (True, True, True, "automatic", False)
 BOOK = TEMPLATES / "standalone_battery.xlsx"
@@ -51,6 +52,7 @@ def contents(sheet, rows=None):
     return {cell.coordinate: value2(cell.value) for cell in cells}
 
 
+@pytest.mark.slow
 def test_run_writes_the_results_workbooks_layout_and_formulas_that_recalculate(book, cli, calc, tmp_path):
     file = book.impl.my_file
     cell_of(file, "site.name").value = "=1+1"
@@ -90,6 +92,7 @@ def test_run_writes_the_results_workbooks_layout_and_formulas_that_recalculate(b
         calc.put(cell, earlier)
 
 
+@pytest.mark.slow
 def test_running_again_updates_in_place_and_spares_what_is_the_users(book):
     file = book.impl.my_file
     file.create_sheet("cash flow")["A1"] = "mine"
@@ -119,7 +122,7 @@ def test_running_again_updates_in_place_and_spares_what_is_the_users(book):
 
 
 @pytest.mark.parametrize("delivery", [as_windows_delivers, as_macos_delivers])
-@pytest.mark.parametrize("control", ["check", "run"])
+@pytest.mark.parametrize("control", slow_except(["check", "run"], "run"))
 def test_an_error_cell_is_named_and_nothing_is_written(delivery, control):
     book = open_book(BOOK, delivery=delivery)
     file, names = book.impl.my_file, book.sheet_names
@@ -133,6 +136,7 @@ def test_check_lists_warnings(book):
     assert "generated sample" in pressed("check", book)
 
 
+@pytest.mark.slow
 def test_a_failure_while_writing_restores_excel_and_leaves_no_half_results(book):
     def fail(page):
         if page.name == "IRR table":
@@ -149,6 +153,7 @@ def test_currency_cells_are_read_unrounded():
     assert read_range(cells, False).rows == ((0.123456, 1.0),)
 
 
+@pytest.mark.slow
 def test_new_opens_each_template_and_replaces_no_file(book, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     (tmp_path / "blank_1.xlsx").write_text("mine")
@@ -179,6 +184,7 @@ def test_help_opens_a_local_page_in_the_users_language(book, tmp_path, monkeypat
     assert all(words in page.read_text(encoding="utf-8") for words in ("HYBRID_TIR", "Reparar vínculos", "pv.capex"))
 
 
+@pytest.mark.slow
 def test_the_doctors_run_finds_the_known_irr_where_it_looks(calc, tmp_path):
     (tmp_path / "case.xlsx").write_bytes(input_workbook(known_project()))
     book = open_book(tmp_path / "case.xlsx")
@@ -211,6 +217,7 @@ def test_import_asks_first_and_replaces_the_whole_of_a_longer_series(book, tmp_p
     )
 
 
+@pytest.mark.slow
 def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_path):
     file = book.impl.my_file
     assert "latitude and longitude first" in pressed("download.pvgis", book)
@@ -222,7 +229,7 @@ def test_download_needs_the_sites_place_and_fills_its_sheet(book, server, tmp_pa
     assert hybridstor.dispatch(project).loc["2025-07-01 10:00Z", "generation_mw"] == pytest.approx(0.2)
 
 
-@pytest.mark.parametrize("study", ["size", "sensitivity", "risk", "firm.size"])
+@pytest.mark.parametrize("study", slow_except(["size", "sensitivity", "risk", "firm.size"], "risk"))
 def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
     book = open_book(TEMPLATES / "wind_pv.xlsx")
     file, name = book.impl.my_file, study.partition(".")[0].title()
@@ -236,6 +243,7 @@ def test_a_study_writes_its_own_sheets_and_changes_no_input(study):
     assert len(book.sheets[name].charts) > 0
 
 
+@pytest.mark.slow
 def test_report_and_portfolio_open_new_workbooks(book, tmp_path, monkeypatch):
     monkeypatch.setenv("HOME", str(tmp_path))
     cell_of(book.impl.my_file, "risk.paths").value = 3
@@ -247,6 +255,7 @@ def test_report_and_portfolio_open_new_workbooks(book, tmp_path, monkeypatch):
     assert memo["B5"].value == pytest.approx(table["B5"].value) == hybridstor.run(hybridstor.load(BOOK)).figures["irr"]
 
 
+@pytest.mark.slow
 def test_results_in_another_language_replace_the_earlier_ones(book):
     file = book.impl.my_file
     cell_of(file, "workbook.language").value = "es"
@@ -258,12 +267,14 @@ def test_results_in_another_language_replace_the_earlier_ones(book):
     assert (file.sheetnames, file["Resumen"]["A5"].value) == (names, "IRR (TIR)")
 
 
+@pytest.mark.slow
 def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
     names = book.sheet_names
     monkeypatch.setattr("hybridstor.excel.press.is_escape_held", lambda: True)
     assert (pressed("risk", book), book.sheet_names) == ("Cancelled. Nothing was changed.", names)
 
 
+@pytest.mark.slow
 def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_path):
     book.app.impl.my_replies += ["yes", "yes"]
     assert "Ley 27/2014" in pressed("preset.spain", book)

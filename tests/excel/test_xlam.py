@@ -7,7 +7,6 @@ from xml.etree import ElementTree
 import pytest
 import xlwings
 from oletools.olevba import VBA_Parser
-from pyvbaanalysis import analyze_office_file
 
 from hybridstor.excel import macros, udfs
 from hybridstor.excel.addin import for_excel, vba
@@ -37,7 +36,10 @@ def test_building_is_reproducible_and_replaces_only_itself(addin, cli, tmp_path)
     assert cli("addin", "build", "--out", tmp_path / "theirs.xlam").exit_code == 2
 
 
+@pytest.mark.slow
 def test_the_vba_lints_clean(addin):
+    from pyvbaanalysis import analyze_office_file
+
     def findings(path):
         return {
             (name, one.code, one.message) for name, found in analyze_office_file(str(path)).items() for one in found

@@ -6,36 +6,42 @@ import numpy as np
 import pytest
 
 from hybridstor.model.project.timeline import Timeline
-from hybridstor.model.resource.forecast import Maps, Measured, network
+from hybridstor.model.resource.forecast import Maps, Measured
 from hybridstor.model.resource.forecast.statistical import climatology, on_clear_sky_index
 from hybridstor.reading.forecast_files import ForecastFiles
 from tests.support.books import BLANK, problems_of, real, write_series
 from tests.support.sky import LATITUDE, LONGITUDE, drifting_clouds, write_maps
 
+pytestmark = pytest.mark.slow
+
 DAYS, LEARNT = 150, 110
 
 
-@pytest.fixture(autouse=True)
-def tiny(monkeypatch):
+@pytest.fixture
+def network(monkeypatch):
+    """A tiny one. It is imported only here, so that the quick tests can be collected without PyTorch."""
+    from hybridstor.model.resource.forecast import network
+
     monkeypatch.setattr(network, "WIDTHS", (24, 24))
     monkeypatch.setattr(network, "MOST_EPOCHS", 25)
     network.torch.set_num_threads(1)
+    return network
 
 
-def sky_of(times, maps, output):
+def sky_of(network, times, maps, output):
     axis = Timeline(int(times[0].timestamp()), 3600, len(times))
     return network.Sky(Measured(axis, output), LATITUDE, LONGITUDE, Maps(axis.starts_s(), maps.astype(np.float32)))
 
 
 @pytest.mark.parametrize("source", ["statistical", "climatology", "network"])
 @pytest.mark.parametrize("hour", [0, 10])
-def test_no_forecast_uses_anything_from_its_issue_on(monkeypatch, source, hour):
+def test_no_forecast_uses_anything_from_its_issue_on(network, monkeypatch, source, hour):
     monkeypatch.setattr(network, "MOST_EPOCHS", 1)
     (times, maps, output), issues = drifting_clouds(80), 24 * np.arange(79) + hour
 
     def forecast(changed_from):
         later = np.where(np.arange(len(times)) >= changed_from, 0.3, 1)
-        sky = sky_of(times, maps * later[:, None, None], output * later)
+        sky = sky_of(network, times, maps * later[:, None, None], output * later)
         if source == "network":
             forecaster = network.trained(sky, network.train(sky, issues[70], lambda *_: None))
         else:
@@ -47,7 +53,7 @@ def test_no_forecast_uses_anything_from_its_issue_on(monkeypatch, source, hour):
     assert not np.array_equal(forecast(issue - 24 * 20), forecast(len(times)))
 
 
-def test_maps_of_drifting_clouds_improve_the_network(cli, tmp_path):
+def test_maps_of_drifting_clouds_improve_the_network(network, cli, tmp_path):
     times, maps, output = drifting_clouds(DAYS)
     inputs = {"site.timezone": "UTC", "site.latitude": LATITUDE, "site.longitude": LONGITUDE, "pv.capacity_kw": 4}
     inputs |= {
@@ -83,7 +89,7 @@ def test_maps_of_drifting_clouds_improve_the_network(cli, tmp_path):
     assert json.loads(early.stdout)["figures"]["days_left_out"] == LEARNT - 100
 
 
-def test_the_convolutions_read_real_sarah_maps():
+def test_the_convolutions_read_real_sarah_maps(network):
     import netCDF4
 
     path = real("raw/satellite/SARAH-SIS.nc")

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
@@ -12,6 +12,7 @@ from hybridstor.model.dispatch.checks import check_schedule
 from hybridstor.model.dispatch.problem import UNMET_PER_MWH, DispatchProblem, InfeasibleError, Store, profit_per_step
 from hybridstor.model.dispatch.rolling import day_by_day
 from hybridstor.model.errors import SolverError
+from tests.support.quick import examples
 
 both_solvers = pytest.mark.parametrize("use_general", [False, True], ids=["single-store", "general"])
 
@@ -126,14 +127,14 @@ def same_profit(expected, problem):
     return None if expected is None else pytest.approx(expected, rel=1e-6, abs=1e-4 * problem.stores[0].ceiling_mwh)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(st.integers(0, 2**32))
 def test_the_two_solvers_agree(seed):
     problem = random_problem(seed)
     assert best_profit(problem) == same_profit(best_profit(problem, use_general=True), problem)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(st.integers(0, 2**32))
 def test_both_match_the_textbook_milp(seed):
     problem = random_problem(seed, most_steps=16)
@@ -243,7 +244,7 @@ def test_the_check_catches_a_store_left_fuller_than_it_began():
         check_schedule(problem, replace(first_step, stores=(flows,), export_mw=np.zeros(2)))
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(st.integers(0, 2**32))
 def test_the_search_on_wear_meets_a_limit_on_cycles_as_well_as_the_linear_programme(seed):
     problem = random_problem(seed)
@@ -253,7 +254,7 @@ def test_the_search_on_wear_meets_a_limit_on_cycles_as_well_as_the_linear_progra
     assert best_profit(problem) == same_profit(best_profit(problem, use_general=True), problem)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(st.integers(0, 2**32))
 def test_optimal_dispatch_earns_no_less_than_the_rule_or_a_day_at_a_time(seed):
     problem = random_problem(seed, most_steps=80).with_store(retention_per_step=1.0)

@@ -66,6 +66,7 @@ def test_the_size_recommended_is_the_smallest_that_meets_the_target_and_is_coste
     )
 
 
+@pytest.mark.slow
 def test_a_target_that_no_size_meets_gives_no_number():
     rows = HYBRID_CHECK("HYBRID_FIRM_SIZE", *ranges_of(HOME), "firm.target", 1)
     assert any("no size meets the target" in message for _, message in rows)
@@ -80,6 +81,7 @@ def test_with_no_load_a_household_takes_four_fifths_of_the_expected_energy(proje
     assert (day["load_mw"].sum(), day["load_mw"].idxmax()) == (pytest.approx(0.8 * 7), 21)
 
 
+@pytest.mark.slow
 def test_days_with_missing_data_are_left_out_and_counted(cli, tmp_path):
     sun = hybridstor.load(HOME).series["pv"]
     table = pd.DataFrame({"time_utc": sun.timeline.index, "pv": sun.values})

@@ -2,12 +2,13 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import hybridstor
 from hybridstor.studies import size
 from tests.support.books import TEMPLATES, daily, problems_of, write_series
+from tests.support.quick import examples
 
 STATION = TEMPLATES / "ev_station.xlsx"
 HYDROGEN = {"electrolyser.capacity_kw": 31, "fuel_cell.capacity_kw": 3}
@@ -48,7 +49,7 @@ def test_energy_balances_in_every_step_with_a_battery_and_hydrogen(strategy):
     assert too_low == any("relaxes the minimum load" in one for one in results.warnings) == (strategy == "optimal")
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(st.integers(0, 1000))
 def test_optimal_dispatch_never_costs_more_than_the_rule(seed):
     random = np.random.default_rng(seed)
@@ -132,6 +133,7 @@ def test_a_load_of_another_year_keeps_its_weekdays_and_its_clock(project_of, tmp
     assert ((load == 1) == ((load.index.day_of_week < 5) & (load.index.hour == 9))).all()
 
 
+@pytest.mark.slow
 def test_a_load_pasted_into_a_kw_template_is_in_kw_and_one_with_no_unit_gets_a_warning(tmp_path):
     book = openpyxl.load_workbook(TEMPLATES / "home_pv.xlsx")
     for time, _, _, beside, load in book["Resource"].iter_rows(min_row=5, max_col=5):

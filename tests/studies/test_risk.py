@@ -80,6 +80,7 @@ def test_a_replayed_schedule_earns_less_than_each_paths_own():
     assert (replayed["storage_revenue"] > 0.5 * own["storage_revenue"]).all()
 
 
+@pytest.mark.slow
 def test_a_seed_gives_the_same_paths_however_many_work_on_them(monkeypatch):
     monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
     project = plant(**{"risk.paths": 40})
@@ -90,6 +91,7 @@ def test_a_seed_gives_the_same_paths_however_many_work_on_them(monkeypatch):
     assert not hybridstor.run(plant(**{"risk.seed": 1}), "risk").tables["paths"]["npv"].isin(alone["npv"]).any()
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_paths():
     from distributed import Client, LocalCluster
 
@@ -125,6 +127,7 @@ def test_too_little_history_and_impossible_correlations_are_refused(project_of):
     assert "cannot all hold" in problems_of(hybridstor.run, project_of(SIMPLE_BATTERY | links), "risk")[0]
 
 
+@pytest.mark.slow
 def test_sizing_by_p90_builds_less_than_sizing_by_the_base_case(project_of):
     # Each MW earns an NPV of 15,700 in the base case, which a tenth of the paths more than lose.
     inputs, sizes = (
@@ -145,6 +148,7 @@ def test_the_function_names_what_it_does_not_know():
     assert any("very few" in row[1] for row in HYBRID_CHECK("irr", "p90", *ranges, "risk.paths", 4))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["price_week", "spread_week", "shape", "pv_week"])
 def test_no_kind_of_shock_moves_a_pv_plants_mean_revenue(name):
     inputs = CALM | {f"risk.{name}_volatility": None, "finance.project_years": 1, "risk.paths": 300}
@@ -154,6 +158,7 @@ def test_no_kind_of_shock_moves_a_pv_plants_mean_revenue(name):
     )
 
 
+@pytest.mark.slow
 def test_a_warning_says_when_the_paths_are_off_centre():
     for link, warned in ((-0.5, True), (0, False)):
         inputs = {

@@ -43,6 +43,7 @@ def test_other_objectives_pass_over_undefined_cases(plant, objective):
     assert results.figures["pv.capacity_mw"] == 25
 
 
+@pytest.mark.slow
 def test_the_linear_programme_is_at_least_as_good_as_a_grid(project_of):
     rng = np.random.default_rng(1)
     series = {"price": daily(SIMPLE_DAY) * rng.uniform(0.5, 1.5, 8760), "pv": daily([0] * 7 + [0.8] * 7 + [0] * 10)}

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 import hybridstor
 from hybridstor.model.finance.tax import tax_lines
 from hybridstor.model.project.inputs.money import Tax
 from tests.support.books import BLANK, SIMPLE_BATTERY
+from tests.support.quick import examples
 
 
 def test_losses_carried_forward_by_hand():
@@ -53,7 +54,7 @@ def simple(simple_prices):
     return hybridstor.load(BLANK, SIMPLE_BATTERY, {"price": simple_prices})
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(seed=st.integers(0, 2**32))
 def test_sources_equal_uses_debt_ends_at_zero_and_the_npv_at_the_irr_is_zero(simple, seed):
     rng = np.random.default_rng(seed)

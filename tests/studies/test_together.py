@@ -12,6 +12,7 @@ def run(template, inputs, study="value", vary=None, **series):
     return hybridstor.run(hybridstor.load(TEMPLATES / f"{template}.xlsx", inputs, series), study, vary=vary, workers=1)
 
 
+@pytest.mark.slow
 def test_each_case_of_a_sweep_has_its_own_best_hours():
     inputs = {"battery.time_of_use_hours": None, "pv.capacity_mw": 20, "wind.capacity_mw": 2, "battery.modules": 4}
     sun = {"pv": TEMPLATES / "pv_battery.xlsx"}
@@ -19,6 +20,7 @@ def test_each_case_of_a_sweep_has_its_own_best_hours():
     assert swept[1] == run("wind_battery", inputs | {"pv.build_year": 2}, **sun).figures["npv"]
 
 
+@pytest.mark.slow
 def test_hydrogen_alone_gets_hours_that_earn():
     inputs = {"battery.modules": 0, "battery.strategy": "time_of_use", "pv.capacity_kw": 500}
     assert (
@@ -85,12 +87,14 @@ def test_an_addition_gains_nothing_that_the_batterys_contract_takes(contract):
     assert whole["addition_npv"] == pytest.approx(whole["npv"] - first["npv"])
 
 
+@pytest.mark.slow
 def test_paths_keep_the_winds_mean_energy():
     inputs = {"risk.paths": 600, "finance.project_years": 1, "risk.wind_year_volatility": 0}
     hours = run("wind_pv", inputs, "risk").tables["paths"]["wind_hours"]
     assert hours.mean() == pytest.approx(run("wind_pv", inputs).figures["wind_hours"], rel=0.004)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("template", "inputs", "figure"),
     [

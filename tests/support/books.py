@@ -1,6 +1,5 @@
 """Workbooks, ranges and files for the tests to run on."""
 
-import os
 from pathlib import Path
 
 import numpy as np
@@ -27,9 +26,9 @@ SIMPLE_DAY = [10.0] * 12 + [110.0] * 12
 
 
 def require(found, reason):
-    """Skip without something optional, except in CI, which has everything."""
+    """Skip without something optional. In CI, any skip fails the run."""
     if not found:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+        pytest.skip(reason)
 
 
 def real(name):

@@ -37,6 +37,7 @@ def hybrid(**changes):
     return hybridstor.load(BLANK, HYBRID | changes, series)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("prices", "inputs", "revenue"),
     [
@@ -59,6 +60,7 @@ def test_a_battery_alone(prices, inputs, revenue):
     assert not (table["charge_mw"] * table["discharge_mw"]).any()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["auto", "linprog"])
 def test_a_battery_beside_pv(solver):
     figures = hybridstor.run(hybrid(**{"dispatch.solver": solver})).figures

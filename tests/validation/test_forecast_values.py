@@ -6,6 +6,8 @@ import hybridstor
 from benchmarks.forecasts import golden
 from tests.support.books import real
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("hour", [0, 9])
 def test_the_statistical_forecaster_is_calibrated_and_beats_climatology(hour):

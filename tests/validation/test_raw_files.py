@@ -41,6 +41,7 @@ def table(source):
     return pd.read_csv(source, index_col=0).iloc[:, 0]
 
 
+@pytest.mark.slow
 def test_every_file_reads_and_equals_the_clean_data_or_is_refused_for_a_cause(cli):
     for path in sorted(path for path in real("raw/").rglob("*") if path.is_file()):
         expected = next(value for start, value in EXPECTED.items() if path.name.startswith(start))

@@ -16,6 +16,8 @@ from hybridstor.reading.series.choice import Files
 from hybridstor.studies.risk.uncertainty import uncertainty_of
 from tests.support.books import BLANK, real
 
+pytestmark = pytest.mark.slow
+
 ZONE = "Europe/Madrid"
 BATTERY = {"battery.power_mw": 50, "battery.energy_mwh": 100, "battery.life_years": 1}
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from PySAM import Singleowner
 
 import hybridstor
 from hybridstor.model.finance.debt import debt_lines
@@ -33,6 +32,8 @@ def test_sams_own_test_of_sculpted_debt():
 
 def sam(**changes):
     """Our inputs in SAM's terms: its prices are those of year 1, and its American credits and reserves are off."""
+    from PySAM import Singleowner
+
     model = Singleowner.default("CustomGenerationProfileSingleOwner")
     off = (
         "itc_",
@@ -86,6 +87,7 @@ def ours(project_of):
     return lambda inputs: hybridstor.run(project_of(OURS | inputs, price=np.full(8760, 50), pv=OUTPUT))
 
 
+@pytest.mark.slow
 def test_a_whole_project_with_an_annuity_is_the_same_year_by_year(ours):
     results, theirs = ours({"debt.max_gearing": 0.6}), sam(debt_option=0, debt_percent=60)
     pairs = {
@@ -101,6 +103,7 @@ def test_a_whole_project_with_an_annuity_is_the_same_year_by_year(ours):
     assert 100 * results.figures["equity_irr"] == pytest.approx(theirs["project_return_aftertax_irr"], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_sculpted_debt_differs_only_because_sams_cfads_is_before_tax(ours):
     sculpted, theirs = {"debt.target_dscr": 1.8}, sam(debt_option=1, dscr=1.8, dscr_limit_debt_fraction=0)
     assert ours(sculpted | {"tax.rate": 0}).figures["debt"] == pytest.approx(theirs["size_of_debt"], rel=1e-9)

@@ -44,6 +44,7 @@ def test_the_published_scenarios(station):
         assert figures.get("lcoe_with_penalty", figures["lcoe"]) == pytest.approx(theirs, rel=0.11)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalty", [False, True])
 def test_costed_as_the_study_does_a_battery_barely_pays(station, penalty):
     sizes = {"pv.capacity_kw": "0:500:1", "battery.modules": "0:250:1"}
@@ -55,6 +56,7 @@ def test_costed_as_the_study_does_a_battery_barely_pays(station, penalty):
     assert (as_listed["battery.modules"] <= 29 * penalty, right["battery.modules"]) == (True, 250)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("penalty", [False, True])
 def test_mapso_comes_within_a_thousandth_of_the_exhaustive_grid(station, penalty):
     project, name = station({"load.curtailment_penalty": penalty}), "lcoe_with_penalty" if penalty else "lcoe"
@@ -67,6 +69,7 @@ def test_mapso_comes_within_a_thousandth_of_the_exhaustive_grid(station, penalty
     assert sum(exhaustive <= best({"size.seed": seed}) <= 1.001 * exhaustive for seed in range(20)) >= 19
 
 
+@pytest.mark.slow
 def test_a_battery_with_hydrogen_costs_what_pypsa_finds(station):
     inputs = {"electrolyser.capacity_kw": 60, "fuel_cell.capacity_kw": 20, "battery.strategy": "optimal"}
     results = hybridstor.run(station(inputs | {"pv.capacity_kw": 450, "site.curtail_on_price": True}), "dispatch")

@@ -14,6 +14,7 @@ from hybridstor.writing.results.book import results_workbook
 from hybridstor.writing.sheets import language
 from tests.support.books import TEMPLATES as FOLDER
 from tests.support.books import address_of
+from tests.support.quick import slow_except
 
 # Keys, cells, units, sources, fingerprints and words that Spanish shares.
 THE_SAME = re.compile(
@@ -29,6 +30,7 @@ RUNS = [
 ]
 
 
+@pytest.mark.slow
 def test_nothing_in_any_template_study_or_memo_is_left_in_english(monkeypatch):
     unknown = set()
     monkeypatch.setattr(language, "_spanish", lambda text: unknown.update(language._translated(text)[1]) or text)
@@ -47,7 +49,7 @@ def test_nothing_in_any_template_study_or_memo_is_left_in_english(monkeypatch):
     assert [text for text in unknown if not THE_SAME.fullmatch(text)] == []
 
 
-@pytest.mark.parametrize("name", ["hybrid_plant", "ev_station"])
+@pytest.mark.parametrize("name", slow_except(["hybrid_plant", "ev_station"], "ev_station"))
 def test_a_spanish_template_is_the_same_project(cli, tmp_path, name):
     cli("new", name, tmp_path / "es.xlsx", "--language", "es")
     spanish, english = hybridstor.load(tmp_path / "es.xlsx"), hybridstor.load(FOLDER / f"{name}.xlsx")
@@ -57,6 +59,7 @@ def test_a_spanish_template_is_the_same_project(cli, tmp_path, name):
     assert "Tasa de descuento" in [cell.value for cell in openpyxl.load_workbook(tmp_path / "es.xlsx")["Finance"]["A"]]
 
 
+@pytest.mark.slow
 def test_spanish_results_recalculate_and_leave_the_users_text_alone(cli, calc, tmp_path):
     flags = (
         "--set=workbook.language=es",

@@ -226,6 +226,7 @@ def test_only_the_studies_needed_are_run_and_any_can_be(fill, monkeypatch):
     assert sheet["A3"].data_type == "n"
 
 
+@pytest.mark.slow
 def test_a_whole_table_has_headers_times_and_formats_and_an_undefined_figure_is_no_number(fill):
     sheet = fill({"A1": "{{ min_dscr }}", "A2": "{{ dispatch }}"}).sheet
     assert [cell.value for cell in sheet["A"][:2]] == ["n/a", "Time"]
@@ -280,6 +281,7 @@ def test_the_shipped_memos_are_current(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("memo", "template", "words"), [("memo_en", "wind_pv", "IRR is"), ("memo_es", "home_pv", "TIR del proyecto es del")]
 )

@@ -6,6 +6,7 @@ import pytest
 
 from hybridstor.studies.shared.quantities import FIGURES
 from tests.support.books import TEMPLATES, address_of
+from tests.support.quick import slow_except
 
 LIVE_FIGURES = ("irr", "npv", "payback_years", "lcoe", "capex", "storage_irr", "storage_npv")
 LIVE_FIGURES += (
@@ -103,7 +104,7 @@ def assert_summary_shows(calc, figures):
     assert "CHECK" not in summary.values()
 
 
-@pytest.mark.parametrize("case", CASES)
+@pytest.mark.parametrize("case", slow_except(CASES, "contracts"))
 def test_libreoffice_recalculates_every_formula_to_its_stored_value(run, calc, tmp_path, case):
     figures = run(*CASES[case], "--out", tmp_path / "out.xlsx")
     stored = openpyxl.load_workbook(tmp_path / "out.xlsx", data_only=True, read_only=True)
@@ -115,6 +116,7 @@ def test_libreoffice_recalculates_every_formula_to_its_stored_value(run, calc, t
             assert theirs == [about(value) for value in ours[: len(theirs)]], name
 
 
+@pytest.mark.slow
 def test_the_cash_flow_follows_its_inputs_and_flags_those_that_need_a_run(run, calc, tmp_path):
     run("pv_battery", [], "--out", tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
@@ -131,6 +133,7 @@ def test_the_cash_flow_follows_its_inputs_and_flags_those_that_need_a_run(run, c
     assert summary_of(calc)["Changed inputs that need a run"] == "CHECK"
 
 
+@pytest.mark.slow
 def test_typing_over_a_year_of_revenue_trips_a_check(run, calc, tmp_path):
     run("standalone_battery", [], "--out", tmp_path / "out.xlsx")
     calc.open(tmp_path / "out.xlsx")
@@ -139,6 +142,7 @@ def test_typing_over_a_year_of_revenue_trips_a_check(run, calc, tmp_path):
     assert summary_of(calc)["Cumulative cash against its parts"] == "CHECK"
 
 
+@pytest.mark.slow
 def test_sheets_charts_and_a_name_that_stays_text(run, tmp_path):
     run("pv_battery", ["site.name==1+1"], "--out", tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
@@ -150,6 +154,7 @@ def test_sheets_charts_and_a_name_that_stays_text(run, tmp_path):
         assert sum(name.startswith("xl/charts/chart") for name in archive.namelist()) >= 4
 
 
+@pytest.mark.slow
 def test_the_irr_table_holds_the_irr_of_each_size(run, tmp_path):
     run("standalone_battery", ["irr_table.powers_mw=5;9", "site.export_limit_mw=6"], "--out", tmp_path / "out.xlsx")
     sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["IRR table"]
@@ -157,6 +162,7 @@ def test_the_irr_table_holds_the_irr_of_each_size(run, tmp_path):
     assert (sheet["A9"].value, sheet["D7"].value, sheet["D9"].value) == (9, 4, pytest.approx(alone["irr"]))
 
 
+@pytest.mark.slow
 def test_tax_and_capex_can_be_changed_under_an_annuity_and_sculpted_debt_says_when_it_is_stale(run, calc, tmp_path):
     changes = {"tax.rate": 0.32, "wind.capex_per_kw": 1300, "debt.interest_rate": 0.06, "tax.depreciation_years": 20}
     for settings in (["debt.repayment=annuity"], []):

@@ -8,6 +8,7 @@ from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
 from tests.support.books import BLANK, TEMPLATES, cell_of
+from tests.support.quick import slow_except
 
 
 def contents(path):
@@ -20,7 +21,7 @@ def contents(path):
     }
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, "blank"))
 def test_the_shipped_templates_are_current(cli, tmp_path, name):
     assert cli("new", name, tmp_path / "new.xlsx").exit_code == 0
     is_current = contents(tmp_path / "new.xlsx") == contents(TEMPLATES / f"{name}.xlsx")
@@ -45,6 +46,7 @@ def test_a_template_runs_and_says_that_its_year_is_generated(name):
     assert any("generated sample" in warning for warning in results.warnings)
 
 
+@pytest.mark.slow
 def test_a_template_saved_by_libreoffice_gives_the_same_figures(calc, tmp_path):
     calc.open(TEMPLATES / "pv_battery.xlsx")
     calc.save(tmp_path / "saved.xlsx")
