@@ -2,7 +2,6 @@ import itertools
 import os
 
 import pytest
-from hypothesis import settings
 from typer.testing import CliRunner
 
 import hybridstor
@@ -11,10 +10,6 @@ from hybridstor.cli import app
 from tests.support.books import BLANK, SIMPLE_DAY, daily, write_series
 from tests.support.calc import Calc
 from tests.support.server import Publishers
-
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-settings.load_profile("seeded")
-
 
 os.environ["LANGUAGE"] = "en"  # whatever the developer's own
 

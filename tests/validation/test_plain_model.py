@@ -8,6 +8,7 @@ import pytest
 import hybridstor
 from tests.support.books import BLANK, write_series
 from tests.support.plain_model import HOURS, PV_PER_UNIT, plain_accounts
+from tests.support.quick import slow_except
 
 _OF_EACH_ASSET = {
     "build_year": (0, 0, 1, 3),
@@ -62,7 +63,7 @@ def site(simple_prices, tmp_path_factory):
     return hybridstor.load(BLANK, {"pv.capacity_mw": 1}, {"price": simple_prices, "pv": sunshine})
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", slow_except(range(60), *range(15)))
 def test_a_random_deal_equals_the_plain_model(site, seed):
     choose = random.Random(seed).choice
     inputs = {key: choose(values) for key, values in CHOICES.items()}

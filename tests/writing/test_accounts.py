@@ -31,6 +31,7 @@ def test_each_of_the_users_costs_has_its_rows_and_each_row_one_formula(half_year
     assert [cell.value for cell in rows["Swept"][3:5]] == ["=MIN(N(C21),MAX(D18-D19,0))", "=MIN(N(D21),MAX(E18-E19,0))"]
 
 
+@pytest.mark.slow
 def test_libreoffice_follows_an_edit_through_half_years_a_table_and_a_sweep(half_yearly, calc):
     calc.open(half_yearly)
     calc.recalculate()

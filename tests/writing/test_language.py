@@ -24,6 +24,7 @@ from hybridstor.writing.sheets.language import finished
 from hybridstor.writing.sheets.layout import Formula, Sheet
 from tests.support.books import TEMPLATES as FOLDER
 from tests.support.books import address_of, cell_of
+from tests.support.quick import slow_except
 
 SPANISH = Voice("es")
 NAMES = {*INPUTS, *KILO_KEYS, *SERIES, *FIGURES, *RISK_FIGURES, *STUDY_QUANTITIES}
@@ -93,6 +94,7 @@ def test_nothing_in_any_template_or_memo_is_left_in_english(left_in_english):
     assert left_in_english(*(SPANISH.say(template.title) for template in TEMPLATES.values())) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "names", "inputs"), RUNS, ids=[run[0] for run in RUNS])
 def test_nothing_in_any_study_is_left_in_english(left_in_english, name, names, inputs):
     for study in names.split():
@@ -122,7 +124,7 @@ def test_a_formulas_words_are_quoted_in_the_readers_language_and_a_str_is_left_a
     assert spanish.blocks[0].cells == [[Formula('=IF(A1="sí","a ""{yes}""","n/d")', "n/d"), *cells[1:]]]
 
 
-@pytest.mark.parametrize("name", ["hybrid_plant", "ev_station"])
+@pytest.mark.parametrize("name", slow_except(["hybrid_plant", "ev_station"], "ev_station"))
 def test_a_spanish_template_is_the_same_project(cli, tmp_path, name):
     cli("new", name, tmp_path / "es.xlsx", "--language", "es")
     spanish, english = hybridstor.load(tmp_path / "es.xlsx"), hybridstor.load(FOLDER / f"{name}.xlsx")
@@ -132,6 +134,7 @@ def test_a_spanish_template_is_the_same_project(cli, tmp_path, name):
     assert "Tasa de descuento" in [cell.value for cell in openpyxl.load_workbook(tmp_path / "es.xlsx")["Finance"]["A"]]
 
 
+@pytest.mark.slow
 def test_spanish_results_recalculate_and_leave_the_users_text_alone(cli, calc, tmp_path):
     flags = (
         "--set=workbook.language=es",
@@ -179,6 +182,7 @@ def test_the_terminal_follows_the_language_and_the_units():
     assert results_text(results, ENGLISH).split()[-2:] == ["1.50", "MWh"]
 
 
+@pytest.mark.slow
 def test_a_kw_workbook_charts_kw_and_its_formulas_still_hold(cli, calc, tmp_path):
     flags = ("--set=workbook.units=kw", "--set=ppa.baseload_mw=3")
     cli("run", FOLDER / "hybrid_plant.xlsx", *flags, "--out", tmp_path / "out.xlsx")
