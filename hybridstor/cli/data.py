@@ -1,7 +1,7 @@
 """The `series` and `download` commands."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -21,6 +21,10 @@ def show_series(
     ] = None,
     timezone: Annotated[str, typer.Option(metavar="ZONE", help="The clock of times that name none.")] = "Europe/Madrid",
     fill_gaps: Annotated[float, typer.Option(metavar="HOURS", min=0, help="Fill gaps of up to this length.")] = 0,
+    stamps: Annotated[
+        Literal["start", "middle", "end"] | None,
+        typer.Option(help="What each time marks in its step, if not as found."),
+    ] = None,
 ) -> None:
     """Read prices or weather in any known format, say what was understood, and print them as clean CSV."""
     from hybridstor.reading.entries import Entry
@@ -31,7 +35,8 @@ def show_series(
 
     notes: list[Message] = []
     with reporting() as terminal:
-        options = Options(str(Entry("site.timezone", timezone, "--timezone").value()), "spain", fill_gaps, column)
+        zone = str(Entry("site.timezone", timezone, "--timezone").value())
+        options = Options(zone, fill_gaps_h=fill_gaps, column=column, stamp=stamps)
         found = Files(files, notes)
         chosen = found.chosen(None, options)
         series = assemble(chosen[0].name, chosen, found.source, options, notes, as_is=True)

@@ -15,6 +15,7 @@ from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
 from hybridstor.reading.entries import Entry, resolve, table_entries
 from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.grid import Grid, is_blank, plain
+from hybridstor.reading.series.absence import means_in
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose, find_candidates
@@ -82,10 +83,10 @@ def read_project(
             found = list(table_entries(grid, problems, notes))
             columns = _series_columns(grid, beside_inputs=bool(found))
             if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
-                problems.add(at(grid.place(0, 0), _NOTHING_FOUND))
+                problems.add(at(grid.place(0, 0), joined([_NOTHING_FOUND, means_in(grid)])))
             entries += found
             candidates += columns
-        unnamed = [column for column in candidates if not column.name and not column.is_empty]
+        unnamed = [column for column in candidates if not (column.name or column.is_empty or column.is_aside)]
         has_price = "price" in changes.series or any(column.name == "price" for column in candidates)
         if len(unnamed) == 1 and not has_price:
             notes.append(
@@ -122,7 +123,7 @@ def _series_columns(grid: Grid, *, beside_inputs: bool) -> list[Candidate]:
     if beside_inputs:
         return named
     if grid.is_named(SERIES["price"].sheet) and not named:
-        return [replace(column, name=column.name or "price") for column in found]
+        return [replace(column, name=column.name or "price") for column in found if not column.is_aside]
     return found
 
 

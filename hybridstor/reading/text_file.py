@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
 
 from hybridstor.language import Message, Text, at, msg
 from hybridstor.model.errors import InputError
@@ -12,9 +11,11 @@ from hybridstor.reading.grid import Grid
 from hybridstor.reading.limits import MOST_CELLS, MOST_ROWS, check_limit
 
 _LINE_NAMING = Message("{name}, line {row}")
-# Semicolons and tabs come first: in files that use them, commas are decimal marks.
+# Of two that make as good a table, the first is meant: in files that use the others, commas are decimal marks.
 _SEPARATORS = "\t;|,"
-_ONE_NUMBER = re.compile(r" *[+-]?(\d{1,3}(\.\d{3})+|\d+)(,\d+)? *")
+_ONE_NUMBER = re.compile(r" *[+-]?(\d{1,3}([. ]\d{3})+|\d+)(,\d+)? *")
+_VALUE = re.compile(r" *[+-]?(\d[^\t;|,]*|[\d. ]*,\d+([eE][+-]?\d+)?[ €%]*)")  # a number, a date or a time
+_SAMPLE_LINES = 200
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -25,7 +26,10 @@ _MARKS = (
 
 def read_text_grid(name: Text, text: str) -> Grid:
     check_limit(name, max(text.count("\n"), text.count("\r")), MOST_ROWS, msg("lines"))
-    reader = csv.reader(io.StringIO(text, newline=None), delimiter=_separator(text), skipinitialspace=True)
+    separator = separator_of(text)
+    if separator == " ":
+        text = re.sub(r"(?m)^ +| +(?=\r?$)", "", text)
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
     grid = Grid(name, rows, _LINE_NAMING)
     try:
@@ -55,11 +59,22 @@ def decode(name: str, content: bytes) -> str:
     return text
 
 
-def _separator(text: str) -> str:
-    """The first separator that most of the opening lines contain."""
-    lines = [line for line in text[:50_000].splitlines() if line.strip() and not line.startswith("#")]
+def separator_of(text: str) -> str:
+    """The one that cuts the opening lines into the most numbers and dates."""
+    lines = [line for line in text[:50_000].splitlines() if line.strip() and not line.startswith("#")][:_SAMPLE_LINES]
     if sum(bool(_ONE_NUMBER.fullmatch(line)) for line in lines) > 0.9 * len(lines):
         return ";"  # a single column, in which a comma is a decimal mark
-    unquoted = (re.sub(r'"[^"]*"', "", line).strip() for line in lines)
-    found = Counter(separator for line in unquoted for separator in _SEPARATORS if separator in line)
-    return next((separator for separator in _SEPARATORS if found[separator] > len(lines) / 2), ",")
+    # Times and headers hold spaces too, so these separate only lines that have nothing but values between them.
+    spaced = (len(words) > 1 and all(map(_VALUE.fullmatch, words)) for words in map(str.split, lines))
+    is_spaced = sum(spaced) > len(lines) / 2 and "\t" not in lines[-1]
+    present = [separator for separator in _SEPARATORS if any(separator in line for line in lines)]
+    if is_spaced:
+        present.append(" ")
+    if len(present) < 2:
+        return present[0] if present else ","
+    return max(present, key=lambda separator: _merit(lines, separator))
+
+
+def _merit(lines: list[str], separator: str) -> tuple[int, int]:
+    rows = [cells for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True) if len(cells) > 1]
+    return sum(bool(_VALUE.fullmatch(cell)) for cells in rows for cell in cells), len(rows)

@@ -37,6 +37,12 @@ def real(name):
     return _DATA / name if "/" in name else _DATA / "clean" / f"{name}.csv"
 
 
+def case(name):
+    """A file that an analyst might start from, whose right value is known."""
+    require((_DATA.parent / "cases").is_dir(), "the cases in ../shared/cases are absent")
+    return _DATA.parent / "cases" / name
+
+
 def write_series(path, values, start="2023-01-01", minutes=60):
     times = pd.date_range(start, periods=len(values), freq=f"{minutes}min", tz="UTC")
     pd.DataFrame({"time_utc": times.strftime("%Y-%m-%dT%H:%M:%SZ"), "value": values}).to_csv(path, index=False)

@@ -44,7 +44,9 @@ def _day_starts(timeline: Timeline, timezone: str) -> IntArray:
 def align(series: Mapping[str, Series], timezone: str) -> Profiles:
     """Lay every series over the span of the first, at the shortest step that any of them has."""
     lead_name, lead = next(iter(series.items()))
-    step_s = math.gcd(*(given.timeline.step_s for given in series.values()))
+    # Hours on a clock such as UTC+5:30 begin halfway through those of UTC.
+    lags_s = (given.timeline.start_s - lead.timeline.start_s for given in series.values())
+    step_s = math.gcd(*(given.timeline.step_s for given in series.values()), *lags_s)
     timeline = Timeline(lead.timeline.start_s, step_s, lead.timeline.steps * lead.timeline.step_s // step_s)
     values, notes, problems = {}, list[Message](), Problems()
     for name, given in series.items():

@@ -6,10 +6,10 @@ from enum import Enum, auto
 from functools import partial
 from itertools import pairwise
 from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
 
 from hybridstor.language import Message, Text, joined, msg
 from hybridstor.model.errors import unknown_name
+from hybridstor.model.project.zones import known_timezone
 
 Value = float | int | bool | str | tuple[float, ...] | None
 
@@ -121,20 +121,6 @@ def as_text(value: Value) -> str:
     if value is None or isinstance(value, str):
         return value or ""
     return f"{value:.15g}"
-
-
-def known_timezone(name: str) -> str:
-    """The IANA name of a time zone given in any case, or a `ValueError`."""
-    try:
-        return ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        zones = {zone.lower(): zone for zone in available_timezones()}
-    if name.lower() not in zones:
-        cause = msg(
-            'there is no time zone "{name}". Use a name such as Europe/Madrid, Europe/Lisbon or UTC.', name=name
-        )
-        raise ValueError(cause)
-    return zones[name.lower()]
 
 
 def declare(row: Input, help: str) -> Any:

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
-from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
 
 from hybridstor.language import Message, msg
 from hybridstor.model.arrays import IntArray
+from hybridstor.model.project.zones import zone_info
 
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
@@ -55,7 +55,7 @@ class Timeline:
 
         Years run from the first step, whatever its date, by the local clock or else by UTC.
         """
-        for zone in (ZoneInfo(timezone), UTC):
+        for zone in (zone_info(timezone), UTC):
             start = datetime.fromtimestamp(self.start_s, zone)
             bounds_s = [self.start_s]
             while bounds_s[-1] < self.end_s:
@@ -67,7 +67,7 @@ class Timeline:
     def steps_in_first_year(self, timezone: str) -> int:
         if years := self.whole_years(timezone):
             return years[1]
-        year_end_s = _years_after(datetime.fromtimestamp(self.start_s, ZoneInfo(timezone)), 1).timestamp()
+        year_end_s = _years_after(datetime.fromtimestamp(self.start_s, zone_info(timezone)), 1).timestamp()
         return min(self.steps, (int(year_end_s) - self.start_s) // self.step_s)
 
     def span(self, timezone: str) -> Message:
@@ -76,7 +76,7 @@ class Timeline:
 
 def clock(instant_s: int, timezone: str) -> str:
     """An instant as a local clock shows it."""
-    return f"{datetime.fromtimestamp(int(instant_s), ZoneInfo(timezone)):%Y-%m-%d %H:%M}"
+    return f"{datetime.fromtimestamp(int(instant_s), zone_info(timezone)):%Y-%m-%d %H:%M}"
 
 
 def _years_after(start: datetime, years: int) -> datetime:

@@ -20,6 +20,12 @@ from hybridstor.reading.series.units import zone_name
 
 _ONE_KW_MW = 0.001
 _USUAL_PEAK = (0.2, 1.5)  # of a plant's output over a long span, per unit
+_STAMPS = {
+    "start": msg("each the start of its step"),
+    "middle": msg("each the middle of its step"),
+    "end": msg("each the end of its step"),
+    "instant": msg("each a reading at the start of its step"),
+}
 _NIGHT_DRAW = 0.01  # how far below zero a meter may read, as a share of the series' highest allowed value
 
 
@@ -48,10 +54,10 @@ def assemble(
         rows = replace(rows, values=rows.values / (capacity_mw or 1))
         kind = kind if capacity_mw else None
     if kind:
-        rows = _in_range(name, kind, rows, remarks)
+        rows = _in_range(name, kind, rows, remarks, has_unit=bool(first.unit))
     report(rows.refused, rows.place, name, problems)
     with problems.gathering():
-        series = even_axis(name, rows, options, remarks)
+        series = even_axis(name, rows, options, remarks, is_market=name == "price" and bool(first.publisher))
     problems.raise_any()
     notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
@@ -62,7 +68,7 @@ def _lacks_capacity(candidate: Candidate) -> bool:
     return candidate.unit is not None and candidate.unit.base == "MW" and not candidate.capacity_mw
 
 
-def _in_range(name: str | None, kind: SeriesKind, rows: Rows, remarks: list[Message]) -> Rows:
+def _in_range(name: str | None, kind: SeriesKind, rows: Rows, remarks: list[Message], *, has_unit: bool) -> Rows:
     values = rows.values
     slight = (values < 0) & (values > -_NIGHT_DRAW * min(kind.high, 2000))
     if kind.low == 0 and name != "load" and slight.any():
@@ -75,10 +81,13 @@ def _in_range(name: str | None, kind: SeriesKind, rows: Rows, remarks: list[Mess
             )
         )
     refused = dict(rows.refused)
+    # A power is quoted in the reader's units only if its header has one. Bare numbers are MW, in any workbook.
+    is_converted = kind.unit == "MW" and has_unit
+    cure = msg("Check its sign and its unit.") if is_converted else kind.hint
     for i in np.flatnonzero((values < kind.low) | (values > kind.high)).tolist():
         numbers = values[i], kind.low, kind.high
-        value, low, high = (Amount(number, "MW") if kind.unit == "MW" else number for number in numbers)
-        refused[i] = msg("{value} is outside {low} to {high}. {cure}", value=value, low=low, high=high, cure=kind.hint)
+        value, low, high = (Amount(number, "MW") if is_converted else number for number in numbers)
+        refused[i] = msg("{value} is outside {low} to {high}. {cure}", value=value, low=low, high=high, cure=cure)
     return replace(rows, values=values, refused=refused)
 
 
@@ -87,7 +96,8 @@ def _origin(column: Candidate, rows: Rows, kind: SeriesKind | None) -> Message:
     if column.unit and column.capacity_mw and kind and kind.unit == PER_UNIT:
         unit = msg("in {unit} for {size_kw:g} kW", unit=column.unit.symbol, size_kw=column.capacity_mw * 1000)
     times = msg("times by each time's own offset") if rows.has_offsets else msg("times by {clock}", clock=rows.clock)
-    return joined([column.publisher, quoted(column.label), zone_name(column.zone or ""), unit, times], ", ")
+    stamp = _STAMPS.get(rows.stamp or "")
+    return joined([column.publisher, quoted(column.label), zone_name(column.zone or ""), unit, times, stamp], ", ")
 
 
 def _converted(name: str | None, candidate: Candidate, rows: Rows) -> Rows:
@@ -127,7 +137,9 @@ def _joined(parts: Sequence[Rows]) -> Rows:
         start + i: reason for start, part in zip(starts, parts, strict=False) for i, reason in part.refused.items()
     }
     notes = tuple(note for part in parts for note in part.notes)
-    return Rows(instants_s, values, place, parts[0].clock, refused, steps_s, notes, parts[0].has_offsets)
+    return replace(
+        parts[0], instants_s=instants_s, values=values, place=place, refused=refused, steps_s=steps_s, notes=notes
+    )
 
 
 def _doubts(chosen: Sequence[Candidate], options: Options) -> Iterator[Message]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.reading.series.units import Unit
 
 Place = Callable[[int], Text]  # names the cell at a position
+# What a time marks in its step. A reading at an instant stands for the step around it, or else for the one it starts.
+Stamp = Literal["start", "middle", "end", "instant"]
 UNNAMED = Message("value", context="a series with no name")
 MARKET_CLOCK = "Europe/Madrid"  # the Iberian market's, for Portugal too
 
@@ -23,6 +26,7 @@ class Options:
     fill_gaps_h: float = 0.0
     column: str | None = None
     capacities_mw: Mapping[str, tuple[float | None, float | None]] = field(default_factory=dict)  # stated, own
+    stamp: Stamp | None = None  # as the user states it
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +44,8 @@ class Rows:
     steps_s: IntArray | None = None
     notes: tuple[Message, ...] = ()
     has_offsets: bool = False  # every time carried its own, so `clock` was not needed
+    stamp: Stamp | None = None  # None where rows are numbered, or have no times
+    ahead_s: int = 0  # steps may be whole on a clock this far ahead of UTC, and not in UTC
 
     def noting(self, note: Message) -> "Rows":
         return replace(self, notes=(*self.notes, note))
@@ -67,7 +73,10 @@ Reader = Callable[[str | None, Options], Rows]  # given the series that the colu
 
 @dataclass(frozen=True)
 class Candidate:
-    """`name` is the series that a column seems to be, and `look_alike` says why it is not the market price."""
+    """`name` is the series that a column seems to be, and `look_alike` says why it is not the market price.
+
+    One that `is_aside`, such as an angle, is read only if the user names it.
+    """
 
     label: Text
     place: Text
@@ -79,3 +88,5 @@ class Candidate:
     capacity_mw: float | None = None
     look_alike: Text = ""
     is_empty: bool = False
+    is_aside: bool = False
+    column: int = 0

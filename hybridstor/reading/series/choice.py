@@ -8,11 +8,12 @@ from hybridstor.language.voice import LANGUAGES
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.series import READ_AS, SERIES, Series
 from hybridstor.reading.grid import Grid, about, plain, quoted
-from hybridstor.reading.series import omie, operators, weather
+from hybridstor.reading.series import curves, omie, operators, weather
+from hybridstor.reading.series.absence import why_no_series
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import UNNAMED, Candidate, Options
+from hybridstor.reading.series.known import find_in_table
 from hybridstor.reading.series.sources import as_columns, read_grids
-from hybridstor.reading.series.tables import find_in_table
 from hybridstor.reading.series.units import zone_name, zone_of
 
 _FORMATS = (
@@ -26,6 +27,7 @@ _FORMATS = (
     weather.pvgis,
     weather.epw,
     weather.renewables_ninja,
+    curves.years_across,
     find_in_table,
 )
 
@@ -45,9 +47,8 @@ class Files:
         for grids in read_grids(paths, notes):
             found = [column for grid in grids for column in find_candidates(grid) if not column.is_empty]
             if not found:
-                cure = msg('It needs a column of times and one of values, under headers such as "time" and "price".')
-                place = grids[0].place(0, 0) if grids else self.source
-                raise InputError(joined([at(place, "no series was found."), cure]))
+                fullest = as_columns(max(grids, key=lambda grid: len(grid.rows), default=Grid(self.source, [])))
+                raise InputError(joined([at(fullest.place(0, 0), "no series was found."), why_no_series(fullest)]))
             self.by_file.append(found)
 
     @property
@@ -73,20 +74,37 @@ def choose(candidates: Sequence[Candidate], name: str | None, options: Options) 
         zone = zone_of(options.column) or zone
         fitting = _called(candidates, options.column)
     else:
-        name = name or next((name for name in SERIES if name in _names(candidates)), None)
+        name = name or _main_name(candidates)
         fitting = _suited(candidates, name)
     fitting = [column for column in fitting if column.zone == zone] or fitting
     fitting = [column for column in fitting if plain(str(column.label)) == column.name] or fitting
     first, *others = fitting
     # One column may serve as two series.
-    if all((column.label, column.place) == (first.label, first.place) and not first.zone for column in others):
+    if all(
+        (other.label, other.place, other.column) == (first.label, first.place, first.column) and not first.zone
+        for other in others
+    ):
         return first
+    if first.label == others[0].label and first.column != others[0].column and str(first.place) == str(others[0].place):
+        numbers = {"first": first.column + 1, "second": others[0].column + 1}
+        cause = msg('columns {first} and {second} are both headed "{label}". Rename one.', label=first.label, **numbers)
+        raise InputError(at(first.place, cause))
     if (first.label, first.zone) == (others[0].label, others[0].zone):
         cause = msg("a second {name} series, after {first}. Rename one.", name=name or UNNAMED, first=first.place)
         raise InputError(at(others[0].place, cause))
-    cause = msg("several columns could be meant: {columns}.", columns=_listed(candidates))
+    cause = msg(
+        "several columns could be meant: {columns}.",
+        columns=_listed([column for column in candidates if column in fitting or not column.is_aside]),
+    )
     cure = msg('Head one, and only one, "{name}".', name=name) if name else msg("Choose one with --column.")
     raise InputError(at(first.place, joined([cause, cure])))
+
+
+def _main_name(candidates: Sequence[Candidate]) -> str | None:
+    names = [name for name in SERIES if name in _names(candidates)]
+    if candidates[0].publisher and names == ["temperature", "wind_speed"]:
+        return "wind_speed"  # nobody downloads the two for the temperature
+    return next(iter(names), None)
 
 
 def _called(candidates: Sequence[Candidate], text: str) -> list[Candidate]:
@@ -105,14 +123,18 @@ def _called(candidates: Sequence[Candidate], text: str) -> list[Candidate]:
 
 
 def _suited(candidates: Sequence[Candidate], name: str | None) -> list[Candidate]:
+    offered = [column for column in candidates if not column.is_aside]
     # A publisher's columns are all known, so one without a name is not what was asked for.
     fitting = (
-        [column for column in candidates if name and column.name == name]
-        or [column for column in candidates if not column.name and (not column.publisher or len(candidates) == 1)]
-        or [column for column in candidates if name in READ_AS and column.name == READ_AS[name]]
+        [column for column in offered if name and column.name == name]
+        or [column for column in offered if not column.name and (not column.publisher or len(offered) == 1)]
+        or [column for column in offered if name in READ_AS and column.name == READ_AS[name]]
     )
+    if not fitting and not _names(offered):
+        cause = msg("none of these columns is a series that a project uses: {columns}.", columns=_listed(candidates))
+        raise InputError(at(candidates[0].place, cause))
     if not fitting:
-        has = ", ".join(_names(candidates))
+        has = ", ".join(_names(offered))
         raise InputError(at(candidates[0].place, "there is no {name} here, but there is: {has}.", name=name, has=has))
     genuine = [column for column in fitting if not column.look_alike]
     if not genuine and READ_AS.get(name or "", name) in ("price", None):

@@ -13,6 +13,7 @@ from hybridstor.model.arrays import Array
 from hybridstor.reading.grid import fault_of, is_blank, shown
 from hybridstor.reading.numbers import ambiguous, read_with
 
+EITHER_MARK = ".,"  # for a source that never marks thousands
 _MISSING = {"", "-", "--", "n/a", "n/e", "n/d", "na", "nan", "null", "none"}
 
 
@@ -56,6 +57,8 @@ def _read_texts(texts: dict[int, str], values: Array, refused: dict[int, Message
     counts = Counter(texts.values())
     point, comma = ({text: read_with(text.strip(" €"), tried) for text in counts} for tried in ".,")
     lead = sum(count * ((point[text] is not None) - (comma[text] is not None)) for text, count in counts.items())
+    if mark == EITHER_MARK:
+        mark = "," if any("," in text for text in counts) else "."
     lead = lead or {".": 1, ",": -1, None: 0}[mark]
     reading = point if lead >= 0 else comma
     for i, text in texts.items():

@@ -25,13 +25,17 @@ _MONTHS = (
 )
 _STAMP = re.compile(
     r"\s*'?(\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d{8}"
-    r"|\d\d?[-/ ](?:de )?[^\W\d]{3,}\.?[-/ ](?:de )?\d{2,4}|[^\W\d]{3,}\.? \d\d?, \d{4})"
+    r"|\d\d?[-/ ](?:de )?[^\W\d]{3,}\.?[-/ ](?:de )?\d{2,4}|[^\W\d]{3,}\.? \d\d?(?:, \d{4}|(?=,)))"
     r"(?:[T:_, ]\s*(.*?))?\s*"
 )
-_SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
-# The end of an interval may follow.
+_SERIAL = re.compile(r"\s*'?(\d{5}(?:[.,]\d+)?|\d{9,10})\s*")  # a spreadsheet's days, or Unix's seconds
+_DAY_FRACTION = re.compile(r"0[.,]\d{3,}|0[.,](?:25|5|75)")
+_LAST_SHORT_YEAR = 79  # 79 is 2079, and 80 is 1980
+# A table with no year is put in one of these. Weather is then matched to the prices by date.
+PLAIN_YEAR, LEAP_YEAR = 2025, 2024
+# A letter may mark the hour that is repeated in autumn, and the end of an interval may follow.
 _CLOCK = re.compile(
-    r"(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?)? ?"
+    r"(\d\d?)(?:[:.h]?(\d\d)(?::?(\d\d)(?:[.,]\d+)?)?)? ?(?:([ap])\.? ?m\.?|[ab])? ?"
     r"(?:(z|utc|gmt)|([+-])(\d\d)(?::?(\d\d))?|\(([cwe]es?t)\))?(?: - .*)?"
 )
 _PERIOD = re.compile(r"(?:h|hora|hour|he|p)? ?(\d{1,3})(?:[.,]0+)? ?h?|h(\d\d?) ?q([1-4])")
@@ -65,8 +69,8 @@ def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
     texts, moments = {}, dict[int, Any]()
     for i in others:
         cell = cells[i]
-        if isinstance(cell, str) and _SERIAL.fullmatch(cell):
-            serials[i] = float(cell.replace(",", "."))
+        if isinstance(cell, str) and (serial := _SERIAL.fullmatch(cell)):
+            serials[i] = float(serial[1].replace(",", "."))
         elif isinstance(cell, str):
             texts[i] = cell
         elif isinstance(cell, date) and cell is not pd.NaT:
@@ -76,6 +80,10 @@ def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
     texts |= {i: f"{serials[i]:.0f}" for i in np.flatnonzero((serials > 19e6) & (serials < 22e6)).tolist()}  # 20250327
     seconds = (serials - SERIAL_OF_1970 + dates_from_1904 * DAYS_FROM_1900_TO_1904) * DAY_S
     offsets_s = np.full(len(cells), np.nan)
+    is_unix = serials > 1e8
+    if is_unix.any() and not (serials[is_unix] % 300).any():  # and so not 2025032714
+        seconds[is_unix] = serials[is_unix]
+        offsets_s[is_unix] = 0
     for i in [i for i, moment in moments.items() if getattr(moment, "tzinfo", None)]:
         offsets_s[i] = moments[i].utcoffset().total_seconds()
         moments[i] = moments[i].replace(tzinfo=None)
@@ -100,6 +108,9 @@ def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tupl
 
 def _days(texts: set[str]) -> tuple[dict[str, float], Message | None]:
     """A column has one order of day and month: that under which more dates exist, or else they follow each other."""
+    if texts and all(re.fullmatch(r"\D+\d\d?", text) for text in texts):  # as SAM's "Jan 1"
+        year = LEAP_YEAR if any(re.fullmatch(r"fe\D+29", plain(text)) for text in texts) else PLAIN_YEAR
+        return {text: _day_s(f"{text}, {year}", False) for text in texts}, no_year(year)
     day_first, month_first = ({text: _day_s(text, order) for text in texts} for order in (True, False))
 
     def merit(days: dict[str, float]) -> tuple[int, float]:
@@ -112,22 +123,30 @@ def _days(texts: set[str]) -> tuple[dict[str, float], Message | None]:
     return day_first, msg("The dates were read with the day first.") if is_open else None
 
 
+def no_year(year: int) -> Message:
+    return msg("There is no year, so the dates were put in {year}.", year=year)
+
+
 def _day_s(text: str, day_first: bool) -> float:
     parts = [text[:4], text[4:6], text[6:]] if text.isdigit() else re.findall(r"\d+|[^\W\d]{3,}", text)
+    if len(parts) < 3:
+        return np.nan
     if len(parts[0]) == 4 and parts[0].isdigit():
         year, month, day = parts
     elif parts[0].isdigit() and (day_first or not parts[1].isdigit()):
         day, month, year = parts
     else:
         month, day, year = parts
+    if len(year) == 2:
+        year = f"20{year}" if int(year) <= _LAST_SHORT_YEAR else f"19{year}"
     try:
-        found = date(int(year) + 2000 * (len(year) == 2), int(month_number(month)), int(day))
+        found = date(int(year), int(month_number(month)), int(day))
     except ValueError:
         return np.nan
     return (found.toordinal() - _ORDINAL_OF_1970) * DAY_S
 
 
-def _time_of_day(text: str) -> tuple[float, float]:
+def _time_of_day(text: str, latest_s: int = DAY_S) -> tuple[float, float]:
     """Seconds after midnight, and the offset from UTC if one is given."""
     if not (match := _CLOCK.fullmatch(plain(text) or "0")):
         return np.nan, np.nan
@@ -140,7 +159,7 @@ def _time_of_day(text: str) -> tuple[float, float]:
     elif match[9]:
         offset_s = ("wce".index(match[9][0]) + ("s" in match[9])) * HOUR_S  # WET, CEST and the like
     total_s = hour * HOUR_S + minute * 60 + second
-    return (total_s if total_s <= DAY_S and minute < 60 else np.nan), offset_s
+    return (total_s if total_s <= latest_s and minute < 60 else np.nan), offset_s
 
 
 def read_hours(cells: Sequence[object]) -> tuple[Array, bool]:
@@ -170,12 +189,14 @@ def _hour(cell: object) -> tuple[float, bool]:
         if 0 < cell < 1:
             return round(cell * 1440) * 60, True
         return (cell if 0 <= cell <= 100 and cell == int(cell) else np.nan), False
-    text = plain(cell) if isinstance(cell, str) else ""
+    text = plain(cell) if isinstance(cell, str) and not _SERIAL.fullmatch(cell) else ""  # 45658 is not 4:56:58
+    if _DAY_FRACTION.fullmatch(text):
+        return _hour(float(text.replace(",", ".")))
     if period := _PERIOD.fullmatch(text):
         return int(period[1]) if period[1] else 4 * (int(period[2]) - 1) + int(period[3]), False
     if interval := _INTERVAL.fullmatch(text):
         return int(interval[1]) * HOUR_S + int(interval[2] or 0) * 60, True
-    return (_time_of_day(text)[0], True) if text else (np.nan, False)
+    return (_time_of_day(text, DAY_S + HOUR_S)[0], True) if text else (np.nan, False)  # autumn's long day has a 25:00
 
 
 def _not_a_time(cell: object) -> Message:

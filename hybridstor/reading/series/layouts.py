@@ -10,12 +10,14 @@ from hybridstor.language import Message, Text, at, joined, msg, plural
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.timeline import DAY_S, HOUR_S
-from hybridstor.reading.grid import Grid, about, fault_of, is_blank, shown
-from hybridstor.reading.series import clocks
-from hybridstor.reading.series.candidate import UNNAMED, Options, Place, Rows
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
+from hybridstor.reading.series import clocks, stamps
+from hybridstor.reading.series.candidate import UNNAMED, Options, Place, Rows, Stamp
 from hybridstor.reading.series.columns import Column, read_numbers
-from hybridstor.reading.series.dates import Times, month_number, read_hours, read_times
-from hybridstor.reading.series.units import clock_of
+from hybridstor.reading.series.dates import PLAIN_YEAR, Times, month_number, no_year, read_hours, read_times
+from hybridstor.reading.series.headers import Headers
+from hybridstor.reading.series.preamble import Preamble
+from hybridstor.reading.series.publishers import Publisher
 
 _MOST_CELLS_NAMED = 5
 
@@ -36,9 +38,11 @@ def report(reasons: Mapping[int, Message], place: Place, name: str | None, probl
 @dataclass(frozen=True, eq=False)
 class Table:
     """The columns that give time, by role: `when` or `end` (a date, perhaps with its time), or `year`, `month` and
-    `day`; then perhaps `hour` and `minute`. A table with `across` has those hours as the headers of its columns.
+    `day`; then perhaps `hour` and `minute`. With no `month`, the `day` or else the `hour` counts from 1 January. A
+    table with `across` has its hours as the headers of its columns.
 
-    A publisher may fix the `clock`, the decimal `mark`, that periods are the `market`'s, and `only` some rows.
+    A publisher may fix the `clock`, the decimal `mark`, what its times `stamp`, that periods are the `market`'s, and
+    `only` some rows.
     """
 
     grid: Grid
@@ -50,15 +54,25 @@ class Table:
     mark: str | None = None
     market: bool = False
     only: IntArray | None = None
+    stamp: Stamp | None = None
+    publisher: Publisher | None = None
+
+    @cached_property
+    def preamble(self) -> Preamble:
+        return Preamble(self.grid, self.first_row - 1)
+
+    @property
+    def headers(self) -> Headers:
+        return Headers(self.grid, self.first_row - 1, self.roles)
 
     def cells(self, column: int) -> Sequence[object]:
         cells = self.grid.column(column, self.first_row)
         return cells if self.only is None else [cells[i] for i in self.only.tolist()]
 
     def place(self, i: int, column: int) -> Text:
-        return self.grid.place(self._row(i), column)
+        return self.grid.place(self.row_of(i), column)
 
-    def _row(self, i: int) -> int:
+    def row_of(self, i: int) -> int:
         return self.first_row + (i if self.only is None else int(self.only[i]))
 
     def rows(self, column: int, name: str | None, options: Options) -> Rows:
@@ -66,12 +80,14 @@ class Table:
         cells = self.cells(column)
         if self.across:
             cells = [cell for row in zip(*map(self.cells, range(column, column + width)), strict=True) for cell in row]
-        numbers, clock = read_numbers(cells, self.mark), self._clock(column, options)
+        self._check_width(column)
+        numbers = read_numbers(cells, self.mark)
+        clock, doubts = self._clock(column, options)
 
         def place(i: int) -> Text:
             return self.place(i // width, column + i % width)
 
-        rows = Rows(np.zeros(len(cells), dtype=np.int64), numbers.values, place, clock, numbers.refused)
+        rows = Rows(np.zeros(len(cells), dtype=np.int64), numbers.values, place, clock, numbers.refused, notes=doubts)
         if all(all(map(is_blank, self.cells(role))) for role in self.roles.values()):
             return self._bare(rows)
         times, (hours, are_clock_times) = self._times, self._hours
@@ -79,30 +95,72 @@ class Table:
         timed = ~np.isnan(seconds + hours)
         self._check_times(numbers, cells, timed, rows, name)
         (kept,) = np.nonzero(timed)
-        notes = (times.note,) if times.note else ()
+        notes = (*doubts, times.note) if times.note else doubts
         rows = replace(rows, instants_s=np.nan_to_num(seconds).astype(np.int64), notes=notes).picked(kept)
         hours = hours[kept]
         clocks.check_day_and_month(rows)
+        if self.publisher and not self.publisher.clocks:
+            rows = clocks.as_typical_year(rows, self.publisher.generic_year)
+        clues = self._clues(name, options, has_24_00=times.are_ends or (are_clock_times and hours.max() >= DAY_S))
         if (self.across or "hour" in self.roles) and not (rows.instants_s % DAY_S).any():
-            if not are_clock_times or self.across:
-                periods = np.unique(hours, return_inverse=True)[1].astype(np.float64) if are_clock_times else hours
-                return clocks.from_periods(rows, periods, is_price=name == "price", market=self.market)
-            rows = replace(rows, instants_s=rows.instants_s + hours.astype(np.int64))
-        if (times.are_ends or "end" in self.roles or (are_clock_times and hours.max() == DAY_S)) and len(kept) > 1:
-            step_s = int(np.median(np.abs(np.diff(rows.instants_s))))
-            note = msg("Each time was taken as the end of its step.")
-            rows = replace(rows, instants_s=rows.instants_s - step_s).noting(note)
-        return clocks.from_stamps(rows, np.repeat(times.offsets_s, width)[kept])
+            periods = self._periods(rows, hours, are_clock_times, clues)
+            if periods is not None:
+                return self._from_periods(rows, periods, name, options)
+            since_midnight_s = hours if are_clock_times else hours * HOUR_S
+            rows = replace(rows, instants_s=rows.instants_s + since_midnight_s.astype(np.int64))
+        leeway = clocks.Leeway(
+            is_published=bool(self.clock or (self.publisher and self.publisher.clocks)),
+            is_price=name == "price",
+            autumn_tells=not options.fill_gaps_h and not clues.has_own_header,
+        )
+        return stamps.from_marks(rows, np.repeat(times.offsets_s, width)[kept], clues, leeway)
 
-    def _clock(self, column: int, options: Options) -> str:
-        for row in range(self.first_row - 1, -1, -1)[:1]:
-            for other in (*self.roles.values(), column):
-                try:
-                    if named := clock_of(str(self.grid.cell(row, other) or "")):
-                        return named
-                except ValueError as error:
-                    raise InputError(at(self.grid.place(row, other), error)) from None
-        return self.clock or options.timezone
+    def _periods(self, rows: Rows, hours: Array, are_clock_times: bool, clues: stamps.Clues) -> Array | None:
+        """The number of each row's period, unless its hour is a time on the clock."""
+        if not are_clock_times:
+            is_of_clock = not self.across and (hours.min(), hours.max()) == (0, 23)
+            are_ends = clues.stated == "end" or (not clues.stated and hours[0] == 1 and hours[-1] == 0)
+            return None if is_of_clock and are_ends else hours
+        if self.across:
+            return np.unique(hours, return_inverse=True)[1].astype(np.float64)
+        are_ends = clues.has_24_00 or "end" in (clues.stated, clues.usual)
+        return hours / hours.min() if are_ends and hours.min() and clocks.counts_elapsed_time(rows, hours) else None
+
+    def _from_periods(self, rows: Rows, periods: Array, name: str | None, options: Options) -> Rows:
+        if options.stamp:
+            rows = rows.noting(msg("Its rows are numbered periods, not times, so --stamps changes nothing."))
+        if self._counts_from_new_year:
+            return clocks.from_periods_of_year(rows, periods)
+        return clocks.from_periods(rows, periods, is_price=name == "price", market=self.market)
+
+    @property
+    def _counts_from_new_year(self) -> bool:
+        return self.roles.keys() == {"year", "hour"}
+
+    def _clues(self, name: str | None, options: Options, *, has_24_00: bool) -> stamps.Clues:
+        return stamps.Clues(
+            stated=options.stamp or self.headers.stamp(),
+            usual=self.stamp or self.preamble.stamp(),
+            has_24_00=has_24_00,
+            has_own_header=self.headers.are_own(),
+            is_imported=self.headers.are_of_an_import(name),
+        )
+
+    def _clock(self, column: int, options: Options) -> tuple[str, tuple[Message, ...]]:
+        if clock := self.headers.named_clock(column) or self.clock:
+            return clock, ()
+        return self.headers.unnamed_clock(self.preamble, self.publisher, options.timezone)
+
+    def _check_width(self, column: int) -> None:
+        """Where commas are both the separator and the decimal mark, a number is cut in two and its row is too long."""
+        headers = self.grid.rows[self.first_row - 1]
+        if self.across or not self.headers.over(column)[:1].isalpha():
+            return
+        for row, cells in enumerate(self.grid.rows[self.first_row : self.first_row + 200], self.first_row):
+            if len(cells) > len(headers) and all(str(cell).isdigit() for cell in cells[len(headers) - 1 :]):
+                cause = msg("this row has more cells than there are headers, as if a decimal comma had split a number.")
+                cure = msg("Save the file with semicolons between its columns, or head every column.")
+                raise InputError(at(self.grid.place(row, len(headers)), joined([cause, cure])))
 
     def _bare(self, rows: Rows) -> Rows:
         filled = np.flatnonzero(~np.isnan(rows.values)).tolist() or [0]
@@ -117,28 +175,37 @@ class Table:
 
     @cached_property
     def _times(self) -> Times:
-        if "month" not in self.roles:
+        if self.roles.keys() & {"when", "end"}:
             return read_times(self.cells(self.roles.get("when", self.roles.get("end", 0))), self.grid.dates_from_1904)
-        months = np.array([month_number(cell) for cell in self.cells(self.roles["month"])])
-        days = read_numbers(self.cells(self.roles["day"])).values
+        if self._counts_from_new_year:
+            days = np.ones(len(self.cells(self.roles["year"])))
+        else:
+            days = read_numbers(self.cells(self.roles["day"])).values
+        if "month" in self.roles:
+            months = np.array([month_number(cell) for cell in self.cells(self.roles["month"])])
+        else:
+            months = np.ones(len(days))
         note = None
         if "year" in self.roles:
             years = read_numbers(self.cells(self.roles["year"])).values
         else:
             year = self.year or self._likely_year(months, days)
             years = np.full(len(days), year, dtype=float)
-            note = None if self.year else msg("There is no year, so the dates were put in {year}.", year=year)
-        seconds = clocks.dates_s(years, months, days)
+            note = None if self.year else no_year(year)
+        if "month" in self.roles:
+            seconds = clocks.dates_s(years, months, days)
+        else:
+            seconds = clocks.dates_s(years, months, months) + (np.where(days <= 366, days, np.nan) - 1) * DAY_S
         impossible = np.flatnonzero(np.isnan(seconds) & ~np.isnan(days)).tolist()
         refused = dict.fromkeys(impossible, msg("there is no such date."))
         return Times(seconds, refused, np.full(len(days), np.nan), note=note)
 
     def _likely_year(self, months: Array, days: Array) -> int:
         """One of the right length, in which the clocks go forward on the table's short day of March, if it has one."""
-        is_leap = bool(((months == 2) & (days == 29)).any())
+        is_leap = bool(((months == 2) & (days == 29) | (days == 366)).any())
         march, counts = np.unique(days[months == 3], return_counts=True)
-        short = march[counts < counts.max(initial=0)]
-        years = [year for year in range(clocks.PLAIN_YEAR, 1996, -1) if (year % 4 == 0) == is_leap]
+        short = [] if self.publisher else march[counts < counts.max(initial=0)]
+        years = [year for year in range(PLAIN_YEAR, 1996, -1) if (year % 4 == 0) == is_leap]
         return next((year for year in years if 31 - (5 * year // 4 + 4) % 7 in short), years[0])
 
     @cached_property
@@ -149,7 +216,13 @@ class Table:
             return np.tile(hours, count), are_clock_times
         if "hour" not in self.roles or (self._times.values % DAY_S > 0).any():
             return np.zeros(count), False
-        hours, are_clock_times = read_hours(self.cells(self.roles["hour"]))
+        cells = self.cells(self.roles["hour"])
+        if self._counts_from_new_year:
+            return read_numbers(cells, ",").values, False
+        if plain(self.headers.over(self.roles["hour"])) == "hhmm":  # which a spreadsheet has as numbers
+            hours, minutes = np.divmod(read_numbers(cells).values, 100)
+            return hours * HOUR_S + minutes * 60, True
+        hours, are_clock_times = read_hours(cells)
         if "minute" in self.roles and not are_clock_times:
             return hours * HOUR_S + 60 * read_numbers(self.cells(self.roles["minute"])).values, True
         if "quarter" in self.roles and not are_clock_times:
@@ -162,18 +235,20 @@ class Table:
         """A row with neither a time nor a number is blank or a note, unless its formulas have failed."""
         width, times = len(self.across) or 1, self._times
         problems = Problems()
-        date_column = next(self.roles[role] for role in ("when", "end", "day") if role in self.roles)
+        date_column = next(self.roles[role] for role in ("when", "end", "day", "hour") if role in self.roles)
         bad: dict[int, dict[int, Message]] = {}
         for i in np.flatnonzero(~timed).tolist():
             row = i // width
             if np.isnan(numbers.values[i]) and not (row in times.refused and fault_of(cells[i])):
                 continue
+            if any(_is_summary(self.grid.cell(self.row_of(row), column)) for column in self.roles.values()):
+                continue
             if not np.isnan(times.values[row]):
-                hour = self.grid.cell(self._row(row), self.roles["hour"]) or ""
+                hour = self.grid.cell(self.row_of(row), self.roles["hour"]) or ""
                 not_an_hour = msg("{value} is not an hour or a period.", value=shown(hour))
                 fault = fault_of(hour)
                 bad.setdefault(self.roles["hour"], {})[row] = fault.message if fault else not_an_hour
-            elif not _is_summary(self.grid.cell(self.first_row + row, date_column)):
+            else:
                 missing = msg(
                     "the {name} beside it has no time. Extend the times, or delete the value.", name=name or UNNAMED
                 )
@@ -188,5 +263,5 @@ class Table:
 
 
 def _is_summary(cell: object) -> bool:
-    words = ("total", "sum", "suma", "soma", "average", "mean", "media", "média", "promedio", "min", "max")
+    words = ("total", "totals", "sum", "suma", "soma", "average", "mean", "media", "média", "promedio", "min", "max")
     return isinstance(cell, str) and cell.strip(" :").lower() in words

@@ -8,15 +8,19 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import Text, msg, plural
+from hybridstor.language import Text, joined, msg, plural
 from hybridstor.model.project.timeline import HOUR_S, clock
 from hybridstor.reading.grid import Grid, plain
 from hybridstor.reading.series import tables, units
 from hybridstor.reading.series.candidate import MARKET_CLOCK, Candidate, Options, Reader, Rows
+from hybridstor.reading.series.dates import read_hours
 from hybridstor.reading.series.layouts import Table
 from hybridstor.reading.series.omie import QUARTER_HOURS_FROM_S
+from hybridstor.reading.series.publishers import Publisher
 
 _SPOT_INDICATOR = "600"
+_AREAS = {"1": "Portugal", "2": "Francia", "3": "España"}  # by ESIOS's geoid
+_REN = Publisher("REN", clocks=(MARKET_CLOCK,))
 Columns = dict[str, int]
 
 
@@ -37,12 +41,24 @@ def _groups(table: Table, *by: int | None) -> Iterator[tuple[Table, Sequence[str
 
 
 def esios(grid: Grid) -> list[Candidate]:
-    if not (header := tables.find_header(grid, "id", "name", "value", "datetime")):
+    """Any of the columns that say which series a row is of may have been deleted."""
+    if not (header := tables.find_header(grid, "value", "datetime", "id|name|geoid|geoname")):
         return []
     row, columns = header
-    whole, found = Table(grid, row + 1, {"when": columns["datetime"]}, clock=MARKET_CLOCK, mark="."), []
-    for table, (indicator, area) in _groups(whole, columns["id"], columns.get("geoname")):
-        title = str(table.cells(columns["name"])[0]).strip()
+    whole = Table(grid, row + 1, {"when": columns["datetime"]}, clock=MARKET_CLOCK, mark=".", stamp="start")
+    opening = plain(" ".join(str(cell) for cells in grid.rows[row + 1 : row + 2] for cell in cells))
+    is_price_export = units.has_word(rf"precio|pvpc|^{_SPOT_INDICATOR}", opening)
+    if not (columns.keys() >= {"id", "name"} or columns.keys() & {"geoid", "geoname"} or is_price_export):
+        return []
+    publisher = "REData" if grid.cell(0, 0) == "REData" else "ESIOS"
+    found = []
+    for table, (indicator, area) in _groups(
+        whole, columns.get("id", columns.get("name")), columns.get("geoname", columns.get("geoid"))
+    ):
+        title = str(table.cells(columns["name"])[0] or "").strip() if "name" in columns else ""
+        area = _AREAS.get(area, area)
+        if not indicator.isdigit():
+            indicator = _SPOT_INDICATOR if "mercado spot" in plain(title) and not units.look_alike(title) else ""
         is_price = units.has_word(r"precio|price|termino|coste|pvpc", plain(title))
         name = "price" if is_price or indicator == _SPOT_INDICATOR else units.name_of(title, None)
         look_alike: Text = ""
@@ -50,10 +66,11 @@ def esios(grid: Grid) -> list[Candidate]:
             what = units.look_alike(title) or msg("another indicator")
             look_alike = msg("{what} (the spot price is ESIOS's {indicator})", what=what, indicator=_SPOT_INDICATOR)
         read = partial(_esios_rows, partial(table.rows, columns["value"]))
-        unit = units.EUR_PER_MWH if name == "price" else units.MW
+        unit = units.EUR_PER_MWH if name == "price" else units.MW if title else None
         zone = units.zone_of(area or title) or area or None
-        place = table.place(0, columns["name"])
-        found.append(Candidate(f"{indicator} {title}", place, read, name, unit, zone, "ESIOS", look_alike=look_alike))
+        place = table.place(0, columns.get("name", columns["value"]))
+        label = f"{indicator} {title}".strip() or "value"
+        found.append(Candidate(label, place, read, name, unit, zone, publisher, look_alike=look_alike))
     return found
 
 
@@ -98,7 +115,7 @@ def entsoe(grid: Grid) -> list[Candidate]:
     when, price = _column(columns, r"mtu.*") or 0, _column(columns, r"(day-ahead )?price.*") or 0
     label, found = str(grid.cell(row, price)), []
     headed_zone = next((word.upper() for word in columns if word.startswith("bzn|")), "")
-    whole = Table(grid, row + 1, {"when": when}, clock=MARKET_CLOCK, mark=".")
+    whole = Table(grid, row + 1, {"when": when}, clock=MARKET_CLOCK, mark=".", stamp="start")
     currencies = " ".join(map(str, set(whole.cells(columns["currency"])))) if "currency" in columns else ""
     for table, (area, sequence) in _groups(whole, columns.get("area"), columns.get("sequence")):
         zone = (area or headed_zone).rpartition("|")[2]
@@ -131,7 +148,10 @@ def ember(grid: Grid) -> list[Candidate]:
         return []
     row, columns = header
     price = _column(columns, r"price.*") or 0
-    label, whole = str(grid.cell(row, price)), Table(grid, row + 1, {"when": columns["datetime (utc)"]}, mark=".")
+    label, whole = (
+        str(grid.cell(row, price)),
+        Table(grid, row + 1, {"when": columns["datetime (utc)"]}, mark=".", stamp="start"),
+    )
     place, unit = grid.place(row, price), units.unit_of(label)
     return [
         Candidate(label, place, partial(table.rows, price), "price", unit, units.zone_of(country) or country, "Ember")
@@ -141,15 +161,33 @@ def ember(grid: Grid) -> list[Candidate]:
 
 def ren(grid: Grid) -> list[Candidate]:
     """REN numbers the market's own periods, so they follow Madrid's clock and not Lisbon's."""
-    patterns = "date|data|fecha", "hour|hora|period|periodo", "portugal", "spain|espanha|espana"
-    if not (header := tables.find_header(grid, *patterns)):
+    spain = "spain|espanha|espana"
+    if not (header := tables.find_header(grid, "date|data|fecha", "hour|hora|period|periodo", f"portugal|{spain}")):
         return []
-    is_ren = bool(re.search(r"information accessed|informacao acedida", plain(str(grid.rows[: header[0]]))))
+    row, columns = header
+    is_ren = bool(re.search(r"information accessed|informacao acedida", plain(str(grid.rows[:row]))))
+    is_sure = is_ren or ("portugal" in columns and _column(columns, spain) is not None)
+    hours = grid.column(_column(columns, "hour|hora|period|periodo") or 0, row + 1)[:24]
+    _, are_clock_times = read_hours(hours)
+    if are_clock_times and not is_sure:
+        return []
+
+    def read(own: Reader, name: str | None, options: Options) -> Rows:
+        rows = own(name, options)
+        if is_sure or rows.clock != MARKET_CLOCK or options.timezone == MARKET_CLOCK:
+            return rows
+        taken = msg("It is laid out as REN's prices are, so its periods were taken as the market's, on Madrid's clock.")
+        return rows.noting(joined([taken, msg("If they are not, put their zone in the header of the dates.")]))
+
     found = (
-        tables.candidate(replace(table, clock=MARKET_CLOCK, market=is_ren), column)
+        tables.candidate(replace(table, publisher=_REN, market=is_ren), column)
         for table, column in tables.find_columns(grid)
     )
-    return [replace(column, name="price", publisher="REN" if is_ren else "") for column in found if column.zone]
+    return [
+        replace(column, read=partial(read, column.read), name="price", publisher="REN" if is_ren else "")
+        for column in found
+        if column.zone
+    ]
 
 
 def ree_profile(grid: Grid) -> list[Candidate]:

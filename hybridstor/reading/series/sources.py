@@ -14,8 +14,8 @@ from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.grid import Grid, is_blank
 from hybridstor.reading.limits import MOST_BYTES, MOST_FILES, check_limit
-from hybridstor.reading.series.weather import pvgis_json_grid
-from hybridstor.reading.text_file import decode, read_text_grid
+from hybridstor.reading.series.json_files import json_grid
+from hybridstor.reading.text_file import decode, read_text_grid, separator_of
 from hybridstor.reading.workbook import read_file, read_other_workbook, read_sheets
 
 _ISSUE = re.compile(r"(marginalpdbc\w*_\d{8})\.(\d+)", re.IGNORECASE)
@@ -86,8 +86,8 @@ def _grids(name: str, content: bytes, notes: list[Message]) -> list[Grid]:
             grids = read_other_workbook(name, content)
         return [replace(grid, name=f"[{name}]{grid.name}") for grid in grids]
     text = decode(name, content)
-    if text.lstrip().startswith("{"):
-        return [pvgis_json_grid(name, text)]
+    if re.match(r"\s*(\[\s*)?\{", text):
+        return [json_grid(name, text)]
     if text.lstrip().startswith("<"):
         return [_Markup().grid(name, text)]
     return [read_text_grid(name, text)]
@@ -95,11 +95,19 @@ def _grids(name: str, content: bytes, notes: list[Message]) -> list[Grid]:
 
 def as_columns(grid: Grid) -> Grid:
     """A CSV file pasted into a sheet, or opened by an Excel in another language, has each whole line in one cell."""
-    lines = [cells[0] for cells in grid.rows[:200] if cells and isinstance(cells[0], str)]
-    is_one_column = all(is_blank(cell) for cells in grid.rows[:200] for cell in cells[1:])
-    if not is_one_column or sum(bool(re.search(r"[;,\t]", line)) for line in lines) <= len(grid.rows[:200]) / 2:
+    opening = grid.rows[:200]
+    is_whole = [isinstance(cells[0], str) and all(map(is_blank, cells[1:])) for cells in opening if cells]
+    # That Excel's own separator may have cut up a few lines above the table.
+    if sum(is_whole) <= len(is_whole) / 2 or not all(is_blank(cell) for cells in opening[-3:] for cell in cells[1:]):
         return grid
-    text = "\n".join(" ".join(str(cell).splitlines()) if cell is not None else "" for cell in grid.column(0, 0))
+    lines = [str(cells[0]) for cells in opening if cells]
+    if (
+        separator_of("\n".join(lines)) != " "
+        and sum(bool(re.search(r"[;,\t]", line)) for line in lines) <= len(lines) / 2
+    ):
+        return grid
+    pieces = ([str(cell) for cell in cells if not is_blank(cell)] for cells in grid.rows)
+    text = "\n".join(" ".join(" ".join(cells).splitlines()) for cells in pieces)
     return replace(grid, rows=read_text_grid(grid.name, text).rows, is_split=True)
 
 

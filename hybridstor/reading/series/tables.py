@@ -13,26 +13,27 @@ from hybridstor.reading.numbers import read_with
 from hybridstor.reading.series import units
 from hybridstor.reading.series.candidate import Candidate
 from hybridstor.reading.series.clocks import BARE_LENGTHS
+from hybridstor.reading.series.columns import read_numbers
 from hybridstor.reading.series.dates import looks_like_date, read_hours, read_times
 from hybridstor.reading.series.layouts import Table
+from hybridstor.reading.series.preamble import Preamble
+from hybridstor.reading.series.time_axis import STEPS_S
 
 _SAMPLE_ROWS = 30
+_WHEN = r"(time ?stamp|date ?time|date|time|fecha|data|datum|tarih|yyyymmdd)(( y| e| and|/|-)? ?(hora|time))?"
 _ROLES = {
-    "when": r"(local |interval |period )?"
-    r"(time ?stamp|date ?time|date|time|start|fecha|data|mtu|instante|inicio|desde|from)"
-    r"(( y| e| and|/)? ?(hora|time))?( local| start| inicio)?",
-    "end": r"(date ?time |time |period |interval )?(end|fin|fim|hasta|to)( time)?",
-    "year": r"year|an?.?o",
-    "month": r"month|mes",
-    "day": r"day|dia",
-    "hour": r"hours?|horas?|h|he|hour ending|period[oe]?|hora/periodo",
+    "when": rf"(local |interval |period )?({_WHEN}|start|mtu|instante|inicio|desde|from)"
+    r"( local| start| (de )?inicio| middle| centro)?",
+    "end": rf"({_WHEN} (de )?|period |interval )?(end|ending|fin|final|fim|hasta|to)( time)?",
+    "year": r"year|an?.?o|annee|jahr",
+    "month": r"month|mo|mes|mese|mois|monat",
+    "day": r"day|dy|dia|giorno|jour|tag|day of year|doy",
+    "hour": r"(hours?|horas?)( (de )?(ending|end|fin|final|fim|beginning|start|inicio)| of (the )?year| del ano)?"
+    r"|h|he|hr|hhmm|ora|heure|stunde|period[oe]?|hora/periodo",
     "minute": r"min|minut[eo]s?",
     "quarter": r"quarter|cuarto|quarto|qh",
 }
-
-
-def find_in_table(grid: Grid) -> list[Candidate]:
-    return [candidate(table, column) for table, column in find_columns(grid)]
+_CLOCK_IN_HEADER = re.compile(r"[(\[].*[)\]]|(?<![a-z])(utc|gmt|[cw]es?t)(?![a-z])[ +\d:-]*|\b(europe|atlantic)/\S+")
 
 
 def find_columns(grid: Grid) -> list[tuple[Table, int]]:
@@ -42,7 +43,7 @@ def find_columns(grid: Grid) -> list[tuple[Table, int]]:
     found: list[tuple[Table, int]] = []
     for row, columns in enumerate(by_row):
         found = columns or found
-        if found and not columns and sum(map(_is_number, grid.rows[row])) and row >= found[0][0].first_row:
+        if found and not columns and sum(map(is_number, grid.rows[row])) and row >= found[0][0].first_row:
             break
     return found or _by_content(grid) or _bare(grid)
 
@@ -53,24 +54,32 @@ def candidate(table: Table, column: int) -> Candidate:
     header = None if row < 0 or table.across else grid.cell(row, column)
     label = "" if isinstance(header, Fault) else str(header or "").strip()
     about = " ".join(titles) if table.across else label
+    is_known = bool(
+        table.publisher and table.publisher.headings
+    )  # and so its titles hold no price's unit, nor its year
     # The unit may be in the header, just below or above it, or in a title.
     near = [grid.cell(other, column) for other in (row + 1, row - 1) if 0 <= other < len(grid.rows)]
     unit = next(filter(None, (units.unit_of(text) for text in (about, *near) if isinstance(text, str))), None)
+    unit = unit or (table.preamble.unit_of(label) if label else None)
     name = units.name_of(about, unit)
-    if not unit and name in (None, "price"):
+    described = (text for text in (label, *near[:1]) if isinstance(text, str))
+    is_angle = not unit and name not in ("price", "temperature") and any(map(units.is_angle, described))
+    if not unit and not is_known and name in (None, "price"):
         unit = next((named for named in map(units.unit_of, titles) if named and named.base == "EUR/MWh"), None)
         name = name or (unit and "price")
     years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", " ".join([label, *titles]))
-    table = replace(table, year=int(years[0])) if len(set(years)) == 1 else table
+    table = replace(table, year=int(years[0])) if len(set(years)) == 1 and not is_known else table
     return Candidate(
         label=label or msg("column {number}", number=column + 1),
         place=grid.place(max(row, 0), column),
         read=partial(table.rows, column),
-        name=name,
+        name=None if is_angle else name,
         unit=unit,
         zone=units.zone_of(about),
         look_alike=units.look_alike(about),
         is_empty=all(map(is_blank, table.cells(column))),
+        is_aside=is_angle,
+        column=column,
     )
 
 
@@ -86,7 +95,7 @@ def find_header(grid: Grid, *patterns: str) -> tuple[int, dict[str, int]] | None
 def role_of(cell: object) -> str | None:
     if not isinstance(cell, str):
         return None
-    text = re.sub(r"[(\[].*[)\]]|(?<![a-z])(utc|gmt|ces?t)(?![a-z])[+\d:-]*", " ", plain(cell).replace("_", " "))
+    text = _CLOCK_IN_HEADER.sub(" ", plain(cell).replace("_", " "))
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, " ".join(text.split()))), None)
 
 
@@ -141,8 +150,25 @@ def _resolved(grid: Grid, first_row: int, roles: Mapping[int, str]) -> dict[str,
         return {"end" if roles[best] == "end" else "when": best, **rest}
     if {"month", "day"} <= chosen.keys():
         return {role: chosen[role] for role in ("year", "month", "day") if role in chosen} | rest
+    if "day" in chosen and timed and _counts_days_of_year(grid, first_row, chosen["day"]):
+        return {role: chosen[role] for role in ("year", "day") if role in chosen} | rest
+    if chosen.keys() == {"year", "hour"} and is_counter(grid, first_row, chosen["hour"]):
+        return chosen
     # Times that are empty or bad are reported when they are read.
     return {"when": chosen["when"]} if "when" in chosen and not timed else {}
+
+
+def _counts_days_of_year(grid: Grid, first_row: int, column: int) -> bool:
+    """Days with no month are those of a year if they run past any month's, or if the lines above say so."""
+    last = next((cell for cell in reversed(grid.column(column, first_row)) if is_number(cell)), 0)
+    is_said = bool(re.search(r"day of (the )?year", Preamble(grid, first_row).text))
+    return is_said or read_numbers([last]).values[0] > 31
+
+
+def is_counter(grid: Grid, first_row: int, column: int) -> bool:
+    """Whether a column only counts the rows, from 0 or 1, past the hours of a day."""
+    sample = [str(cell).removesuffix(".0") for cell in _sample(grid, first_row, column)]
+    return bool(sample) and any(sample == list(map(str, range(start, start + len(sample)))) for start in (0, 1))
 
 
 def _sample(grid: Grid, first_row: int, column: int) -> list[object]:
@@ -150,7 +176,7 @@ def _sample(grid: Grid, first_row: int, column: int) -> list[object]:
     return [cell for cell in cells if not is_blank(cell)]
 
 
-def _is_number(cell: object) -> bool:
+def is_number(cell: object) -> bool:
     if isinstance(cell, str):
         return any(read_with(cell.strip(" €"), mark) is not None for mark in ".,")
     return isinstance(cell, int | float) and not isinstance(cell, bool)
@@ -160,7 +186,7 @@ def _holds_numbers(grid: Grid, first_row: int, column: int) -> bool:
     """Not a column of words, such as a currency or a country."""
     sample = _sample(grid, first_row, column)
     return (
-        any(map(_is_number, sample))
+        any(map(is_number, sample))
         or not any(isinstance(cell, str) and cell.strip()[0].isalnum() for cell in sample)
         or bool(units.name_of(str(grid.cell(first_row - 1, column)), None))
     )
@@ -174,7 +200,8 @@ def _holds_dates(grid: Grid, first_row: int, column: int) -> bool:
 
 def _holds_hours(grid: Grid, first_row: int, column: int) -> bool:
     sample = _sample(grid, first_row, column)
-    return bool(sample) and np.isfinite(read_hours(sample)[0]).mean() > 0.5
+    is_headed_so = first_row > 0 and plain(str(grid.cell(first_row - 1, column))) == "hhmm"
+    return bool(sample) and (is_headed_so or np.isfinite(read_hours(sample)[0]).mean() > 0.5)
 
 
 def _hours_across(grid: Grid, row: int) -> range | None:
@@ -199,7 +226,7 @@ def _by_content(grid: Grid) -> list[tuple[Table, int]]:
     for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]):
         for column, cell in enumerate(cells[:20]):
             below = _sample(grid, row + 1, column)[:1]
-            if looks_like_date(cell) and below and looks_like_date(below[0]) and any(map(_is_number, cells)):
+            if below and _are_times(cell, below[0]) and any(map(is_number, cells)):
                 roles = {"when": column}
                 if len(set(_sample(grid, row, column)[:3])) < 3 and _holds_hours(grid, row, column + 1):
                     roles["hour"] = column + 1
@@ -208,20 +235,24 @@ def _by_content(grid: Grid) -> list[tuple[Table, int]]:
     return []
 
 
+def _are_times(cell: object, below: object) -> bool:
+    """Two dates, or two serial numbers of this century that are a step apart."""
+    if not is_number(cell) or looks_like_date(cell):
+        return looks_like_date(cell) and looks_like_date(below)
+    first, second = read_numbers([cell, below]).values
+    return bool(36526 <= first < 73050 and np.round((second - first) * 1440) * 60 in STEPS_S)
+
+
 def _number_columns(grid: Grid, row: int) -> Iterator[int]:
-    return (column for column in range(grid.width) if any(map(_is_number, _sample(grid, row, column)[:3])))
+    return (column for column in range(grid.width) if any(map(is_number, _sample(grid, row, column)[:3])))
 
 
 def _bare(grid: Grid) -> list[tuple[Table, int]]:
     """Columns of numbers alone. One that only counts the rows is passed over."""
-    row = next((row for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]) if any(map(_is_number, cells))), None)
+    row = next((row for row, cells in enumerate(grid.rows[:MOST_TITLE_ROWS]) if any(map(is_number, cells))), None)
     if row is None or (grid.width > 1 and len(grid.rows) < min(BARE_LENGTHS) / 2):
         return []
     columns = list(_number_columns(grid, row))
-    counters = [[str(number) for number in range(start, start + 5)] for start in (0, 1)]
     return [
-        (Table(grid, row, {}), column)
-        for column in columns
-        if len(columns) == 1
-        or [str(cell).removesuffix(".0") for cell in _sample(grid, row, column)[:5]] not in counters
+        (Table(grid, row, {}), column) for column in columns if len(columns) == 1 or not is_counter(grid, row, column)
     ]

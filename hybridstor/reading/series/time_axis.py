@@ -1,5 +1,6 @@
 """From rows with instants to an even axis, naming the row of every gap and conflict."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -13,6 +14,9 @@ from hybridstor.reading.limits import MOST_STEPS, check_limit
 from hybridstor.reading.series.candidate import UNNAMED, Options, Rows
 
 STEPS_S = (HOUR_S, 1800, 900, 600, 300)
+_TOO_COARSE = msg("Give hourly or 15-minute values.")
+MONTHLY_MEANS = joined([msg("These are monthly means, not steps."), _TOO_COARSE])
+YEARLY_MEANS = joined([msg("These are yearly means, not steps."), _TOO_COARSE])
 _LONGEST_LINE_S = 2 * HOUR_S  # a longer gap has a shape that a straight line would miss
 _FARTHEST_DAYS = 31
 _LEAST_HOURLY_RUN = 22  # a shorter run of whole hours among quarter-hours is gaps, not an hourly day
@@ -22,25 +26,20 @@ def with_steps(name: str | None, rows: Rows) -> Rows:
     """Give each row its length, where the source does not say. Hourly days may stand beside finer ones."""
     if rows.steps_s is not None:
         return rows
-    times_s, position = np.unique(rows.instants_s, return_inverse=True)
     series = name or UNNAMED
-    if len(times_s) < 2:
+    if rows.instants_s.min() == rows.instants_s.max():
         raise InputError(at(rows.place(0), "the {name} series has only one time, so its step is unknown.", name=series))
-    whole = (times_s % HOUR_S == 0)[:-1] & (times_s % HOUR_S == 0)[1:]
-    starts, stops = _runs(whole)
-    hourly = np.zeros(len(times_s), dtype=bool)
-    for start, stop in zip(starts, stops, strict=True):
-        hourly[start : stop + (stop == len(whole))] = stop - start >= _LEAST_HOURLY_RUN
-    # A few stray times among hours are errors, not a finer step.
-    gaps_s = np.diff(times_s)
-    fine_s = gaps_s[~hourly[:-1]] if (~hourly).sum() >= _LEAST_HOURLY_RUN else gaps_s
-    lengths_s, counts = np.unique(fine_s, return_counts=True)
-    step_s = int(lengths_s[np.argmax(counts)])
+    shown_s = rows.instants_s
+    if rows.ahead_s % HOUR_S:
+        shown_s = min(shown_s, shown_s + rows.ahead_s, key=lambda times_s: np.count_nonzero(times_s % HOUR_S))
+    steps_s = steps_from(shown_s)
+    step_s = int(steps_s.min())
     if step_s not in STEPS_S:
         cause = msg("the {name} series has steps of {minutes:,.0f} minutes.", name=series, minutes=step_s / 60)
-        raise InputError(at(rows.place(1), joined([cause, msg("Give hourly or 15-minute values.")])))
-    steps_s = np.where(hourly, HOUR_S, step_s)[position]
-    off = np.flatnonzero(rows.instants_s % steps_s)
+        days = round(step_s / DAY_S)
+        cure = MONTHLY_MEANS if 28 <= days <= 31 else YEARLY_MEANS if days in (365, 366) else _TOO_COARSE
+        raise InputError(at(rows.place(1), joined([cause, cure])))
+    off = np.flatnonzero(shown_s % steps_s)
     if len(off):
         total = plural("{count:,} such time in all.", "{count:,} such times in all.", len(off))
         cause = msg("its time is not the start of a {minutes}-minute step; {total}", minutes=step_s // 60, total=total)
@@ -49,13 +48,28 @@ def with_steps(name: str | None, rows: Rows) -> Rows:
     return replace(rows, steps_s=steps_s)
 
 
+def steps_from(starts_s: IntArray) -> IntArray:
+    """The length of the step that each of two or more times starts: an hour, or else the commonest gap."""
+    times_s, position = np.unique(starts_s, return_inverse=True)
+    whole = (times_s % HOUR_S == 0)[:-1] & (times_s % HOUR_S == 0)[1:]
+    hourly = np.zeros(len(times_s), dtype=bool)
+    for start, stop in zip(*_runs(whole), strict=True):
+        hourly[start : stop + (stop == len(whole))] = stop - start >= _LEAST_HOURLY_RUN
+    # A few stray times among hours are errors, not a finer step.
+    gaps_s = np.diff(times_s)
+    fine_s = gaps_s[~hourly[:-1]] if (~hourly).sum() >= _LEAST_HOURLY_RUN else gaps_s
+    lengths_s, counts = np.unique(fine_s, return_counts=True)
+    step_s = lengths_s[np.argmax(counts)]
+    return np.where(hourly & (step_s < HOUR_S), HOUR_S, step_s)[position]
+
+
 def _runs(flags: BoolArray) -> tuple[IntArray, IntArray]:
     edges = np.diff(np.concatenate([[0], flags, [0]]))
     return np.flatnonzero(edges > 0), np.flatnonzero(edges < 0)
 
 
-def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Message]) -> Series:
-    """A row that only repeats another is dropped."""
+def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Message], *, is_market: bool) -> Series:
+    """A row that only repeats another is dropped. A market's own prices must have every day."""
     assert rows.steps_s is not None
     zone, lengths_s = options.timezone, np.unique(rows.steps_s)
     step_s = int(np.gcd.reduce(lengths_s))
@@ -101,8 +115,8 @@ def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Messag
 
     missing = np.isnan(values)
     missing[slots[np.isin(source, list(rows.refused))]] = False  # reported already
-    if name != "price":
-        _add_leap_days(timeline, values, missing, zone, notes)
+    if not is_market:
+        _add_leap_days(timeline, values, missing, ("UTC", zone, rows.clock), notes)
     filled = _fill(values, missing, step_s, options.fill_gaps_h * HOUR_S)
     if count := int((missing & ~filled).sum()):
         first = int(np.argmax(missing & ~filled))
@@ -125,11 +139,13 @@ def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Messag
     return Series(timeline, values, "", rows.place(source[-1]), filled_s=tuple(timeline.starts_s()[filled].tolist()))
 
 
-def _add_leap_days(timeline: Timeline, values: Array, missing: BoolArray, timezone: str, notes: list[Message]) -> None:
-    """Weather is often cut to 8,760 hours by leaving out 29 February."""
+def _add_leap_days(
+    timeline: Timeline, values: Array, missing: BoolArray, zones: Sequence[str], notes: list[Message]
+) -> None:
+    """Weather and forecasts are often cut to 8,760 hours by leaving out 29 February."""
     day = timeline.steps_a_day
     for start, stop in zip(*_runs(missing), strict=True):
-        shown = (clock(timeline.start_s + start * timeline.step_s, zone) for zone in ("UTC", timezone))
+        shown = (clock(timeline.start_s + start * timeline.step_s, zone) for zone in zones)
         if stop - start == day <= start and any(text.endswith("-02-29 00:00") for text in shown):
             values[start:stop] = values[start - day : start]
             missing[start:stop] = np.isnan(values[start:stop])

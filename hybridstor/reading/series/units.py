@@ -1,11 +1,12 @@
 """What a header says: its unit, which series it is, whose price, and on which clock."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from hybridstor.language import Text, msg
-from hybridstor.model.project.declare import known_timezone
 from hybridstor.model.project.series import PER_UNIT, SERIES
+from hybridstor.model.project.zones import OFFSET, known_timezone
 from hybridstor.reading.grid import plain
 
 
@@ -29,11 +30,15 @@ _PRICE = re.compile(
     rf"(?:€|eur|euros?)?{_PER}(?P<prefix>[km])wh?e?{_END}"
 )
 _MONEY = re.compile(rf"€|{_EDGE}(?:c?eur|euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
-_IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m\^?2")
+_IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m(?![a-z])")  # a wrong code page may have spoilt the square
 _PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|por|_per_|_) ?([km]?)w[pn]?{_END}")
 _POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
 _OTHERS = {
     r"km/h": Unit("km/h", "m/s", 1 / 3.6),
+    r"mp/?h": Unit("mph", "m/s", 0.44704),
+    r"kn|knots": Unit("kn", "m/s", 1852 / 3600),
+    r"mj/(hr|m\^?2)": Unit("MJ/m2", "W/m2", 1e6 / 3600, per_step=True),
+    r"° ?f|deg_?f|fahrenheit": Unit("°F", "°F"),
     r"m[/_]s": Unit("m/s", "m/s"),
     r"p\.?u\.?|per unit|por unidad": Unit(_PER_UNIT_SYMBOL, PER_UNIT),
     r"%": Unit("%", PER_UNIT, 0.01),
@@ -59,8 +64,18 @@ _LOOK_ALIKES = {
     r"intraday|intradiario": msg("an intraday price"),
     r"desvios?|imbalance": msg("an imbalance price"),
 }
-_UTC = re.compile(rf"{_EDGE}(?:utc|gmt)(?: ?([+-])0?(\d\d?)(?::00)?)?{_END}")
-_CLOCKS = {r"cet|cest": "Europe/Madrid", r"wet|west": "Europe/Lisbon", r"eet|eest": "Europe/Athens"}
+_ANGLE = re.compile(
+    rf"{_EDGE}(angles?|angulos?|[zc]enith?(al)?|a[zc]imuth?|azimute|elevation|elevacion|direction|direccion|direcao|dir)"
+    rf"{_END}(?! ?-?\d+(?![\dm]| m))|(^|[(\[])(°|o|deg|degrees?|grados|graus|rad)($|[)\]])"
+)
+_REGIONS = "africa|america|asia|atlantic|australia|etc|europe|indian|pacific"
+_ZONE = re.compile(rf"{_EDGE}(?:(?:{_REGIONS})/[a-z_/-]*[a-z](?:[+-]\d+)?|{OFFSET}(?!\d)|(?:utc|gmt){_END})")
+_CLOCKS = {
+    r"cet|cest|(hora|horario) (peninsular|de madrid)|madrid time": "Europe/Madrid",
+    r"wet|west|hora (legal )?de (lisboa|portugal)|lisbon time": "Europe/Lisbon",
+    r"(hora|horario) (canari[ao]|de canarias)": "Atlantic/Canary",
+    r"eet|eest": "Europe/Athens",
+}
 
 
 def has_word(pattern: str, text: str) -> bool:
@@ -101,6 +116,11 @@ def name_of(text: str, unit: Unit | None) -> str | None:
     return next(iter(names), None)
 
 
+def is_angle(text: str) -> bool:
+    """Such as the sun's height or the wind's direction, whose headers hold the words for PV and wind output."""
+    return bool(_ANGLE.search(plain(text)))
+
+
 def zone_of(text: str) -> str | None:
     return next((zone for zone, pattern in _ZONES.items() if has_word(pattern, plain(text))), None)
 
@@ -113,16 +133,26 @@ def look_alike(text: str) -> Text:
     return next((what for pattern, what in _LOOK_ALIKES.items() if has_word(pattern, plain(text))), "")
 
 
-def clock_of(text: str) -> str | None:
+def clock_of(header: str) -> str | None:
     """The time zone that a header names, if any. Raises `ValueError` for one that does not exist."""
-    if (named := re.search(r"[(\[]\s*([A-Za-z]{3,}/[\w/+-]+)\s*[)\]]", text)) and not unit_of(named[1]):
-        if not (clock := next((zone for words, zone in _CLOCKS.items() if has_word(words, named[1].lower())), None)):
-            return known_timezone(named[1])
-        return clock
-    if utc := _UTC.search(plain(text)):
-        return fixed_clock(int(utc[1] + utc[2]) if utc[1] else 0)
-    return next((zone for words, zone in _CLOCKS.items() if has_word(words, plain(text))), None)
+    if zones := clocks_in(header):
+        return zones[0]
+    named = re.search(r"[(\[]\s*([A-Za-z]{3,}/[\w/+-]+)\s*[)\]]", header)
+    return known_timezone(named[1]) if named and not unit_of(named[1]) else None
 
 
-def fixed_clock(hours_east: int) -> str:
-    return known_timezone(f"Etc/GMT{-hours_east:+}") if hours_east else "UTC"  # IANA's sign is the reverse
+def without_the_west(text: str) -> str:
+    """Away from the header of the times, as in "PV west", that word is a clock only in brackets or beside its twin."""
+    return re.sub(r"(?i)(?<![(\[/])\bwes?t\b(?!/)", " ", text)
+
+
+def clocks_in(text: str) -> list[str]:
+    text = plain(text)
+    zones = [_zone(found[0]) for found in _ZONE.finditer(text)]
+    zones += [zone for words, zone in _CLOCKS.items() if has_word(words, text)]
+    return list(dict.fromkeys(zones))
+
+
+@lru_cache(64)  # a name in lower case is looked for among all the zones
+def _zone(name: str) -> str:
+    return "UTC" if name in ("utc", "gmt") else known_timezone(name.title() if "/" in name else name)

@@ -1,6 +1,5 @@
 """Weather and simulated output: PVGIS, EPW files and Renewables.ninja."""
 
-import json
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,9 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from hybridstor.language import Message, at, msg
+from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import HOUR_S
+from hybridstor.model.project.zones import fixed_zone
 from hybridstor.reading.grid import Grid, plain
 from hybridstor.reading.numbers import read_number
 from hybridstor.reading.series import clocks, tables, units
@@ -22,7 +22,6 @@ _PVGIS |= {"ws10m": "wind_speed"}
 _COMPONENTS = ("gb(i)", "gd(i)", "gr(i)")
 # Each series' column, and the value from which the format means "missing".
 _EPW = {"ghi": (13, 9999), "dni": (14, 9999), "dhi": (15, 9999), "temperature": (6, 99.9), "wind_speed": (21, 999)}
-_RECORD_NAMING = Message("{name}, record {row}")
 _NINJA = {"temperature": "temperature", "wind_speed": "wind_speed"}
 
 
@@ -32,11 +31,18 @@ def _preamble(grid: Grid, rows: int) -> str:
 
 def pvgis(grid: Grid) -> list[Candidate]:
     """Hourly or typical-year. Times are UTC, stamped some minutes into the hour that they stand for."""
-    if not (header := tables.find_header(grid, r"time(\(utc\))?", r"g[bd]?\([ih]\)|t2m|ws10m")):
+    if not (header := tables.find_header(grid, r"time(\(utc\))?", r"p|g[bdr]?\([ihn]\)|t2m|ws10m")):
         return []
     row, columns = header
     cells, when = grid.rows[row], columns.get("time", columns.get("time(utc)", 0))
-    table, preamble = Table(grid, row + 1, {"when": when}, clock="UTC", mark="."), _preamble(grid, row)
+    # Others head a column P too, so where that alone is left it is the form of the times that tells.
+    has_own_times = any(re.fullmatch(r"\d{8}:\d{4}", str(cell)) for cell in grid.column(when, row + 1)[:1])
+    preamble = _preamble(grid, row)
+    if not has_own_times and not any(word in columns for word in (*_PVGIS, *_COMPONENTS) if word != "p"):
+        return []
+    if "NASA/POWER" in preamble:
+        return []
+    table = Table(grid, row + 1, {"when": when}, clock="UTC", mark=".", stamp="start")
     power = re.search(r"\(kWp\):\s*(\d+(?:[.,]\d+)?)", preamble)
     capacity_kw = power and read_number(power[1], point_is_decimal=True)
 
@@ -44,14 +50,15 @@ def pvgis(grid: Grid) -> list[Candidate]:
         first, *rest = (table.rows(columns[word], name, options) for word in words)
         values = first.values + sum(rows.values for rows in rest)
         rows = replace(first, values=values, instants_s=first.instants_s // HOUR_S * HOUR_S)
-        return clocks.as_typical_year(rows) if "time(utc)" in columns and len(values) <= 8784 else rows
+        return clocks.as_typical_year(rows) if "time(utc)" in columns else rows
 
     found: list[tuple[Sequence[str], str]] = [((word,), name) for word, name in _PVGIS.items() if word in columns]
     if columns.keys() >= set(_COMPONENTS):
         found.append((_COMPONENTS, "irradiance"))
     if re.search(r"Slope:\s*0(\.0)? deg", preamble):  # the plane is the ground
         found += [(words, "ghi") for words, name in found if name == "irradiance"]
-        found += [(("gd(i)",), "dhi")] * ("gd(i)" in columns)
+        if "gd(i)" in columns:
+            found.append((("gd(i)",), "dhi"))
     found += [((word,), "") for word in _COMPONENTS if word in columns]
     return [
         Candidate(
@@ -62,29 +69,10 @@ def pvgis(grid: Grid) -> list[Candidate]:
             units.WATT if name == "pv" else None,
             publisher="PVGIS",
             capacity_mw=capacity_kw / 1000 if capacity_kw else None,
+            is_aside=not name,
         )
         for words, name in found
     ]
-
-
-def pvgis_json_grid(name: str, text: str) -> Grid:
-    """The same table that PVGIS's CSV holds."""
-    try:
-        document = json.loads(text)
-        records = document["outputs"].get("hourly") or document["outputs"]["tmy_hourly"]
-        inputs, headers = document.get("inputs", {}), list(records[0])
-        slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
-        preamble = f"Slope: {slope} deg. (kWp): {inputs.get('pv_module', {}).get('peak_power')}"
-        cells = [[_scalar(record.get(header)) for header in headers] for record in records]
-    except json.JSONDecodeError as error:
-        raise InputError(msg("{name}, line {line}: this JSON is damaged.", name=name, line=error.lineno)) from None
-    except (LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(at(name, "this JSON is not an hourly series or a typical year from PVGIS.")) from None
-    return Grid(name, [[preamble], headers, *cells], _RECORD_NAMING, origin=(-2, 0))
-
-
-def _scalar(value: object) -> object:
-    return str(value) if isinstance(value, list | dict) else value
 
 
 def epw(grid: Grid) -> list[Candidate]:
@@ -96,13 +84,13 @@ def epw(grid: Grid) -> list[Candidate]:
 
     def read(column: int, missing: float, name: str | None, options: Options) -> Rows:
         hours_east = 0 if from_pvgis else read_number(str(location[8]), point_is_decimal=True)
-        if hours_east is None or hours_east != round(hours_east):
-            cause = msg('the time zone "{zone}" is not a whole number of hours.', zone=str(location[8]))
+        if hours_east is None or abs(hours_east) > 14 or hours_east % 0.25:
+            cause = msg('the time zone "{zone}" is not a number of hours from UTC.', zone=str(location[8]))
             raise InputError(at(grid.place(0, 8), cause))
         rows = clocks.as_typical_year(table.rows(column, name, options))
         values = np.where(rows.values >= missing, np.nan, rows.values)
-        instants_s = rows.instants_s - round(hours_east) * HOUR_S
-        return replace(rows, values=values, instants_s=instants_s, clock=f"UTC{round(hours_east):+}")
+        ahead_s = round(hours_east * HOUR_S)
+        return replace(rows, values=values, instants_s=rows.instants_s - ahead_s, clock=fixed_zone(ahead_s))
 
     publisher = msg("PVGIS, as EPW") if from_pvgis else "EPW"
     return [
@@ -122,7 +110,8 @@ def renewables_ninja(grid: Grid) -> list[Candidate]:
     capacity = re.search(r'capacity"*: *"*(\d+(?:\.\d+)?)', preamble)
     # Without its comments, a file does not say whether it is PV or wind.
     output = "wind" if re.search(r"ninja wind|turbine", preamble.lower()) else "pv" if header else None
-    table, found = Table(grid, header + 1, {"when": 0}, clock="UTC", mark="."), []
+    table = Table(grid, header + 1, {"when": 0}, clock="UTC", mark=".", stamp="start")
+    found = []
     for column, cell in enumerate(grid.rows[header]):
         if (label := plain(str(cell))) == "electricity" or label in _NINJA:
             name, unit = (output, units.unit_of("kW")) if label == "electricity" else (_NINJA[label], None)

@@ -1,0 +1,92 @@
+"""What the headers of a table's times say of them, and so which clock they are on."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hybridstor.language import Message, at
+from hybridstor.model.errors import InputError
+from hybridstor.reading.grid import Grid, plain
+from hybridstor.reading.series import clocks, units
+from hybridstor.reading.series.candidate import Stamp
+from hybridstor.reading.series.preamble import Preamble
+from hybridstor.reading.series.publishers import Publisher
+
+_STANDARD_TIME = r"standard time|no dst|hora estandar|horario de invierno|sin cambio (de hora|horario)"
+_STAMP_WORDS: dict[Stamp, str] = {
+    "start": r"start|beginning|inicio|inicial|desde",
+    "middle": r"middle|mid|midpoint|centre|center|centro|mitad|meio",
+    "end": r"end|ending|he|fin|final|fim|hasta",
+}
+_OWN_HEADER = re.compile(r"time \((\w+/[\w/+-]+|UTC[+-]\d\d:\d\d)\)")
+_ROWS_WITH_SOURCES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Headers:
+    """The `row` of a grid that heads the columns with these `roles`. It is -1 if there is none."""
+
+    grid: Grid
+    row: int
+    roles: Mapping[str, int]
+
+    def over(self, column: int) -> str:
+        return str(self.grid.cell(self.row, column) or "") if self.row >= 0 else ""
+
+    @property
+    def _of_the_time(self) -> str:
+        """The header of the column that has the time of day."""
+        return next((self.over(self.roles[role]) for role in ("hour", "when", "end") if role in self.roles), "")
+
+    def stamp(self) -> Stamp | None:
+        for header in (self._of_the_time, *map(self.over, self.roles.values())):
+            found = [stamp for stamp, pattern in _STAMP_WORDS.items() if units.has_word(pattern, plain(header))]
+            if len(found) == 1:
+                return found[0]
+        return "end" if "end" in self.roles else None
+
+    def are_own(self) -> bool:
+        """Whether the times are headed as this program heads them in a workbook."""
+        return bool(_OWN_HEADER.fullmatch(self._of_the_time))
+
+    def are_of_an_import(self, name: str | None) -> bool:
+        """Whether this program wrote the times too. It notes the source of a series, and weather's days are UTC's."""
+        if not self.are_own():
+            return False
+        notes = (cell for cells in self.grid.rows[:_ROWS_WITH_SOURCES] for cell in cells if isinstance(cell, str))
+        return name not in ("price", "load") or any(re.match(rf"{name}\w*: (from|de) ", note) for note in notes)
+
+    def named_clock(self, column: int) -> str | None:
+        """In the header of the times, or in a row of units below it, or in the header of the values."""
+        if self.row < 0:
+            return None
+        rows = range(self.row, min(self.row + 2, len(self.grid.rows)))
+        cells = [(row, other) for row in rows for other in self.roles.values()]
+        for row, other in (*cells, (self.row, column)):
+            text = self.grid.cell(row, other)
+            if not isinstance(text, str) or text.strip(" '")[:1].isdigit():
+                continue
+            try:
+                named = units.clock_of(units.without_the_west(text) if other == column else text)
+            except ValueError as error:
+                raise InputError(at(self.grid.place(row, other), error)) from None
+            if named:
+                return named
+        return None
+
+    def unnamed_clock(
+        self, preamble: Preamble, publisher: Publisher | None, site_zone: str
+    ) -> tuple[str, tuple[Message, ...]]:
+        """By the lines above, the publisher or the site, with a warning for what is only assumed."""
+        stated, doubt = preamble.clock()
+        doubts = (doubt,) if doubt else ()
+        if stated:
+            return stated, ()
+        if publisher and publisher.clocks:
+            return site_zone if site_zone in publisher.clocks else publisher.clocks[0], doubts
+        words = plain(" ".join([preamble.text, *map(self.over, self.roles.values())]))
+        if re.search(_STANDARD_TIME, words):
+            return clocks.standard_zone(site_zone), doubts
+        if publisher and clocks.standard_zone(site_zone) != site_zone:
+            return clocks.standard_zone(site_zone), (*doubts, clocks.standard_time_note(site_zone))
+        return site_zone, doubts
