@@ -1,5 +1,6 @@
 """One series, written in any clock and with any stamps, comes back or is refused for a cause."""
 
+import re
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -66,8 +67,8 @@ def written(draw):
     header = ("fecha;hora" if ";" in form else "time") + (f" ({' '.join(said)})" if said else "")
     mark = "." if separator == "," else draw(st.sampled_from(".,"))
     lines = rows(times, [f"{value:.2f}".replace(".", mark) for value in values]).splitlines()
-    # Under a workbook's own header these are also the starts of whole days in UTC, which has its own test.
-    assume(not (header.startswith("time (Europe") and not stamp_in and shown[0].hour == 1))
+    # Under a workbook's own header these are also the starts of another zone's days, which has its own test.
+    assume(not (re.match(r"time \(\w+/", header) and not stamp_in and shown[0].hour == 1))
     lines = lines[::-1] if draw(st.booleans()) else lines
     content = "\n".join([f"{title}{header};price", *lines]).replace(";", separator)
     return content, options, starts, values, bool(stamp_in) or stamp in ("start", "last minute")
@@ -117,6 +118,9 @@ VALUES = np.arange(48.0)
         ("#Time Zone;2", "Etc/GMT-2"),
         ("Site;tz\nNorth;-5", "Etc/GMT+5"),
         ("Horas em WET/WEST", "Europe/Lisbon"),
+        ("Time zone;+05:30", "Asia/Kolkata"),
+        ("a;utc_offset_seconds\n1;3.600", "Etc/GMT-1"),
+        ("Hora: EET (UTC+2)", "Europe/Athens"),
         ("Hora canaria", "Atlantic/Canary"),
         ("Downloaded 2025-02-01 10:00 UTC", "Europe/Madrid"),
         ("Solar West, from prices_utc.csv", "Europe/Madrid"),
@@ -126,6 +130,11 @@ def test_a_clock_above_the_table(read, title, zone):
     found = read(f"{title}\ntime;price\n" + rows(SHOWN, VALUES))
     assert_same(found, SHOWN.tz_localize(zone), VALUES)
     assert "Warning" not in found[1]
+
+
+@pytest.mark.parametrize(("header", "cell"), [("time_zone", "UTC"), ("all times in UTC", "")])
+def test_a_clock_beside_the_table(read, header, cell):
+    assert_same(read(f"time;price;{header}\n" + rows(SHOWN, VALUES, cell)), SHOWN.tz_localize("UTC"), VALUES)
 
 
 @pytest.mark.parametrize("title", ["Either UTC or Europe/Lisbon", "Time zone: Pacific"])
@@ -188,18 +197,19 @@ def test_serial_dates_in_text_with_no_header_or_with_the_time_apart(read):
 
 
 @pytest.mark.parametrize("zone", ["Europe/Madrid", "UTC+1", "UTC+5:30"])
-def test_whole_days_in_utc_come_back_from_a_workbook_as_starts(cli, tmp_path, zone):
-    prices = write_series(tmp_path / "p.csv", VALUES)
+@pytest.mark.parametrize("start", ["2023-01-01 00:00", "2023-06-30 23:00", "2023-01-01 01:00", "2022-12-31 18:30"])
+def test_the_days_of_another_zone_come_back_from_clean_csv_and_a_workbook_as_starts(cli, tmp_path, zone, start):
+    prices = write_series(tmp_path / "p.csv", VALUES, start)
     cli("new", "blank", tmp_path / "b.xlsx", "--set", f"site.timezone={zone}", "--series", f"price={prices}")
     project = hybridstor.load(tmp_path / "b.xlsx")
-    assert project.series["price"].timeline.index[0] == pd.Timestamp("2023-01-01", tz="UTC")
+    assert project.series["price"].timeline.index[0] == pd.Timestamp(start, tz="UTC")
     assert project.notes == ()
 
 
 def test_the_same_times_pasted_under_a_workbooks_header_are_warned_of(read):
     found = read("time (Europe/Madrid);price\n" + rows(ENDS, VALUES))
     assert_same(found, ENDS.tz_localize("Europe/Madrid"), VALUES)
-    assert "whole days in UTC" in found[1]
+    assert "a zone that is an hour behind" in found[1]
 
 
 def test_a_fixed_offset_serves_as_the_sites_zone(cli, tmp_path, simple_prices):

@@ -31,6 +31,7 @@ FORMATS = [
     (partial(written.pvsyst, word="date", form="%m/%d/90 %H:%M", separator=","), "PVsyst", 1e-3),
     (partial(written.pvsyst, word="Datum", form="%d.%m.1990 %Hh%M", separator="\t"), "PVsyst", 1e-3),
     (partial(written.pvsyst, word="mois;jour;heure", form="%m;%d;%H"), "PVsyst", 1e-3),
+    (partial(written.pvsyst, word="päiväys"), "PVsyst", 1e-3),
     (written.solargis, "Solargis", 1),
     (partial(written.solargis, typical=True), "Solargis", 1),
     (written.pvwatts, "PVWatts", 1 / 400),
@@ -146,6 +147,13 @@ def test_a_publisher_is_known_after_columns_are_deleted(read):
     )
     for deleted in (0, 1):
         assert_same(read(without(esios, deleted)), SPRING, values)
+
+
+@pytest.mark.parametrize("starts", [SPRING, AUTUMN], ids=["spring", "autumn"])
+def test_a_simulation_put_on_the_local_clock_with_a_column_added(read, starts):
+    content = "date;E_Grid (%);precio\n" + rows(on_clock(starts, "Europe/Madrid"), 50, 40)
+    assert_same(read(content, "pv"), starts, 0.5)
+    assert_same(read(content, "price"), starts, 40)
 
 
 YEARS = range(2027, 2030)

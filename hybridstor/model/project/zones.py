@@ -29,7 +29,7 @@ def fixed_zone(offset_s: float) -> str:
     """The name of the clock that is always this far ahead of UTC, or a `ValueError`."""
     hours, minutes = divmod(round(abs(offset_s) / 60), 60)
     name = f"UTC{'-' if offset_s < 0 else '+'}{hours:02}:{minutes:02}"
-    if abs(offset_s) > _WIDEST_OFFSET_S or minutes % 15:
+    if abs(offset_s) > _WIDEST_OFFSET_S or offset_s % 900:
         raise _unknown(name)
     return name if offset_s else "UTC"
 

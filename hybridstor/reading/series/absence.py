@@ -52,7 +52,7 @@ def _headers(rows: Sequence[Sequence[object]]) -> Sequence[object]:
 
 
 def _missing(headers: Sequence[object], rows: Sequence[Sequence[object]]) -> Message:
-    cells = [cell for row in rows for cell in row]
+    cells = [cell for row in rows if row is not headers or len(rows) > 1 for cell in row]
     has_dates, has_numbers = any(map(looks_like_date, cells)), any(map(is_number, cells))
     roles = {role_of(cell) for cell in headers}
     if has_dates and not has_numbers:

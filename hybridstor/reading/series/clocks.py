@@ -95,12 +95,25 @@ def _repeats_an_hour(shown_s: IntArray, zone: str) -> bool:
     return bool((_localised(twice_s, zone, True)[0] != _localised(twice_s, zone, False)[0]).any())
 
 
+def follows(zone: str, shown_s: Array) -> bool:
+    """Whether a day on which a zone's clocks change has other than 24 hours of rows. The first and last may be cut."""
+    days, counts = np.unique(shown_s[~np.isnan(shown_s)] // DAY_S, return_counts=True)
+    if len(days) < 3:
+        return False
+    is_odd = counts % 24 != 0  # at any step
+    return bool((_lengths_s(days.astype(np.int64) * DAY_S, zone) != DAY_S)[1:-1][is_odd[1:-1]].any())
+
+
+def _lengths_s(days_s: IntArray, zone: str) -> IntArray:
+    return _localised(days_s + DAY_S, zone, True)[0] - _localised(days_s, zone, True)[0]
+
+
 def counts_elapsed_time(rows: Rows, ends_s: Array) -> bool:
     """`rows` holds dates. Whether the days on which the clocks change end at 23:00 and 25:00, as in Datadis's files."""
     days_s, day_of = np.unique(rows.instants_s, return_inverse=True)
     last_s = np.zeros(len(days_s))
     np.maximum.at(last_s, day_of, ends_s)
-    lengths_s = _localised(days_s + DAY_S, rows.clock, True)[0] - _localised(days_s, rows.clock, True)[0]
+    lengths_s = _lengths_s(days_s, rows.clock)
     changes = lengths_s != DAY_S
     return bool(changes.any() and (last_s == lengths_s)[changes].all())
 

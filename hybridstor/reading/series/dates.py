@@ -52,7 +52,7 @@ class Times(Column):
 
 
 def month_number(cell: object) -> float:
-    if isinstance(cell, str) and not cell.strip().isdigit():
+    if isinstance(cell, str) and not re.fullmatch(r"\s*\d+(\.0+)?\s*", cell):
         return next((number for number, names in enumerate(_MONTHS, 1) if re.match(names, plain(cell))), np.nan)
     return float(cell) if isinstance(cell, str | int | float) else np.nan
 
@@ -98,7 +98,11 @@ def read_times(cells: Sequence[object], dates_from_1904: bool) -> Times:
 
 def _read_texts(texts: dict[int, str], seconds: Array, offsets_s: Array) -> tuple[bool, Message | None]:
     """Each distinct date, and each distinct time of day, is parsed once."""
-    parts = {i: match.groups("") for i, text in texts.items() if (match := _STAMP.fullmatch(text))}
+    parts = {
+        i: match.groups("")
+        for i, text in texts.items()
+        if (match := _STAMP.fullmatch(text) or _STAMP.fullmatch(" ".join(text.split())))
+    }
     days, note = _days({day for day, _ in parts.values()})
     clocks = {text: _time_of_day(text) for text in {text for _, text in parts.values()}}
     seconds[list(parts)] = [days[day] + clocks[text][0] for day, text in parts.values()]

@@ -1,15 +1,16 @@
 """What the headers of a table's times say of them, and so which clock they are on."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from hybridstor.language import Message, at
+from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError
-from hybridstor.reading.grid import Grid, plain
+from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series import clocks, units
 from hybridstor.reading.series.candidate import Stamp
-from hybridstor.reading.series.preamble import Preamble
+from hybridstor.reading.series.preamble import ZONE_KEY, Preamble
 from hybridstor.reading.series.publishers import Publisher
 
 _STANDARD_TIME = r"standard time|no dst|hora estandar|horario de invierno|sin cambio (de hora|horario)"
@@ -19,6 +20,7 @@ _STAMP_WORDS: dict[Stamp, str] = {
     "end": r"end|ending|he|fin|final|fim|hasta",
 }
 _OWN_HEADER = re.compile(r"time \((\w+/[\w/+-]+|UTC[+-]\d\d:\d\d)\)")
+_CLEAN_CSV = "time_utc", "value"
 _ROWS_WITH_SOURCES = 30
 
 
@@ -50,32 +52,45 @@ class Headers:
         return bool(_OWN_HEADER.fullmatch(self._of_the_time))
 
     def are_of_an_import(self, name: str | None) -> bool:
-        """Whether this program wrote the times too. It notes the source of a series, and weather's days are UTC's."""
+        """Whether this program wrote the times. It notes the source of a series, and weather's days are UTC's."""
         if not self.are_own():
-            return False
+            return (self.over(0), self.over(1)) == _CLEAN_CSV
         notes = (cell for cells in self.grid.rows[:_ROWS_WITH_SOURCES] for cell in cells if isinstance(cell, str))
         return name not in ("price", "load") or any(re.match(rf"{name}\w*: (from|de) ", note) for note in notes)
 
     def named_clock(self, column: int) -> str | None:
-        """In the header of the times, or in a row of units below it, or in the header of the values."""
+        """In the header of the times, a row of units below it, the header of the values, or a remark beside them."""
         if self.row < 0:
             return None
         rows = range(self.row, min(self.row + 2, len(self.grid.rows)))
         cells = [(row, other) for row in rows for other in self.roles.values()]
-        for row, other in (*cells, (self.row, column)):
+        for row, other in (*cells, (self.row, column), *self._remarks()):
             text = self.grid.cell(row, other)
             if not isinstance(text, str) or text.strip(" '")[:1].isdigit():
                 continue
             try:
-                named = units.clock_of(units.without_the_west(text) if other == column else text)
+                named = units.clock_of(
+                    units.without_the_west(text) if row == self.row and other not in self.roles.values() else text
+                )
             except ValueError as error:
                 raise InputError(at(self.grid.place(row, other), error)) from None
             if named:
                 return named
         return None
 
+    def _remarks(self) -> Iterator[tuple[int, int]]:
+        """A header with nothing below it, and a column that only says the zone again and again."""
+        for column, header in enumerate(self.grid.rows[self.row]):
+            if not isinstance(header, str) or not header or self.row + 1 == len(self.grid.rows):
+                continue
+            if re.fullmatch(ZONE_KEY, plain(header).replace("_", " ")):
+                if len(set(self.grid.column(column, self.row + 1)) - {None, ""}) == 1:
+                    yield self.row + 1, column
+            elif not _OWN_HEADER.fullmatch(header) and all(map(is_blank, self.grid.column(column, self.row + 1))):
+                yield self.row, column
+
     def unnamed_clock(
-        self, preamble: Preamble, publisher: Publisher | None, site_zone: str
+        self, preamble: Preamble, publisher: Publisher | None, site_zone: str, shown_s: Array
     ) -> tuple[str, tuple[Message, ...]]:
         """By the lines above, the publisher or the site, with a warning for what is only assumed."""
         stated, doubt = preamble.clock()
@@ -87,6 +102,6 @@ class Headers:
         words = plain(" ".join([preamble.text, *map(self.over, self.roles.values())]))
         if re.search(_STANDARD_TIME, words):
             return clocks.standard_zone(site_zone), doubts
-        if publisher and clocks.standard_zone(site_zone) != site_zone:
+        if publisher and clocks.standard_zone(site_zone) != site_zone and not clocks.follows(site_zone, shown_s):
             return clocks.standard_zone(site_zone), (*doubts, clocks.standard_time_note(site_zone))
         return site_zone, doubts

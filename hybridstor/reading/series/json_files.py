@@ -51,7 +51,7 @@ def _open_meteo(document: Any) -> Layout:
 
 def _nasa_power(document: Any) -> Layout:
     parameters = document["properties"]["parameter"]
-    longitude = document["geometry"]["coordinates"][0]
+    longitude = float(document["geometry"]["coordinates"][0])
     lines = [f"NASA/POWER in {document['header']['time_standard']}", f"Longitude {longitude}"]
     lines += [f"{key} ({about['units']})" for key, about in document.get("parameters", {}).items()]
     records = [

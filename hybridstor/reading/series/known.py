@@ -4,27 +4,41 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import groupby
 
 import numpy as np
 
 from hybridstor.language import msg
 from hybridstor.model.arrays import IntArray
+from hybridstor.model.project.series import SERIES
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series import tables, units
 from hybridstor.reading.series.candidate import Candidate, Options, Reader, Rows
 from hybridstor.reading.series.layouts import Table
 from hybridstor.reading.series.publishers import PUBLISHERS, Heading, Publisher
 
+_MOST_ROWS_UNDER_HEADERS = 2  # of units, and blank
+
 
 def find_in_table(grid: Grid) -> list[Candidate]:
-    columns = tables.find_columns(grid)
-    if columns and (table := columns[0][0]).first_row and not table.across:
-        headers = {column: _bare(cell) for column, cell in enumerate(grid.rows[table.first_row - 1])}
+    found = []
+    for _, beside in groupby(tables.find_columns(grid), key=lambda pair: pair[0]):
+        pairs = list(beside)
+        table, columns = pairs[0][0], [column for _, column in pairs]
+        found += _as_published(table, columns) or [tables.candidate(table, column) for column in columns]
+    return found
+
+
+def _as_published(table: Table, columns: Sequence[int]) -> list[Candidate]:
+    """A table that was found by what it holds, and not by its headers, begins some rows below them."""
+    first_rows = range(table.first_row, 0, -1)[: 1 + _MOST_ROWS_UNDER_HEADERS]
+    for headed in () if table.across else (replace(table, first_row=row) for row in first_rows):
+        headers = [_bare(cell) for cell in table.grid.rows[headed.first_row - 1]]
+        own_headers = {column: header for column, header in enumerate(headers) if column in columns}
         for publisher in PUBLISHERS:
-            is_theirs = publisher.has_written(table.preamble.text, headers.values())
-            if is_theirs and (headings := _headings(publisher, headers)):
-                return [_candidate(publisher, table, column, headings) for table, column in columns]
-    return [tables.candidate(table, column) for table, column in columns]
+            if publisher.has_written(headed.preamble.text, headers) and (headings := _headings(publisher, own_headers)):
+                return [_candidate(publisher, headed, column, headings) for column in columns]
+    return []
 
 
 def _bare(header: object) -> str:
@@ -43,6 +57,7 @@ def _headings(publisher: Publisher, headers: Mapping[int, str]) -> dict[int, Hea
 
 def _candidate(publisher: Publisher, table: Table, column: int, headings: Mapping[int, Heading]) -> Candidate:
     heading = headings.get(column, Heading("", None))
+    names = [other.name for other in headings.values()]
     rivals = [other for other in headings.values() if other.name == heading.name]
     table = replace(
         table,
@@ -53,25 +68,30 @@ def _candidate(publisher: Publisher, table: Table, column: int, headings: Mappin
     )
     found = tables.candidate(table, column)
     is_chosen = column in headings and rivals[0] is heading
+    # Someone may have added a column of their own, such as "price".
+    header = _bare(found.label)
+    is_foreign = len(header.split()) <= 2 and all(found.name != other.name for other in publisher.headings)
+    is_added = column not in headings and (is_foreign or (header in SERIES and header not in names))
+    name = heading.name if is_chosen else found.name if is_added else None
     has_other_heights = is_chosen and heading.name == "wind_speed" and len(rivals) > 1
     capacity = publisher.capacity_kw and re.search(publisher.capacity_kw, table.preamble.text)
     return replace(
         found,
         read=partial(_read, found.read, heading.missing, str(found.label) if has_other_heights else ""),
-        name=heading.name if is_chosen else None,
+        name=name,
         unit=found.unit or units.unit_of(heading.unit),
-        zone=None,
         publisher=publisher.name,
         capacity_mw=float(capacity[1].replace(",", ".")) / 1000 if capacity else None,
-        is_aside=not is_chosen,
+        is_aside=not (is_chosen or name),
     )
 
 
 def _first_block(table: Table) -> IntArray | None:
     """Another table may follow under headers of its own, as Open-Meteo's days follow its hours."""
     headers = _filled(table.grid.rows[table.first_row - 1])
-    for i, cell in enumerate(table.cells(0)):
-        if cell == headers[0] and _filled(table.grid.rows[table.first_row + i]) != headers:
+    for i, cell in enumerate(table.cells(min(table.roles.values(), default=0))):
+        is_header = isinstance(cell, str) and not cell[:1].isdigit() and tables.role_of(cell) == "when"
+        if i and is_header and _filled(table.grid.rows[table.first_row + i]) != headers:
             return np.arange(i)
     return None
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -149,7 +149,8 @@ class Table:
     def _clock(self, column: int, options: Options) -> tuple[str, tuple[Message, ...]]:
         if clock := self.headers.named_clock(column) or self.clock:
             return clock, ()
-        return self.headers.unnamed_clock(self.preamble, self.publisher, options.timezone)
+        shown_s = self._times.values if self.roles else np.zeros(0)
+        return self.headers.unnamed_clock(self.preamble, self.publisher, options.timezone, shown_s)
 
     def _check_width(self, column: int) -> None:
         """Where commas are both the separator and the decimal mark, a number is cut in two and its row is too long."""
@@ -182,7 +183,7 @@ class Table:
         else:
             days = read_numbers(self.cells(self.roles["day"])).values
         if "month" in self.roles:
-            months = np.array([month_number(cell) for cell in self.cells(self.roles["month"])])
+            months = np.array(list(map(cache(month_number), self.cells(self.roles["month"]))))
         else:
             months = np.ones(len(days))
         note = None
@@ -241,7 +242,7 @@ class Table:
             row = i // width
             if np.isnan(numbers.values[i]) and not (row in times.refused and fault_of(cells[i])):
                 continue
-            if any(_is_summary(self.grid.cell(self.row_of(row), column)) for column in self.roles.values()):
+            if any(map(_is_summary, self.grid.rows[self.row_of(row)])):
                 continue
             if not np.isnan(times.values[row]):
                 hour = self.grid.cell(self.row_of(row), self.roles["hour"]) or ""

@@ -8,17 +8,17 @@ from functools import cached_property
 from hybridstor.language import Message, at, listed, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import HOUR_S
-from hybridstor.model.project.zones import fixed_zone
+from hybridstor.model.project.zones import fixed_zone, standard_offset_s
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.series import units
 from hybridstor.reading.series.candidate import Stamp
 
-_ZONE_KEY = r"time ?zone|tz|utc offset|(?:zona|huso|fuso) horari[ao]"
+ZONE_KEY = r"time ?zone|tz|utc offset|(?:zona|huso|fuso) horari[ao]"
 # Labels whose value is beside or below them, the most exact first, and the seconds in a unit of a bare number.
-_KEYS = {"utc_offset_seconds": 1, "timezone_abbreviation": HOUR_S, _ZONE_KEY: HOUR_S}
+_KEYS = {"utc_offset_seconds": 1, "timezone_abbreviation": HOUR_S, ZONE_KEY: HOUR_S}
 _NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
-_LABELLED = re.compile(rf"(?<!local )\b(?:{_ZONE_KEY}) ?[:=] ?({_NUMBER})(?::(\d\d))?(?![\d/])")
-_ABOUT_THE_TIMES = ("time reference", rf"(?<!local )\b(?:{_ZONE_KEY})\b", "")  # the surest lines first
+_LABELLED = re.compile(rf"(?<!local )\b(?:{ZONE_KEY}) ?[:=] ?({_NUMBER})(?::(\d\d))?(?![\d/])")
+_ABOUT_THE_TIMES = ("time reference", rf"(?<!local )\b(?:{ZONE_KEY})\b", "")  # the surest lines first
 # The clock of the moment of a download, and a file's name, are not the table's clock.
 _ASIDES = re.compile(r"\d:\d\d(:\d\d)? ?([ap]m )?\(?(utc|gmt|[cwe]es?t)\S*|\S+\.[a-z]\w{2,3}\b")
 # A workbook's own advice on what to type, and its inputs.
@@ -69,11 +69,14 @@ class Preamble:
         for pattern in _ABOUT_THE_TIMES:
             lines = {row: line for row, line in self.lines.items() if re.search(pattern, line)}
             zones = list(dict.fromkeys(zone for row, line in lines.items() for zone in self._named(line, row)))
+            # In "CET (UTC+1)" the offset is only the region's standard time.
+            standards = {fixed_zone(standard_offset_s(zone)) for zone in zones if "/" in zone} - {"UTC"}
+            zones = [zone for zone in zones if zone not in standards]
             if len(zones) == 1:
                 return zones[0], None
             if zones:
                 return None, msg("The lines above the table name {zones}, so none was used.", zones=listed(zones))
-        if re.search(rf"\b(?:{_ZONE_KEY}) ?[:=]", self.text):
+        if re.search(rf"\b(?:{ZONE_KEY}) ?[:=]", self.text):
             return None, msg("The time zone above the table was not understood, and was not used.")
         return None, None
 
@@ -83,8 +86,8 @@ class Preamble:
                 for column, cell in enumerate(self.grid.rows[row]):
                     if isinstance(cell, str) and re.fullmatch(key, plain(cell).strip("#: ")):
                         yield from self._clocks_in(row, column + 1, unit_s)
-                        if row + 1 < self.header_row:
-                            yield from self._clocks_in(row + 1, column, unit_s)
+                        for below in [other for other in self.lines if other > row][:2]:  # units may come between
+                            yield from self._clocks_in(below, column, unit_s)
         for row, line in self.lines.items():
             if found := _LABELLED.search(line):
                 minutes = int(found[2] or 0) * (-1 if found[1].startswith("-") else 1)
@@ -93,8 +96,9 @@ class Preamble:
     def _clocks_in(self, row: int, column: int, unit_s: int) -> list[str]:
         text = plain(str(self.grid.cell(row, column)))
         if re.fullmatch(_NUMBER, text):
+            text = re.sub(r"[.,](?=\d{3}$)", "", text) if unit_s == 1 else text  # a spreadsheet's 3,600
             return [self._fixed(_number(text) * unit_s, row)]
-        return self._named(f"({text})", row)[:1]
+        return self._named(f"(utc{text})" if re.fullmatch(r"[+-]\d\d?:\d\d", text) else f"({text})", row)[:1]
 
     def _named(self, text: str, row: int) -> list[str]:
         try:

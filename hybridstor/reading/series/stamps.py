@@ -28,7 +28,7 @@ class Clues:
     usual: Stamp | None = None
     has_24_00: bool = False
     has_own_header: bool = False  # as this program heads the starts that it writes
-    is_imported: bool = False  # by this program, into a workbook
+    is_imported: bool = False  # or otherwise written by this program
 
 
 def from_marks(rows: Rows, offsets_s: Array, clues: Clues, leeway: clocks.Leeway) -> Rows:
@@ -41,7 +41,8 @@ def from_marks(rows: Rows, offsets_s: Array, clues: Clues, leeway: clocks.Leeway
     has_offset = not np.isnan(offsets_s[first])
     ahead_s = int(offsets_s[first]) if has_offset else clocks.offset_s(rows.clock, int(shown_s[first]))
     are_middles = bool((np.abs(shown_s % step_s - step_s / 2) <= _MINUTE_S / 2).all())
-    are_middles = are_middles and (shown_s[first] - ahead_s) % step_s != 0
+    if (shown_s[first] - ahead_s) % step_s == 0:  # on a clock such as UTC+5:30, they may be the starts of UTC's steps
+        are_middles = are_middles and shown_s[first] % DAY_S < step_s
 
     stamp = clues.stated or ("end" if clues.has_24_00 or closes_days else clues.usual)
     if are_middles and (stamp == "instant" or (stamp == "start" and not clues.stated and not leeway.is_published)):
@@ -67,16 +68,19 @@ def _guess(
     shown_s: IntArray, step_s: int, ahead_s: int, clues: Clues, *, are_middles: bool, has_offset: bool
 ) -> tuple[Stamp, Message | None]:
     """From where the days begin and end, with a warning unless they do so as starts would."""
-    if are_middles and not clues.is_imported:
+    if are_middles and not (clues.is_imported and shown_s.min() % DAY_S > step_s):
         return "middle", msg("Every time is halfway through a step, so each was taken as the middle of its step.")
     if shown_s.min() % DAY_S != step_s or shown_s.max() % DAY_S:
         return "start", None
     seen = msg("The times run from one step after midnight to midnight.")
-    # The starts of whole days in UTC look just like ends on a clock that is one step ahead.
-    if ahead_s == step_s and clues.is_imported:
+    # The starts of the days of a zone that is an hour behind, such as UTC's in Madrid, look just like ends.
+    if step_s == HOUR_S and clues.is_imported:
         return "start", None
-    if ahead_s == step_s and (has_offset or clues.has_own_header):
-        return "start", joined([seen, msg("Those are whole days in UTC, so each was taken as the start of its step.")])
+    if step_s == HOUR_S and (clues.has_own_header or (has_offset and ahead_s == HOUR_S)):
+        taken = msg(
+            "They may be whole days of a zone that is an hour behind, so each was taken as the start of its step."
+        )
+        return "start", joined([seen, taken])
     return "end", joined([seen, msg("Each time was taken as the end of its step.")])
 
 

@@ -30,7 +30,7 @@ _PRICE = re.compile(
     rf"(?:€|eur|euros?)?{_PER}(?P<prefix>[km])wh?e?{_END}"
 )
 _MONEY = re.compile(rf"€|{_EDGE}(?:c?eur|euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
-_IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m(?![a-z])")  # a wrong code page may have spoilt the square
+_IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m(?:a2|(?![a-z]))")  # a wrong code page may have spoilt the square
 _PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|por|_per_|_) ?([km]?)w[pn]?{_END}")
 _POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
 _OTHERS = {
@@ -69,7 +69,9 @@ _ANGLE = re.compile(
     rf"{_END}(?! ?-?\d+(?![\dm]| m))|(^|[(\[])(°|o|deg|degrees?|grados|graus|rad)($|[)\]])"
 )
 _REGIONS = "africa|america|asia|atlantic|australia|etc|europe|indian|pacific"
-_ZONE = re.compile(rf"{_EDGE}(?:(?:{_REGIONS})/[a-z_/-]*[a-z](?:[+-]\d+)?|{OFFSET}(?!\d)|(?:utc|gmt){_END})")
+_ZONE = re.compile(
+    rf"{_EDGE}(?:(?:{_REGIONS})/[a-z_/-]*[a-z](?:[+-]\d+)?|{OFFSET}(?!\d)|(?:utc|gmt){_END}(?![ _]offset))"
+)
 _CLOCKS = {
     r"cet|cest|(hora|horario) (peninsular|de madrid)|madrid time": "Europe/Madrid",
     r"wet|west|hora (legal )?de (lisboa|portugal)|lisbon time": "Europe/Lisbon",
@@ -83,7 +85,7 @@ def has_word(pattern: str, text: str) -> bool:
 
 
 def unit_of(text: str) -> Unit | None:
-    text = plain(text)
+    text = re.sub(rf"{_EDGE}k w", "kw", plain(text))
     if foreign := _FOREIGN.search(text):
         return Unit(foreign[0].upper(), foreign[0].upper())
     if _MONEY.search(text) and (price := _PRICE.search(text)):
