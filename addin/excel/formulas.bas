@@ -82,22 +82,36 @@ Private Function IsMany(item As Variant) As Boolean
     End If
 End Function
 
-' The columns that a sheet's own name covers, so that formulas may stand to their right; without one, all its cells.
+' Each input sheet under its English name, or else under every translation that is there: Python tells which is meant.
 Private Sub AddOwnSheets(book As Workbook, sent As Collection)
-    Dim title As Variant, page As Worksheet, part As Range
-    For Each title In HybridstorSheets()
-        Set page = Nothing
-        Set part = Nothing
-        On Error Resume Next
-        Set page = book.Worksheets(title)
-        Set part = page.Range(title).EntireColumn
-        On Error GoTo 0
-        If Not page Is Nothing Then
-            If part Is Nothing Then Set part = page.Cells
-            sent.Add part
+    Dim spellings As Variant, titles() As String, i As Long
+    For Each spellings In HybridstorSheets()
+        titles = Split(spellings, "/")
+        If Not AddSheet(book, titles(0), titles(0), sent) Then
+            For i = 1 To UBound(titles)
+                AddSheet book, titles(i), titles(0), sent
+            Next i
         End If
-    Next title
+    Next spellings
 End Sub
+
+' The columns that the English name covers, so that formulas may stand to their right; without that name, all the cells.
+Private Function AddSheet(book As Workbook, ByVal title As String, ByVal english As String, sent As Collection) As Boolean
+    Dim page As Worksheet, part As Range, callerTitle As String
+    On Error Resume Next
+    Set page = book.Worksheets(title)
+    Set part = page.Range(english).EntireColumn
+    callerTitle = Application.Caller.Worksheet.Name
+    On Error GoTo 0
+    If page Is Nothing Then Exit Function
+    If part Is Nothing Then
+        ' It may be the user's own sheet, and a formula that read its own cell would be circular.
+        If title <> english And page.Name = callerTitle Then Exit Function
+        Set part = page.Cells
+    End If
+    sent.Add part
+    AddSheet = True
+End Function
 
 ' A range without its empty rows and columns at the end, but still of several cells if it was.
 Private Function UsedPart(ByVal whole As Range) As Range

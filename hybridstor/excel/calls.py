@@ -17,7 +17,8 @@ from hybridstor.model.project.project import Project
 from hybridstor.reading.arguments import as_grid, single_value, split_arguments
 from hybridstor.reading.entries import Entry, read_axes
 from hybridstor.reading.grid import Grid
-from hybridstor.reading.project import Changes, read_inputs, read_project, require_sheets
+from hybridstor.reading.project import Changes, read_inputs, read_project
+from hybridstor.reading.project_sheets import project_sheets
 from hybridstor.reading.voice import stated_voice
 from hybridstor.studies import run_study
 from hybridstor.studies.shared.results import Results
@@ -99,7 +100,7 @@ class Call:
         self._digests = [_digest((grid.name, grid.origin, grid.dates_from_1904, grid.rows)) for grid in grids]
         self.grids = list(map(_seen_before, self._digests, grids))
         if self.host.own_sheets:
-            require_sheets(msg("This workbook"), self.grids)
+            self.grids = project_sheets(msg("This workbook"), self.grids)
         elif not grids:
             raise InputError(_NO_RANGES)
 
@@ -128,7 +129,7 @@ class Call:
 
     def remembered(self, question: object, work: Callable[[], Results]) -> Results:
         """An answer holds messages, which are put into words afresh for each call."""
-        key = _digest((question, self.overrides, self._digests))
+        key = _digest((question, self.overrides, self._digests, self.host.own_sheets))
         with _lock:
             results = _answers.get(key)
         if results is None:

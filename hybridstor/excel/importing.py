@@ -1,7 +1,7 @@
 """Brings series and tax presets into the open workbook, with the user's consent."""
 
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date
 from itertools import zip_longest
 from pathlib import Path
@@ -9,16 +9,17 @@ from typing import Any
 
 from hybridstor import download
 from hybridstor.excel.press import Press
-from hybridstor.language import Message, Text, at, joined, msg
+from hybridstor.language import Message, Text, at, joined, msg, unit_words
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import INPUT_SHEETS
-from hybridstor.model.project.series import BAND, HISTORIES, SERIES
-from hybridstor.reading.entries import table_entries
+from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
+from hybridstor.model.project.series import BAND, HISTORIES, SERIES, Series
 from hybridstor.reading.grid import Grid, is_blank, plain
+from hybridstor.reading.input_tables import table_entries
 from hybridstor.reading.project import read_inputs
 from hybridstor.reading.series.choice import Files, find_candidates
 from hybridstor.reading.series.tables import find_columns
+from hybridstor.reading.unit_cells import unit_cells, unit_factor
 from hybridstor.writing.inputs.presets import PRESETS
 from hybridstor.writing.render.open_series import Slot, write_series
 
@@ -61,7 +62,7 @@ def import_into(pressed: Press, downloaded: Sequence[Path] = ()) -> None:
         for name, series in found.items():
             write_series(slots[name], name, series, project.site.timezone)
         for grid in grids:
-            _relabel(pressed, grid, found, files.source)
+            _relabel(pressed, grid, found)
 
 
 def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator[tuple[str, Slot]]:
@@ -79,13 +80,18 @@ def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator
         yield name, Slot(book.sheets[grid.name], row + grid.origin[0], column + grid.origin[1], rows)
 
 
-def _relabel(pressed: Press, grid: Grid, names: Collection[str], source: Text) -> None:
-    """A template says beside each series where it came from."""
+def _relabel(pressed: Press, grid: Grid, found: Mapping[str, Series]) -> None:
+    """A template says beside each series where it came from, and above it in which unit it is."""
+    texts: dict[tuple[int, int], Text] = {
+        (row, column): unit_words(SERIES[name].unit) for name, row, column in unit_cells(grid) if name in found
+    }
     for (row, column), word in grid.words.items():
         name, _, origin = word.partition(": ")
-        if name in names and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
-            cell = pressed.book.sheets[grid.name].range((row + grid.origin[0] + 1, column + grid.origin[1] + 1))
-            cell.value = "'" + pressed.voice.say(at(name, "from {source}.", source=source))
+        if name in found and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
+            texts[row, column] = at(name, found[name].provenance)
+    for (row, column), text in texts.items():
+        cell = pressed.book.sheets[grid.name].range((row + grid.origin[0] + 1, column + grid.origin[1] + 1))
+        cell.value = "'" + pressed.voice.say(text)
 
 
 def _wanted(files: Files) -> list[str]:
@@ -117,6 +123,14 @@ def preset_into(pressed: Press) -> None:
     for grid in pressed.sheets(INPUT_SHEETS):
         for entry in table_entries(grid, Problems(), []):
             if (key := plain(entry.key)) in preset.values:
+                if entry.unit and unit_factor(entry.unit.text, INPUTS[key].unit, key) != 1:
+                    raise InputError(
+                        at(
+                            entry.unit.place,
+                            "the preset gives this input in {unit}. Write that unit here first.",
+                            unit=unit_words(INPUTS[key].unit),
+                        )
+                    )
                 address = str(entry.place).rpartition("!")[2]
                 writes[key] = pressed.book.sheets[grid.name].range(address), _covering(entry.raw, preset.values[key])
     if missing := preset.values.keys() - writes.keys():

@@ -13,7 +13,9 @@ from hybridstor.language.voice import ENGLISH
 from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid
 from hybridstor.reading.open_book import read_open_sheets
-from hybridstor.reading.project import PROJECT_SHEETS, Changes, read_project, require_sheets
+from hybridstor.reading.project import Changes, read_project
+from hybridstor.reading.project_sheets import project_sheets
+from hybridstor.reading.sheet_names import PROJECT_SHEETS
 from hybridstor.reading.voice import stated_voice
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.files import save
@@ -72,8 +74,7 @@ class Press:
         self.book.app.calculate()  # under manual calculation, an input's formula may be out of date
         grids = read_open_sheets(self.book, names, self.dates_from_1904)
         self.voice = stated_voice(grids, [], self.voice.language) or self.voice
-        require_sheets(self.book.name, grids)
-        return grids
+        return project_sheets(self.book.name, grids)
 
     def read(self, study: str = "value") -> tuple[Project, list[Grid]]:
         grids = self.sheets()

@@ -1,6 +1,7 @@
 """Turns what a user typed for an input into its value. The one place where that happens."""
 
 import math
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from numbers import Real
@@ -8,7 +9,7 @@ from typing import cast
 
 import numpy as np
 
-from hybridstor.language import at, msg
+from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.project.declare import Input, Kind, Value
 from hybridstor.reading.grid import fault_of, is_blank, plain, shown, unit_to_type
 from hybridstor.reading.numbers import read_number
@@ -17,6 +18,8 @@ MOST_VALUES = 10_000
 _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "si", "s", "sim", "verdadero", "verdadeiro"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "off", "0", "nao", "falso"), False)
 _NOT_SEVERAL = msg("this input takes one value, not several.")
+_ONE_COMMA = re.compile(r"[-+]?(\d+),(\d+)\s*%?")
+_TWO_KINDS_OF_COMMA = re.compile(r"(?=.*\d,\d)(?=.*,\s)[^;:]*")
 _SYNONYMS = {
     "spain": ("es", "espana", "espanha"),
     "portugal": ("pt",),
@@ -55,13 +58,33 @@ def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
     if declared.is_list:
         raise ValueError(msg("this input is a list already, and cannot be varied."))
     items: list[object] = []
-    for item in _items(raw):
+    for item in _items(_commas_settled(raw) if in_cell and declared.is_number else raw):
         is_span = declared.is_number and isinstance(item, str) and ":" in item
         items += _span(declared, str(item), in_cell) if is_span else [item]
     values = [coerce(declared, item, in_cell=in_cell) for item in items if not is_blank(item)]
     if not values:
         raise ValueError(msg("there are no values. Write them as 10,20,40 or as from:to:step."))
     return list(dict.fromkeys(values))
+
+
+def _commas_settled(raw: object) -> object:
+    """In a cell, a comma between digits may be a decimal mark. 0,5 is one number, and 10,20 is two."""
+    text = raw.strip() if isinstance(raw, str) else ""
+    pair = _ONE_COMMA.fullmatch(text)
+    if pair and pair[1] == "0":
+        return [text]
+    if (pair and not comma_doubt(text)) or _TWO_KINDS_OF_COMMA.fullmatch(text):
+        cause = msg("in {value}, a comma could be a decimal mark or could part two values.", value=shown(text))
+        raise ValueError(joined([cause, msg("End each value with a semicolon, as in 1,5; or 1; 5;")]))
+    return raw
+
+
+def comma_doubt(raw: object) -> Message | None:
+    """Two round numbers that rise are taken as a list, though they could be one number."""
+    pair = _ONE_COMMA.fullmatch(raw.strip()) if isinstance(raw, str) else None
+    if pair and 10 <= int(pair[1]) < int(pair[2]) and pair[2].endswith("0") and not pair[2].startswith("0"):
+        return msg("{value} was read as two values. If it is one, put a semicolon after it.", value=shown(raw))
+    return None
 
 
 def _column(declared: Input, items: list[object], in_cell: bool) -> tuple[float, ...] | None:

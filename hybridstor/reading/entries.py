@@ -1,27 +1,27 @@
 """Inputs as they were entered, in tables or as overrides, and their way to checked values."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from functools import cache
-from numbers import Real
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from hybridstor.language import Key, Message, Text, Voice, at, joined, msg
-from hybridstor.language.voice import LANGUAGES
+from hybridstor.language import Key, Message, Text, Unit, at, joined, msg
 from hybridstor.model.errors import InputError, Problems, nearest
 from hybridstor.model.project.declare import Kind, Value
 from hybridstor.model.project.inputs import ALTERNATIVES, INPUTS, KILO_KEYS, KiloKey, times
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
-from hybridstor.reading.coerce import coerce, coerce_many
-from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
+from hybridstor.reading.coerce import coerce, coerce_many, comma_doubt
+from hybridstor.reading.grid import about, is_blank, plain
+from hybridstor.reading.unit_cells import unit_factor, wrong_unit
 
-_KEY_HEADERS, _VALUE_HEADERS = ("key", "clave", "chave"), ("value", "valor")
-_KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
 _VERSION_KEY = "workbook.format_version"
-_KEYS = INPUTS | {key: kilo.declared for key, kilo in KILO_KEYS.items()}
-COLUMN_KEYS = [key for key, declared in _KEYS.items() if declared.kind is Kind.COLUMN]
+DECLARED = INPUTS | {key: kilo.declared for key, kilo in KILO_KEYS.items()}
+
+
+class UnitCell(NamedTuple):
+    text: str
+    place: Text
 
 
 @dataclass(frozen=True)
@@ -31,15 +31,27 @@ class Entry:
     place: Text
     key_place: Text = ""
     in_cell: bool = False
+    unit: UnitCell | None = None
+
+    @property
+    def is_empty(self) -> bool:
+        return all(map(is_blank, self.raw)) if isinstance(self.raw, list) else is_blank(self.raw)
 
     def value(self) -> Value:
+        if is_blank(self.raw) or (self.unit and self.is_empty):  # whose default is in MW, however its key is spelt
+            return INPUTS[self.known_key()].default
         key, declared, factor = self._spelling()
-        if is_blank(self.raw):  # whose default is in MW, however its key is spelt
-            return INPUTS[key].default
         try:
-            return times(coerce(declared, self.raw, in_cell=self.in_cell), factor)
+            value = times(coerce(declared, self.raw, in_cell=self.in_cell), factor)
         except ValueError as error:
             raise InputError(at(self.where, error)) from None
+        if self.unit and INPUTS[key].kind is Kind.WHOLE:
+            try:
+                return INPUTS[key].checked(value)
+            except ValueError as error:
+                cause = error if factor == 1 else msg("in {unit}, {cause}", unit=Unit(INPUTS[key].unit), cause=error)
+                raise InputError(at(self.where, cause)) from None
+        return value
 
     def values(self) -> list[Value]:
         _, declared, factor = self._spelling()
@@ -49,14 +61,24 @@ class Entry:
             raise InputError(at(self.where, error)) from None
 
     def _spelling(self) -> KiloKey:
+        """The input as it is in the unit that its key, and then its unit cell, state."""
         key = self.known_key()
-        return KILO_KEYS.get(plain(self.key)) or KiloKey(key, INPUTS[key], 1)
+        spelling = KILO_KEYS.get(plain(self.key)) or KiloKey(key, INPUTS[key], 1)
+        declared = spelling.declared
+        if not self.unit or (factor := unit_factor(self.unit.text, declared.unit, key)) == 1:
+            return spelling
+        if factor is None:
+            raise InputError(at(about(self.unit.place, plain(self.key)), wrong_unit(self.unit.text, declared.unit)))
+        low, high = (float(f"{limit / factor:.14g}") for limit in (declared.low, declared.high))
+        kind = Kind.NUMBER if declared.kind is Kind.WHOLE else declared.kind
+        converted = replace(declared, unit=self.unit.text, kind=kind, low=low, high=high)
+        return KiloKey(key, converted, spelling.factor * factor)
 
     def known_key(self) -> str:
         """In MW, if it was spelt in kW."""
-        if (key := plain(self.key)) in _KEYS:
+        if (key := plain(self.key)) in DECLARED:
             return KILO_KEYS[key].key if key in KILO_KEYS else key
-        match = nearest(key, _KEYS, 0.5)
+        match = nearest(key, DECLARED, 0.5)
         cure = msg("Did you mean {name}?", name=match) if match else msg("The blank template lists them all.")
         cause = msg('there is no input "{key}".', key=self.key.strip())
         raise InputError(at(self.key_place or self.place, joined([cause, cure])))
@@ -82,74 +104,6 @@ class Stated:
         except InputError:
             self.refused.add(name)
             raise
-
-
-def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> Iterator[Entry]:
-    """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
-    columns, ends = _table_columns(grid), _ends_of_columns(grid)
-    listed = set()
-    for (row, column), word in grid.words.items():
-        if column not in columns and _is_column(word):
-            stop = next((other for other in ends if other > row), len(grid.rows))
-            listed |= {(other, column) for other in range(row, stop)}
-            cells = [grid.cell(other, column) for other in range(row + 1, stop)]
-            yield Entry(word, cells, grid.place(row + 1, column), grid.place(row, column), in_cell=True)
-    for key_column, value_column in columns.items():
-        for row in (row for row in range(len(grid.rows)) if (row, value_column) not in listed):
-            key, raw = grid.cell(row, key_column), grid.cell(row, value_column)
-            word = grid.words.get((row, key_column), "")
-            is_key = word in _KEYS or _KEY_SHAPE.fullmatch(word)
-            if not is_key and (is_blank(raw) or word in _KEY_HEADERS):
-                continue
-            key_place, place = grid.place(row, key_column), grid.place(row, value_column)
-            if is_key or (word and nearest(word, INPUTS, 0.75)):
-                yield Entry(str(key), raw, place, key_place, in_cell=True)
-            elif fault := fault_of(key):
-                problems.add(at(key_place, fault.message))
-            elif grid.words.get((row, key_column - 1)) in _labels():
-                problems.add(at(key_place, "this input has lost its key. Copy it back from a new template."))
-            elif isinstance(raw, Real):
-                notes.append(at(place, "{value} has no key beside it, and is not used.", value=shown(raw)))
-
-
-@cache
-def _labels() -> set[str]:
-    return {plain(Voice(language).say(declared.label)) for declared in INPUTS.values() for language in LANGUAGES}
-
-
-def _ends_of_columns(grid: Grid) -> list[int]:
-    """A column of values runs down to the next row that has a key, or the heading of more tables."""
-    return [
-        row
-        for (row, _), word in grid.words.items()
-        if _KEY_SHAPE.fullmatch(word) or word.startswith(("tables:", "tablas:"))
-    ]
-
-
-def _is_column(word: str) -> bool:
-    """Whether a word is, or is a misspelling of, the key of an input whose values run down a column."""
-    return word in COLUMN_KEYS or (
-        word not in _KEYS and bool(_KEY_SHAPE.fullmatch(word) and nearest(word, COLUMN_KEYS, 0.85))
-    )
-
-
-def _table_columns(grid: Grid) -> dict[int, int]:
-    """For each column of keys, its column of values: the one headed so, or else the next."""
-    columns: dict[int, int] = {}
-    for (row, column), word in grid.words.items():
-        if word in _KEY_HEADERS:
-            beyond = range(column + 1, len(grid.rows[row]))
-            headed = next((other for other in beyond if grid.words.get((row, other)) in _VALUE_HEADERS), None)
-            if headed is not None:
-                columns.setdefault(column, headed)
-    if columns:
-        return columns
-    keys = [
-        (column, word)
-        for (_, column), word in grid.words.items()
-        if _KEY_SHAPE.fullmatch(word) and not _is_column(word)
-    ]
-    return {column: column + 1 for column, word in keys if word in _KEYS or nearest(word, INPUTS, 0.75)}
 
 
 def resolve(tables: Iterable[Entry], overrides: Iterable[Entry], problems: Problems) -> Stated:
@@ -196,6 +150,8 @@ def _take(stated: Stated, key: str, entry: Entry) -> Value:
     stated.places[key] = entry.place
     with stated.reading(key):
         stated.values[key] = entry.value()
+    if entry.in_cell and INPUTS[key].kind is Kind.NUMBERS and (doubt := comma_doubt(entry.raw)):
+        stated.notes.append(at(entry.where, doubt))
     return stated.values[key]
 
 

@@ -51,9 +51,11 @@ class Grid:
     dates_from_1904: bool = False
     is_range: bool = False
     is_split: bool = False  # from whole lines in its first column
+    stands_for: str = ""  # the English name of an input sheet that has another
+    merged: Sequence[tuple[int, int, int, int]] = ()  # top, left, bottom and right; only a file tells
 
     def is_named(self, *names: str) -> bool:
-        return plain(str(self.name)) in map(plain, names)
+        return plain(self.stands_for or str(self.name)) in map(plain, names)
 
     @cached_property
     def width(self) -> int:

@@ -7,19 +7,23 @@ from decimal import Decimal
 from itertools import chain, product
 from typing import Any
 
+from hybridstor.model.errors import Problems
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES_SHEETS
 from hybridstor.model.project.timeline import DAY_ZERO, DAYS_FROM_1900_TO_1904
-from hybridstor.reading.entries import COLUMN_KEYS
-from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of, plain
+from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of
+from hybridstor.reading.input_tables import COLUMN_KEYS, table_entries
+from hybridstor.reading.sheet_names import titles_for
+from hybridstor.reading.unit_cells import unit_cells
 
 _LONGEST_COLUMN = 200  # of an input's values
 _NOT_SUMMED = (str, bool, Fault, type(None))
 
 
 def read_open_sheets(book: Any, wanted: Collection[str], dates_from_1904: bool) -> list[Grid]:
-    sheets = [sheet for sheet in book.sheets if plain(sheet.name) in map(plain, wanted)]
-    return [read_range(sheet.used_range, dates_from_1904) for sheet in sheets]
+    sheets = {sheet.name: sheet for sheet in book.sheets}
+    titles = [title for name in wanted for title in titles_for(name, sheets)]
+    return [read_range(sheet.used_range, dates_from_1904) for title, sheet in sheets.items() if title in titles]
 
 
 def read_range(cells: Any, dates_from_1904: bool) -> Grid:
@@ -56,7 +60,7 @@ def _cell(raw: object) -> object:
 
 
 def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
-    """What each input's cell held, and the sum of each column on the series' sheets, by reference.
+    """What each input's cell and its unit's held, and the sum of each column on the series' sheets, by reference.
 
     Results in the same workbook compare these with what is there now, and so can tell when they are out of date.
     """
@@ -65,13 +69,16 @@ def watched_cells(project: Project, grids: Sequence[Grid]) -> dict[str, object]:
     for grid in grids:
         if not grid.is_named(*SERIES_SHEETS):
             cells = ((str(grid.place(*at)), grid.cell(*at)) for at in product(range(len(grid.rows)), range(grid.width)))
-            watched |= {place: cell for place, cell in cells if place in places}
+            entries = table_entries(grid, Problems(), [])
+            units = {str(entry.unit.place) for entry in entries if entry.unit and not entry.is_empty}
+            watched |= {place: cell for place, cell in cells if place in places or place in units}
             for (row, column), word in grid.words.items():
                 if word in COLUMN_KEYS:
                     end = str(grid.place(row + _LONGEST_COLUMN, column)).rpartition("!")[2]
                     numbers = [cell for cell in grid.column(column, row + 1)[:_LONGEST_COLUMN] if type(cell) is float]
                     watched[f"{grid.place(row + 1, column)}:{end}"] = math.fsum(numbers)
             continue
+        watched |= {str(grid.place(row, column)): grid.cell(row, column) for _, row, column in unit_cells(grid)}
         for column in range(grid.width):
             if numbers := [_serial(cell, grid) for cell in grid.column(column, 0) if type(cell) not in _NOT_SUMMED]:
                 sheet, _, letters = str(grid.place(0, column)).rstrip("0123456789").rpartition("!")

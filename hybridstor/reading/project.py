@@ -6,24 +6,27 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hybridstor.language import Message, Text, at, joined, listed, msg
+from hybridstor.language import Message, Text, at, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
-from hybridstor.reading.entries import Entry, resolve, table_entries
+from hybridstor.model.project.series import SERIES, Series
+from hybridstor.reading.entries import Entry, resolve
 from hybridstor.reading.forecast_files import ForecastFiles
 from hybridstor.reading.grid import Grid, is_blank, plain
+from hybridstor.reading.input_tables import table_entries
+from hybridstor.reading.project_sheets import project_sheets
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose, find_candidates
 from hybridstor.reading.series.tables import role_of
+from hybridstor.reading.sheet_names import PROJECT_SHEETS
+from hybridstor.reading.unit_cells import check_series_units
 from hybridstor.reading.voice import in_stated_voice
 from hybridstor.reading.workbook import read_file, read_sheets
 from hybridstor.studies import STUDIES
 
-PROJECT_SHEETS = (*INPUT_SHEETS, *SERIES_SHEETS)
 _STUDY_RUN = msg("the study run")
 _NOTHING_FOUND = msg(
     'there is neither a table of keys and values here, nor a series under headers such as "time" and "price". '
@@ -53,7 +56,7 @@ def read_content(name: str, content: bytes, changes: Changes, *, to_run: bool = 
     """Only the sheets named in `PROJECT_SHEETS` are read, so copies, notes and results do no harm."""
     with in_stated_voice(_readable_sheets(name, content), changes.inputs):
         grids, notes = read_sheets(name, content, PROJECT_SHEETS)
-        require_sheets(name, grids)
+        grids = project_sheets(name, grids)
     return read_project(grids, changes, to_run=to_run, notes=notes)
 
 
@@ -62,13 +65,6 @@ def _readable_sheets(name: str, content: bytes) -> Iterator[Grid]:
     for wanted in (*([sheet] for sheet in INPUT_SHEETS), None):
         with suppress(InputError):
             yield from read_sheets(name, content, wanted).grids
-
-
-def require_sheets(book: Text, grids: Sequence[Grid]) -> None:
-    """Without one of its input sheets, a workbook would run on that sheet's defaults."""
-    if missing := [name for name in INPUT_SHEETS if not any(grid.is_named(name) for grid in grids)]:
-        cause = msg("there is no sheet named {names}.", names=listed(missing, either=True))
-        raise InputError(at(book, joined([cause, msg("Give the sheet that name back, or start from a template.")])))
 
 
 def read_project(
@@ -83,6 +79,8 @@ def read_project(
             columns = _series_columns(grid, beside_inputs=bool(found))
             if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
                 problems.add(at(grid.place(0, 0), _NOTHING_FOUND))
+            in_use = {column.name for column in columns if not column.is_empty} - changes.series.keys()
+            check_series_units(grid, in_use, problems, notes)
             entries += found
             candidates += columns
         unnamed = [column for column in candidates if not column.name and not column.is_empty]
@@ -92,7 +90,8 @@ def read_project(
                 at(unnamed[0].place, "its header does not say what this series is. It was taken as the price.")
             )
             candidates.append(replace(unnamed[0], name="price"))
-        return _project(entries, candidates, {}, changes, problems, notes, to_run=to_run)
+        sheet_names = {grid.stands_for: str(grid.name) for grid in grids if grid.stands_for}
+        return _project(entries, candidates, {}, changes, problems, notes, to_run=to_run, sheet_names=sheet_names)
 
 
 def apply_changes(template: Project, changes: Changes) -> Project:
@@ -136,9 +135,10 @@ def _project(
     *,
     to_run: bool = False,
     may_lack: Set[str] = frozenset(),
+    sheet_names: Mapping[str, str] | None = None,
 ) -> Project:
     stated = resolve(entries, changes.inputs, problems)
-    project = Project().with_values(stated.values)
+    project = Project(sheet_names=sheet_names or {}).with_values(stated.values)
     strict = _options(project, entries)
     study = STUDIES[project.workbook.study]
     series = dict(own_series)

@@ -6,8 +6,9 @@ from contextlib import contextmanager, suppress
 from hybridstor.language.voice import ENGLISH, Voice
 from hybridstor.model.errors import Failure, InputError, Problems
 from hybridstor.model.project.inputs import GROUPS
-from hybridstor.reading.entries import Entry, table_entries
+from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import Grid, is_blank, plain
+from hybridstor.reading.input_tables import table_entries
 
 
 @contextmanager

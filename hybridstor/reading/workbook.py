@@ -15,12 +15,14 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.errors import InputError
-from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault, plain
+from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault
 from hybridstor.reading.limits import MOST_BYTES, MOST_CELLS, check_limit
+from hybridstor.reading.sheet_names import titles_for
 
 _SIGNS_OF_FAULTS = (b"<f>", b"<f ", b"<f/", b":f>", b":f ", b":f/", b' t="e"', b" t='e'")
 _FAR_COLUMN = re.compile(rb' r="([A-Z]{2,})\d+"[^>/]*>')
 _FILLED_ROW = re.compile(rb' r="[A-Z]+(\d+)"[^>/]*>')
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+)(\d+):([A-Z]+)(\d+)"')
 _TRUE = ("1", "true")
 
 
@@ -42,7 +44,7 @@ def read_file(path: Path) -> bytes:
 
 
 def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None) -> Sheets:
-    """The `wanted` sheets, matched in any case, or else all of them."""
+    """The `wanted` sheets, matched in any case or by a translation, or else all of them."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             return _read_sheets(name, content, archive, wanted)
@@ -63,9 +65,9 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
     parts = {link.attrib["Id"]: posixpath.join("/xl", link.attrib["Target"]).lstrip("/") for link in links}
     values = CalamineWorkbook.from_filelike(io.BytesIO(content))
     grids, has_formulas = [], False
-    for sheet in book.iterfind("{*}sheets/{*}sheet"):
-        title = sheet.attrib["name"]
-        if wanted is not None and plain(title) not in map(plain, wanted):
+    sheets = {sheet.attrib["name"]: sheet for sheet in book.iterfind("{*}sheets/{*}sheet")}
+    for title, sheet in sheets.items():
+        if wanted is not None and not any(title in titles_for(name, sheets) for name in wanted):
             continue
         xml = archive.read(parts[next(value for key, value in sheet.items() if key.endswith("}id"))])
         place = msg("{book}, sheet {sheet}", book=name, sheet=title)
@@ -77,7 +79,7 @@ def _read_sheets(name: str, content: bytes, archive: zipfile.ZipFile, wanted: Co
                 has_formulas = True
                 if fault:
                     _put(rows, row, column, fault)
-        grids.append(Grid(title, rows, dates_from_1904=settings.get("date1904") in _TRUE))
+        grids.append(Grid(title, rows, dates_from_1904=settings.get("date1904") in _TRUE, merged=_merged(xml)))
     stale = has_formulas and settings.get("calcMode") == "manual" and settings.get("calcOnSave") in ("0", "false")
     note = msg(
         "{book} is set to manual calculation, so its formulas may be out of date. Press F9 in Excel and save it.",
@@ -104,6 +106,14 @@ def _cells_spanned(xml: bytes) -> int:
     if not (far := _FAR_COLUMN.findall(xml)):
         return 0
     return max(map(int, _FILLED_ROW.findall(xml))) * (max(_column_of(letters.decode()) for letters in set(far)) + 1)
+
+
+def _merged(xml: bytes) -> list[tuple[int, int, int, int]]:
+    spans = _MERGED.findall(xml, max(xml.rfind(b"sheetData"), 0))
+    return [
+        (int(top) - 1, _column_of(left.decode()), int(bottom) - 1, _column_of(right.decode()))
+        for left, top, right, bottom in spans
+    ]
 
 
 def _attributes(book: ElementTree.Element, tag: str) -> dict[str, str]:

@@ -13,7 +13,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import Series
+from hybridstor.model.project.series import Sample, Series
 from hybridstor.model.project.timeline import Timeline
 from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, sample_year
 from hybridstor.studies import run_study
@@ -173,7 +173,11 @@ RULE = PV | {"battery.strategy": "time_of_use", "battery.time_of_use_hours": (0.
         ({}, {"wind": hourly([0.5] * 24)}, "El proyecto no usa estas series: wind."),
         ({"dispatch.foresight": "forecast"}, {"price": hourly(SIMPLE_DAY * 2)}, "No hay serie price_forecast"),
         ({}, {"price": hourly([0.05] * 24)}, "x.csv: todos los precios son menores de 1 EUR/MWh."),
-        ({}, {"price": Series(SAMPLE_TIMELINE, sample_year()["price"], "", "")}, "es la muestra generada"),
+        (
+            {},
+            {"price": Series(SAMPLE_TIMELINE, sample_year()["price"], "", "", sample=Sample(8760, 8760))},
+            "es la muestra generada",
+        ),
         (PV, {"pv": hourly(daily(np.roll(SUNNY_DAY, 3)))}, "cae a las 15,0 h UTC en invierno"),
         (PV, {"pv": hourly(daily(SUNNY_DAY), YEAR_BEFORE_S)}, "los 8.760 intervalos que quedan fuera se usa la misma"),
         ({}, {"load": hourly(daily([1.0] * 24), YEAR_BEFORE_S)}, "el mismo día de la semana"),

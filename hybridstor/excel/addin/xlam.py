@@ -18,7 +18,7 @@ from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.ribbon import BUTTONS
 from hybridstor.language import Message, msg
 from hybridstor.model.errors import InputError
-from hybridstor.reading.project import PROJECT_SHEETS
+from hybridstor.reading.sheet_names import PROJECT_SHEETS, spellings
 
 XLWINGS_FOLDER = Path(xlwings.__file__).parent
 _RIBBON_PART = "customUI/customUI.xml"
@@ -35,6 +35,7 @@ _CHANGES = (
         r"\1\n    If HybridstorCalledByCell() Then Exit \2",
     ),
 )
+_SHEET_SPELLINGS = ["/".join(spellings(name)) for name in PROJECT_SHEETS]  # no sheet's name holds a slash
 
 
 def build_xlam() -> bytes:
@@ -89,7 +90,7 @@ def _our_module() -> str:
         *(hand_written(f"excel/{name}.bas") for name in ("formulas", "settings", "ribbon")),
         wrappers(described=True),
         constant("HybridstorInterpreter", literal(interpreter)),
-        constant("HybridstorSheets", f"Array({', '.join(map(literal, PROJECT_SHEETS))})"),
+        constant("HybridstorSheets", f"Array({', '.join(map(literal, _SHEET_SPELLINGS))})"),
         procedure(
             "Private Function ControlWords(controlName As String) As Variant",
             ["Select Case controlName", *cases, "End Select"],

@@ -33,7 +33,7 @@ def check_project(project: Project, *, whole_years: bool = False, unusable: Set[
     missing = [name for name in project.series_needed if name not in project.series]
     for name in missing:
         if unusable.isdisjoint((name, *IN_PLACE_OF.get(name, ()))):
-            problems.add(no_series(name, project.places.get(name)))
+            problems.add(no_series(name, project.places.get(name), project.sheet_names))
     can_derive = not any(conflict.key.startswith(("wind.", "site.", "ev.")) for conflict in found)
     if can_derive and not missing and "price" not in unusable:
         with problems.gathering():

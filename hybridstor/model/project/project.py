@@ -103,6 +103,7 @@ class Project:
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, Text] = field(default_factory=dict, repr=False)
     sources: Mapping[str, Text] = field(default_factory=dict, repr=False)  # of a template's values, by key
+    sheet_names: Mapping[str, str] = field(default_factory=dict, repr=False)  # of sheets not named in English
     notes: tuple[Message, ...] = field(default=(), repr=False)
     files: NetworkFiles | None = field(default=None, repr=False)
     _shared: _Shared = field(default_factory=_Shared, repr=False)
@@ -212,7 +213,7 @@ class Project:
 
     def _profiles(self) -> Profiles:
         if missing := [name for name in self.series_needed if name not in self.series]:
-            raise InputError(*(no_series(name, self.places.get(name)) for name in missing))
+            raise InputError(*(no_series(name, self.places.get(name), self.sheet_names) for name in missing))
         series = {name: self.series[name] for name in self.series_needed if name.startswith("price")}
         notes: list[Message] = []
         if self.pv.is_present:

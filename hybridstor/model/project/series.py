@@ -1,5 +1,6 @@
 """The series that a project can have, and one series as it was read."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from hybridstor.language import Amount, Message, Text, at, joined, listed, msg
@@ -69,6 +70,20 @@ READ_AS = HISTORIES | {"price_forecast": "price"} | dict.fromkeys(BAND, "pv")
 SERIES_SHEETS = tuple(dict.fromkeys(kind.sheet for kind in SERIES.values()))
 
 
+@dataclass(frozen=True)
+class Sample:
+    """How many of a series' values are the templates' generated sample, of how many, and in which cells or lines."""
+
+    count: int
+    total: int
+    places: Text = ""
+
+    @property
+    def percent(self) -> float:
+        """Never rounded to all or to nothing."""
+        return 100.0 if self.count == self.total else min(float(f"{100 * self.count / self.total:.3g}"), 99.9)
+
+
 @dataclass(frozen=True, eq=False)
 class Series:
     """Values without a gap, each the mean over its step. `place` is the cell or line of the last one.
@@ -84,10 +99,27 @@ class Series:
     unit: str = ""
     filled_s: tuple[int, ...] = ()  # the start of each step that was missing
     unit_stated: bool = False  # by its header or its publisher
+    sample: Sample | None = None
 
     def __post_init__(self) -> None:
         # Many cases share one series.
         self.values.flags.writeable = False
+
+    @property
+    def is_sample(self) -> bool:
+        """Whether it is the generated sample, but for a few edits."""
+        return self.sample is not None and self.sample.percent > 90
+
+    @property
+    def provenance(self) -> Message:
+        """For the note beside it on a sheet, which has to stay true after the user has pasted over it."""
+        if self.sample is None:
+            return msg("from {source}.", source=self.source)
+        if self.sample.percent < 100:
+            return msg(
+                "from {source}, with some generated sample. A run warns of any that is left.", source=self.source
+            )
+        return msg("generated sample at first, not real data. Paste over all of it: a run warns of any that is left.")
 
     def during(self, start_s: int, end_s: int) -> "Series":
         """The whole steps between two instants that it covers."""
@@ -97,7 +129,7 @@ class Series:
 
     def describe(self, timezone: str) -> Message:
         source = msg("{source} ({origin})", source=self.source, origin=self.origin) if self.origin else self.source
-        return at(
+        described = at(
             source,
             "{steps:,} steps of {minutes} minutes, {span} in {timezone}, mean {mean}",
             steps=self.timeline.steps,
@@ -106,10 +138,12 @@ class Series:
             timezone=timezone,
             mean=Amount(float(self.values.mean()), self.unit),
         )
+        generated = self.sample and msg("{percent:g}% generated sample", percent=self.sample.percent)
+        return joined([described, generated], ", ")
 
 
-def no_series(name: str, place: Text | None) -> Message:
-    sheet = SERIES[name].sheet
+def no_series(name: str, place: Text | None, sheet_names: Mapping[str, str]) -> Message:
+    sheet = sheet_names.get(SERIES[name].sheet, SERIES[name].sheet)
     cure = msg(
         'Fill in columns headed "time" and "{name}" on the {sheet} sheet, or pass --series {name}=FILE.',
         name=name,

@@ -13,7 +13,6 @@ from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import HOUR_S, Timeline
 from hybridstor.model.resource import wind as speeds
 from hybridstor.model.resource.pv import noct_output, plane_irradiance
-from hybridstor.model.resource.sample_year import is_sample
 
 PV_SOURCES, WIND_SOURCES = ("pv", "irradiance", "ghi"), ("wind", "wind_speed")
 
@@ -21,7 +20,7 @@ PV_SOURCES, WIND_SOURCES = ("pv", "irradiance", "ghi"), ("wind", "wind_speed")
 def pv_series(pv: Pv, series: Mapping[str, Series]) -> tuple[str, ...]:
     """The series that the output comes from, the main one first."""
     given = [name for name in PV_SOURCES if name in series]
-    if len(given) > 1 and is_sample(given[0], series[given[0]].values):
+    if len(given) > 1 and series[given[0]].is_sample:
         given.pop(0)
     source = pv.source if pv.source != "auto" else next(iter(given), "pv")
     parts = [name for name in ("dni", "dhi") if name in series and source == "ghi"]

@@ -62,12 +62,6 @@ def sample_year() -> dict[str, Array]:
     return {"price": np.round(price, 2) + 0.0, "pv": np.round(pv, 4)}
 
 
-def is_sample(name: str, values: Array) -> bool:
-    """Whether a series is the generated one. Going by its values survives a deleted label, and a stale one."""
-    sample = sample_year().get(name) if len(values) == SAMPLE_TIMELINE.steps else None
-    return sample is not None and bool(np.mean(np.abs(values - sample) < 1e-9) > 0.9)
-
-
 def autoregressive(random: np.random.RandomState, length: int, persistence: float, memory: int = 40) -> Array:
     """Noise of unit variance in which each value keeps `persistence` of the one before."""
     weights = persistence ** np.arange(memory)

@@ -13,6 +13,7 @@ from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.series import BAND, PER_UNIT, READ_AS, SERIES, Series, SeriesKind
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.reading.grid import about, quoted, unit_to_type
+from hybridstor.reading.sample import sample_of
 from hybridstor.reading.series.candidate import Candidate, Options, Rows
 from hybridstor.reading.series.layouts import report
 from hybridstor.reading.series.time_axis import even_axis, with_steps
@@ -55,6 +56,7 @@ def assemble(
     problems.raise_any()
     notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
+    series = replace(series, sample=sample_of(name, rows))
     return replace(series, source=source, origin=_origin(first, rows, kind), unit=unit, unit_stated=bool(first.unit))
 
 

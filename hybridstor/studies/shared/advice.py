@@ -19,10 +19,9 @@ from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import BAND, HISTORIES, Series
+from hybridstor.model.project.series import BAND, HISTORIES, Sample, Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.model.resource.outputs import PV_SOURCES
-from hybridstor.model.resource.sample_year import is_sample
 
 # The cases of a study mostly get the same advice, which is then made, and put into words, only once.
 at, msg = lru_cache(256)(language.at), lru_cache(256)(language.msg)
@@ -46,7 +45,7 @@ def series_advice(project: Project) -> Iterator[Message]:
     yield from project.profiles().notes
     yield from sample_advice(project)
     used = (*project.series_needed, *HISTORIES, *BAND)
-    unused = [name for name, given in project.series.items() if name not in used and not is_sample(name, given.values)]
+    unused = [name for name, given in project.series.items() if name not in used and not given.is_sample]
     if unused:
         yield msg("These series are there, but nothing in the project uses them: {names}.", names=", ".join(unused))
     if project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
@@ -57,12 +56,28 @@ def series_advice(project: Project) -> Iterator[Message]:
 
 
 def sample_advice(project: Project) -> Iterator[Message]:
-    for name in (name for name in project.series_needed if name in project.series):
-        if is_sample(name, project.series[name].values):
-            cause = msg("The {name} series is the template's generated sample, not real data.", name=name)
-            yield joined([cause, msg("Replace it with your own.")])
+    for name in (name for name in (*project.series_needed, *HISTORIES, *BAND) if name in project.series):
+        if sample := project.series[name].sample:
+            yield _sample_left(name, sample)
         if name in PV_SOURCES:
             yield from _sun_advice(project.series[name], project.site)
+
+
+def _sample_left(name: str, sample: Sample) -> Message:
+    if sample.count == sample.total:
+        cause = msg("The {name} series is the template's generated sample, not real data.", name=name)
+        where = sample.places and msg("That is 100% of its values, in {cells}.", cells=sample.places)
+    else:
+        cause = msg(
+            "Part of the {name} series is still the template's generated sample, not real data: {count:,} of its "
+            "{total:,} values, or {percent:g}%.",
+            name=name,
+            count=sample.count,
+            total=sample.total,
+            percent=sample.percent,
+        )
+        where = msg("It is in {cells}.", cells=sample.places)
+    return joined([cause, where, msg("Replace it with your own.")])
 
 
 def _sun_advice(series: Series, site: Site) -> Iterator[Message]:

@@ -10,8 +10,8 @@ from hybridstor.model.project.declare import Input, Kind, Value
 from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS, keys_of
 from hybridstor.model.project.inputs.site import FORMAT_VERSION
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Series
-from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, is_sample, sample_year
+from hybridstor.model.project.series import SERIES, SERIES_SHEETS, Sample, Series
+from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, sample_year
 from hybridstor.writing.inputs.presets import PRESETS
 from hybridstor.writing.inputs.template_values import TEMPLATES
 from hybridstor.writing.render.xlsx import render
@@ -22,7 +22,7 @@ from hybridstor.writing.sheets.layout import Cell, Sheet, Style, Validation
 from hybridstor.writing.sheets.times import check_rows, serials
 
 _TEMPLATE = msg("the template")
-# Only the headings are translated. The tabs stay in English, since the inputs are found by them.
+# Only the headings are translated. The tabs stay in English, so that formulas serve in either language.
 _HEADINGS = {"Site": msg("Site"), "Components": msg("Components"), "Finance": msg("Finance")}
 _HEADINGS |= {"Prices": msg("Prices"), "Resource": msg("Resource")}
 _LEAST_TABLE_ROWS, _TABLES_ACROSS = 30, 3
@@ -49,7 +49,8 @@ def template_project(name: str, preset: str | None = None, language: str = "en")
         sources = {key: source for key, source in sources.items() if key not in taxes.values} | dict(taxes.sources)
     project = Project().with_values(stated, _TEMPLATE)
     needed = project.series_needed if values else ()
-    series = {name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "") for name in needed}
+    whole = Sample(SAMPLE_TIMELINE.steps, SAMPLE_TIMELINE.steps)
+    series = {name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "", sample=whole) for name in needed}
     return replace(project, series=series, sources=sources)
 
 
@@ -152,10 +153,7 @@ def _series_sheet(name: str, project: Project) -> Sheet:
         _series_columns(sheet, 3 * number, series_name, project)
     filled = (series_name for series_name in names if series_name in project.series)
     for row, series_name in enumerate(filled, _FIRST_SERIES_ROW):
-        series = project.series[series_name]
-        origin = msg("from {source}.", source=series.source)
-        if is_sample(series_name, series.values):
-            origin = msg("generated sample, not real data. Paste your own over it.")
+        origin = project.series[series_name].provenance
         sheet.put(row, len(widths) - 1, at(series_name, origin), replace(styles.WARNING, bold=True, wrap=False))
     return sheet
 

@@ -1,0 +1,319 @@
+"""Finds the tables of inputs in a grid, and the entries in them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+from hybridstor.language import Message, Voice, at, joined, listed, msg
+from hybridstor.language.voice import LANGUAGES
+from hybridstor.model.errors import Problems, nearest
+from hybridstor.model.project.declare import Kind
+from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
+from hybridstor.reading.entries import DECLARED, Entry, UnitCell
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
+from hybridstor.reading.strays import is_numeral, is_stray
+from hybridstor.reading.unit_cells import is_unit, unit_factor
+
+COLUMN_KEYS = [key for key, declared in DECLARED.items() if declared.kind is Kind.COLUMN]
+_HEADERS = {
+    "label": ("input", "dato", "dado"),
+    "key": ("key", "clave", "chave"),
+    "value": ("value", "valor"),
+    "unit": ("unit", "units", "unidad", "unidades", "unidade"),
+    "if_empty": ("if empty", "si esta vacio", "se vazio"),
+    "help": ("help", "ayuda", "ajuda"),
+}
+_ROLES = {header: role for role, headers in _HEADERS.items() for header in headers}
+_KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
+_TABLES_HEADING = ("tables:", "tablas:")
+_SUMMARY = re.compile(r"(total|sum|suma|soma|average|mean|media|promedio):?")
+_OTHER_SPELLING = {key: kilo.key for key, kilo in KILO_KEYS.items()}
+_OTHER_SPELLING |= {key: kilo_key for kilo_key, key in _OTHER_SPELLING.items()}
+_TITLE_ROWS = 3  # above a column's key
+
+
+@dataclass(frozen=True)
+class _Table:
+    """The columns of keys and of values, and of whichever of a template's other headers it has."""
+
+    rows: range
+    key: int
+    value: int
+    beside: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def label(self) -> int:
+        return self.beside.get("label", self.key - 1)
+
+
+def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> Iterator[Entry]:
+    """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
+    tables = _headed_tables(grid, problems) or _bare_tables(grid, notes)
+    key_columns = {table.key for table in tables}
+    entries, taken = [], set()
+    for (row, column), word in grid.words.items():
+        if column not in key_columns and _is_column(word):
+            rows = range(row + 1, _end_of_column(grid, row, column, key_columns))
+            taken |= {(other, column) for other in (row, *rows)}
+            cells = [grid.cell(other, column) for other in rows]
+            place, key_place = grid.place(row + 1, column), grid.place(row, column)
+            unit = _unit_in_title(grid, row, column, word)
+            entries.append(Entry(word, cells, place, key_place, in_cell=True, unit=unit))
+            notes += _around_column(grid, rows, column, word)
+    _check_titles(grid, taken, problems)
+    for table in tables:
+        for row in (row for row in table.rows if (row, table.value) not in taken):
+            if entry := _row_entry(grid, table, row, problems, notes):
+                entries.append(entry)
+                taken |= {(row, table.key), (row, table.value)}
+    if tables:
+        notes += _displaced_keys(grid, entries, taken)
+    in_kilo = Counter(key in KILO_KEYS for entry in entries if (key := plain(entry.key)) in _OTHER_SPELLING)
+    return iter([_with_unit_settled(entry, in_kilo, notes) for entry in entries])
+
+
+def _headed_tables(grid: Grid, problems: Problems) -> list[_Table]:
+    """Each reaches down to the next row of headers in its column of keys."""
+    tables: list[_Table] = []
+    for (row, column), word in grid.words.items():
+        if _ROLES.get(word) != "key":
+            continue
+        headers = _headers_around(grid, row, column)
+        values = [other for other, role in headers.items() if role == "value"]
+        rivals = [other for other in values if not _is_in_own_table(grid, row, column, other)]
+        if (value := next((other for other in values if other > column), next(iter(rivals), None))) is None:
+            continue
+        rivals = sorted({value, *rivals})
+        if len(rivals) > 1:
+            cells = listed(grid.place(row, other) for other in rivals)
+            cause = msg("more than one column is headed {header}: {cells}.", header=grid.cell(row, value), cells=cells)
+            cure = msg("Keep that header over the values to use, and rename the rest.")
+            problems.add(at(grid.place(row, rivals[-1]), joined([cause, cure])))
+        beside = {
+            role: other
+            for other, role in reversed(headers.items())
+            if role not in ("key", "value") and not _is_in_own_table(grid, row, column, other)
+        }
+        above = next((table for table in reversed(tables) if table.key == column), None)
+        if above:
+            tables[tables.index(above)] = replace(above, rows=range(above.rows.start, row))
+        tables.append(_Table(range(row if above else 0, len(grid.rows)), column, value, beside))
+    return tables
+
+
+def _headers_around(grid: Grid, row: int, key_column: int) -> dict[int, str]:
+    """The roles of the headers that go with a Key, by column. Tables side by side each start at a label or a key."""
+    roles = {column: _ROLES.get(grid.words.get((row, column), "")) for column in range(len(grid.rows[row]))}
+    keys = [column for column, role in roles.items() if role == "key"]
+    starts = [0, *(column - 1 if roles[column - 1] == "label" else column for column in keys[1:]), len(roles)]
+    number = keys.index(key_column)
+    return {column: role for column in range(starts[number], starts[number + 1]) if (role := roles[column])}
+
+
+def _is_in_own_table(grid: Grid, row: int, key_column: int, column: int) -> bool:
+    """Whether a header is among the user's own, beyond the inputs' headers and parted from them by an empty column."""
+    between = range(min(key_column, column) + 1, max(key_column, column))
+    gaps = [other for other in between if is_blank(grid.cell(row, other))]
+    if not gaps:
+        return False
+    beyond = range(gaps[-1], column) if column > key_column else range(gaps[0])
+    return any(grid.words.get((row, other), "value") not in _ROLES for other in beyond)
+
+
+def _bare_tables(grid: Grid, notes: list[Message]) -> list[_Table]:
+    """With no header Value, the values are those next to the keys."""
+    columns = {
+        column: None
+        for (_, column), word in grid.words.items()
+        if _KEY_SHAPE.fullmatch(word) and not _is_column(word) and (word in DECLARED or nearest(word, INPUTS, 0.75))
+    }
+    tables = {column: _Table(range(len(grid.rows)), column, column + 1) for column in columns}
+    for (row, column), word in grid.words.items():
+        if column in tables and _ROLES.get(word) == "key":
+            beside = {role: other for other, role in _headers_around(grid, row, column).items() if role != "key"}
+            tables[column] = replace(tables[column], beside=beside)
+            if beside.get("unit", 0) > column + 2:
+                note = msg("no column is headed Value, so the values were taken from this one.")
+                notes.append(at(grid.place(row, column + 1), note))
+    return list(tables.values())
+
+
+def _row_entry(grid: Grid, table: _Table, row: int, problems: Problems, notes: list[Message]) -> Entry | None:
+    key, raw = grid.cell(row, table.key), grid.cell(row, table.value)
+    word = grid.words.get((row, table.key), "")
+    is_key = word in DECLARED or _KEY_SHAPE.fullmatch(word)
+    if not is_key and (_ROLES.get(word) == "key" or (is_blank(raw) and is_blank(key))):
+        return None
+    key_place, place = grid.place(row, table.key), grid.place(row, table.value)
+    if is_key or (word and not is_blank(raw) and nearest(word, INPUTS, 0.75)):
+        notes += _around_value(grid, table, row, word)
+        return Entry(str(key), raw, place, key_place, in_cell=True, unit=_unit_in_row(grid, table, row))
+    has_label = grid.words.get((row, table.label)) in _labels()
+    if is_blank(raw):
+        if has_label and (is_numeral(key) or len(word.split()) == 1):
+            notes.append(
+                at(key_place, "{value} stands in place of this input's key, and is not used.", value=shown(key))
+            )
+    elif fault := fault_of(key):
+        problems.add(at(key_place, fault.message))
+    elif has_label:
+        problems.add(at(key_place, "this input has lost its key. Copy it back from a new template."))
+    elif is_numeral(raw):
+        notes.append(at(place, "{value} has no key beside it, and is not used.", value=shown(raw)))
+    return None
+
+
+def _unit_in_row(grid: Grid, table: _Table, row: int) -> UnitCell | None:
+    """Under no header, the cell after the value counts if it reads as a unit. A number is a value gone astray."""
+    column = table.beside.get("unit", table.value + 1)
+    cell = grid.cell(row, column)
+    if not isinstance(cell, str) or is_blank(cell) or is_numeral(cell) or fault_of(cell):
+        return None
+    is_stated = "unit" in table.beside or (is_unit(cell) and column not in table.beside.values())
+    return UnitCell(cell.strip(), grid.place(row, column)) if is_stated else None
+
+
+def _around_value(grid: Grid, table: _Table, row: int, key: str) -> Iterator[Message]:
+    """What seems to be the input's value, but is not in its cell."""
+    if key not in DECLARED:
+        return
+    is_empty = is_blank(grid.cell(row, table.value))
+    for role, column in table.beside.items():
+        cell = grid.cell(row, column)
+        if cell is not None and is_stray(key, role, cell, is_empty):
+            yield _misplaced(grid, (row, column), (row, table.value), key)
+    if is_empty and table.beside:
+        for column in (table.value - 1, table.value + 1):
+            is_unheaded = not any((other, column) in grid.words for other in range(table.rows.start, row))
+            if is_numeral(grid.cell(row, column)) and is_unheaded and column not in table.beside.values():
+                yield _misplaced(grid, (row, column), (row, table.value), key)
+    for top, left, bottom, right in grid.merged:
+        if top < row <= bottom and left <= table.value <= right and not is_blank(grid.cell(top, left)):
+            cause = msg("it is merged with {cell}, whose value is not this input's.", cell=grid.place(top, left))
+            cure = msg("Unmerge them, and fill in each.")
+            yield at(about(grid.place(row, table.value), key), joined([cause, cure]))
+
+
+def _misplaced(grid: Grid, found: tuple[int, int], own: tuple[int, int], key: str) -> Message:
+    cause = msg(
+        "{value} is not used. If it is the value, move it to {cell}.",
+        value=shown(grid.cell(*found)),
+        cell=grid.place(*own),
+    )
+    return at(about(grid.place(*found), key), cause)
+
+
+def _displaced_keys(grid: Grid, entries: Sequence[Entry], taken: set[tuple[int, int]]) -> Iterator[Message]:
+    """Inserting or deleting a cell moves the rest of its row out of the table's columns."""
+    stated = {plain(entry.key) for entry in entries}
+    for (row, column), word in grid.words.items():
+        is_unread = word in DECLARED and (row, column) not in taken and not {word, _OTHER_SPELLING.get(word)} & stated
+        if is_unread and not is_blank(grid.cell(row, column + 1)):
+            yield at(grid.place(row, column), "{key} is outside the column of keys, and is not read.", key=word)
+
+
+def _with_unit_settled(entry: Entry, in_kilo: Counter[bool], notes: list[Message]) -> Entry:
+    """Without its unit cell, if that is not to be followed. `in_kilo` counts the grid's keys by their spelling."""
+    key = plain(entry.key)
+    if not entry.unit or key not in DECLARED:
+        return entry
+    declared, (typed, place) = DECLARED[key], entry.unit
+    if not (declared.is_number or declared.is_list):
+        return replace(entry, unit=None)
+    if entry.is_empty:
+        return entry if declared.unit else replace(entry, unit=None)
+    if not declared.unit:
+        if is_unit(typed) and unit_factor(typed, "%") is None:
+            notes.append(at(about(place, key), "this input has no unit, so {text} changes nothing.", text=shown(typed)))
+        return replace(entry, unit=None)
+    if key not in _OTHER_SPELLING or unit_factor(typed, DECLARED[_OTHER_SPELLING[key]].unit) != 1:
+        return entry
+    # If the other keys agree with this unit, it is the key that the user changed.
+    others = in_kilo - Counter([key in KILO_KEYS])
+    if (key in KILO_KEYS) != (others[True] > others[False]):
+        note = msg(
+            "this says {typed}, but the value was read in {unit}, as its key says. Make the two agree.",
+            typed=typed,
+            unit=declared.unit,
+        )
+        notes.append(at(about(place, key), note))
+        return replace(entry, unit=None)
+    return entry
+
+
+@cache
+def _labels_of(key: str) -> tuple[str, ...]:
+    return tuple(plain(Voice(language).say(DECLARED[key].label)) for language in LANGUAGES)
+
+
+@cache
+def _labels() -> set[str]:
+    return {label for key in INPUTS for label in _labels_of(key)}
+
+
+def _is_column(word: str) -> bool:
+    """Whether a word is, or is a misspelling of, the key of an input whose values run down a column."""
+    return word in COLUMN_KEYS or (
+        word not in DECLARED and bool(_KEY_SHAPE.fullmatch(word) and nearest(word, COLUMN_KEYS, 0.85))
+    )
+
+
+def _end_of_column(grid: Grid, key_row: int, own_column: int, key_columns: set[int]) -> int:
+    """A column of values runs down to the next row that has a key, or the heading of more tables."""
+    for (row, column), word in grid.words.items():
+        is_own_key = column == own_column or (column in key_columns and column < own_column)
+        if row > key_row and (
+            (is_own_key and _KEY_SHAPE.fullmatch(word)) or _is_column(word) or word.startswith(_TABLES_HEADING)
+        ):
+            return row
+    return len(grid.rows)
+
+
+def _unit_in_title(grid: Grid, key_row: int, column: int, key: str) -> UnitCell | None:
+    """A template writes "label, unit" above a column's key. Under another label, only what reads as a unit counts."""
+    for row in range(max(key_row - _TITLE_ROWS, 0), key_row) if key in DECLARED else ():
+        if not (word := grid.words.get((row, column))):
+            continue
+        title = str(grid.cell(row, column)).strip()
+        label = next((label for label in _labels_of(key) if word.startswith(f"{label},")), None)
+        parts = [part.strip() for part in re.split(r"[,(\[]|[)\]]$| (?:in|en|em) ", title)[1:] if part.strip()]
+        typed = next(filter(is_unit, parts), None)
+        if label and not typed:
+            typed = title.split(",")[label.count(",") + 1].strip()
+        if typed and (label or not word.endswith(".")):  # the help is a sentence
+            return UnitCell(typed, grid.place(row, column))
+    return None
+
+
+def _around_column(grid: Grid, rows: range, column: int, key: str) -> Iterator[Message]:
+    """Numbers just outside a column's cells, under no heading of their own; and a total among them."""
+    key_row = rows.start - 1
+    if key_row and is_numeral(grid.cell(key_row - 1, column)):
+        yield _misplaced(grid, (key_row - 1, column), (rows.start, column), key)
+    for other in (column - 1, column + 1):
+        if any((row, other) in grid.words for row in range(max(key_row - _TITLE_ROWS + 1, 0), rows.start)):
+            continue
+        astray = (row for row in rows if is_numeral(grid.cell(row, other)) and is_blank(grid.cell(row, column)))
+        if (row := next(astray, None)) is not None:
+            yield _misplaced(grid, (row, other), (row, column), key)
+    for row in rows:
+        if not is_blank(grid.cell(row, column)) and any(
+            _SUMMARY.fullmatch(grid.words.get((row, other), "")) for other in range(column)
+        ):
+            note = msg("this row seems to sum up the column, but it was read as one more of its values.")
+            yield at(about(grid.place(row, column), key), note)
+
+
+def _check_titles(grid: Grid, taken: set[tuple[int, int]], problems: Problems) -> None:
+    """Numbers under a column's title need its key. Pasting one row too high covers that."""
+    headings = [row for (row, _), word in grid.words.items() if word.startswith(_TABLES_HEADING)]
+    labels = tuple(f"{label}," for key in COLUMN_KEYS for label in _labels_of(key)) if headings else ()
+    for (row, column), word in grid.words.items():
+        if row - 1 in headings and f"{word},".startswith(labels):
+            below = range(row + 1, next((other for other in headings if other > row), len(grid.rows)))
+            has_key = any((other, column) in taken for other in below)
+            if not has_key and any(is_numeral(grid.cell(other, column)) for other in below):
+                place = grid.place(row + 2, column)
+                problems.add(at(place, "this input has lost its key. Copy it back from a new template."))
