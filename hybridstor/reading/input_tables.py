@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
+from weakref import WeakKeyDictionary
 
 from hybridstor.language import Message, Voice, at, joined, listed, msg
 from hybridstor.language.voice import LANGUAGES
@@ -48,8 +49,23 @@ class _Table:
         return self.beside.get("label", self.key - 1)
 
 
-def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> Iterator[Entry]:
+# A sheet's formulas read the same grids one after another.
+_read: WeakKeyDictionary[Grid, tuple[list[Entry], Problems, list[Message]]] = WeakKeyDictionary()
+
+
+def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> list[Entry]:
     """The entries of every input table in a grid. Rows whose key cell holds prose, or nothing, are notes."""
+    if grid not in _read:
+        own_problems, own_notes = Problems(), list[Message]()
+        _read[grid] = _entries(grid, own_problems, own_notes), own_problems, own_notes
+    entries, own_problems, own_notes = _read[grid]
+    for problem in own_problems.found:
+        problems.add(problem)
+    notes += own_notes
+    return list(entries)
+
+
+def _entries(grid: Grid, problems: Problems, notes: list[Message]) -> list[Entry]:
     tables = _headed_tables(grid, problems) or _bare_tables(grid, notes)
     key_columns = {table.key for table in tables}
     entries, taken = [], set()
@@ -71,7 +87,7 @@ def table_entries(grid: Grid, problems: Problems, notes: list[Message]) -> Itera
     if tables:
         notes += _displaced_keys(grid, entries, taken)
     in_kilo = Counter(key in KILO_KEYS for entry in entries if (key := plain(entry.key)) in _OTHER_SPELLING)
-    return iter([_with_unit_settled(entry, in_kilo, notes) for entry in entries])
+    return [_with_unit_settled(entry, in_kilo, notes) for entry in entries]
 
 
 def _headed_tables(grid: Grid, problems: Problems) -> list[_Table]:

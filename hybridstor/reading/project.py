@@ -75,7 +75,7 @@ def read_project(
     entries, candidates = [], []
     with in_stated_voice(grids, changes.inputs):
         for grid in grids:
-            found = list(table_entries(grid, problems, notes))
+            found = table_entries(grid, problems, notes)
             columns = _series_columns(grid, beside_inputs=bool(found))
             if not found and not columns and not all(is_blank(cell) for row in grid.rows for cell in row):
                 problems.add(at(grid.place(0, 0), _NOTHING_FOUND))

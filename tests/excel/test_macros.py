@@ -142,7 +142,7 @@ def test_check_lists_warnings(book):
 def test_a_spanish_excel_speaks_spanish_until_a_workbook_says_otherwise(book):
     assert pressed("check", book, "es").startswith("No errors, but note:\nThe price series")
     assert book.app.impl.my_statuses[0] == "hybridstor: Leyendo los datos"
-    book.impl.my_file["Site"].title = "Sitio"
+    book.impl.my_file["Site"].title = "Hoja1"
     assert pressed("check", book, "es").startswith(f"No se ha podido hacer:\n{BOOK.name}: no hay ")
 
 

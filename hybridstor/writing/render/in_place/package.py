@@ -14,6 +14,7 @@ from hybridstor.model.errors import InputError
 
 Element = Any
 BOOK = "xl/workbook.xml"
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
 _MOST_BYTES = 400_000_000
 _CODE = re.compile(r"vbaProject|macrosheets/|activeX/", re.IGNORECASE)
 
@@ -62,6 +63,10 @@ class Package:
                     remove(entry)
 
     def content(self) -> bytes:
+        """As an .xlsx, which Excel would not open if it still called itself an .xltx or an .xlsm."""
+        for entry in self.xml("[Content_Types].xml"):
+            if entry.get("ContentType", "").endswith(".main+xml"):
+                entry.set("ContentType", _XLSX)
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for part, content in self.parts.items():
                 tree = self._trees.get(part)
