@@ -7,7 +7,7 @@ from hybridstor.language import joined
 from hybridstor.model.errors import SolverError
 from hybridstor.model.finance.ledger.inputs import is_not, stated
 from hybridstor.model.finance.ledger.ledger import Circle, Ledger
-from hybridstor.model.finance.ledger.lines import Section, Table, after, before
+from hybridstor.model.finance.ledger.lines import Section, Table, after, before, discounted
 from hybridstor.model.finance.ledger.rules import Given, total
 from tests.support import half_years
 from tests.support.half_years import LEDGER, deal
@@ -41,6 +41,7 @@ def loaded(source):
     section, words = Section(), joined(["x"])
     names = {"Given": Given, "after": after, "before": before, "total": total, "stated": stated, "is_not": is_not}
     names |= {
+        "discounted": discounted,
         "section": section,
         "x": words,
         "each": Section(table=Table(lambda _: ("a",), None)),
@@ -64,6 +65,8 @@ def loaded(source):
         ("a = section.level(x, '', lambda: before(b)); b = section.level(x, '', after(a))", ValueError, "later"),
         ("a = section.flow(x, '', time); b = section.flow(x, '', before(a))", ValueError, "takes a level"),
         ("a = section.single(x, '', time + 1)", ValueError, "a is a single value"),
+        ("a = section.single(x, '', 1); b = section.single(x, '', total(a))", ValueError, "and a does not"),
+        ("a = section.flow(x, '', 1); b = section.single(x, '', discounted(a, time))", ValueError, "a single rate"),
         ("a = each.flow(x, '', time); b = section.flow(x, '', a)", ValueError, "a is a line for each item"),
         ("a = section.flow(x, '', time + Given(len))", ValueError, "has no formula"),
         ("a = section.flow(x, '', max(time, 0))", TypeError, "least or most"),

@@ -100,6 +100,16 @@ def test_the_quick_score_is_that_of_the_full_accounts(monkeypatch, objective):
     )
 
 
+def test_the_quick_score_pays_for_cells_that_are_added_every_year(monkeypatch):
+    ageing = {"battery.calendar_fade_per_year": 0.02, "battery.renewal": "augment", "battery.renew_below": 0.99}
+    project = hybridstor.load(STATION, {"size.method": "grid", "size.objective": "npv", **ageing})
+    sizes = {"battery.modules": [0, 30, 90]}
+    assert size.quick_scorer(project, sizes, "npv")
+    quick = hybridstor.run(project, "size", vary=sizes).tables["size"]["npv"].tolist()
+    monkeypatch.setattr(size, "quick_scorer", lambda *arguments: None)
+    assert quick == pytest.approx(hybridstor.run(project, "size", vary=sizes).tables["size"]["npv"].tolist(), abs=1e-6)
+
+
 def test_mapso_sizes_any_project_and_repeats_with_its_seed():
     sizes = {"pv.capacity_mw": "0:100:10", "wind.capacity_mw": "0:100:10"}
     grid, swarm, again = (

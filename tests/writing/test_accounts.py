@@ -9,11 +9,15 @@ import openpyxl
 import pytest
 
 from hybridstor.language.voice import ENGLISH
+from hybridstor.model.finance.ledger.inputs import is_stated, stated
+from hybridstor.model.finance.ledger.rules import Scope, equal, least, total, when
+from hybridstor.model.finance.statements.timeline import year
 from hybridstor.writing.render.xlsx import render
 from hybridstor.writing.results.accounts import AccountsSheets
 from hybridstor.writing.sheets.language import finished
 from tests.support.books import ROOT, TEMPLATES
 from tests.support.half_years import LEDGER, deal
+from tests.support.regenerate import ByName
 
 
 @pytest.fixture
@@ -29,6 +33,20 @@ def test_each_of_the_users_costs_has_its_rows_and_each_row_one_formula(half_year
     assert rows["=land: cost"][0].data_type == "s"
     assert [cell.value for cell in rows["Cash"][2:5]] == ["=SUM($D$18:$G$18)", "=D9-(D13+D16)", "=E9-(E13+E16)"]
     assert [cell.value for cell in rows["Swept"][3:5]] == ["=MIN(N(C21),MAX(D18-D19,0))", "=MIN(N(D21),MAX(E18-E19,0))"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "formula"),
+    [
+        (year > 1, "(year>1)*1"),
+        (total(year > 1), "SUMPRODUCT((year:all>1)*1)"),
+        (equal(stated("ppa.indexed"), 1), "((ppa.indexed={yes})*1=1)*1"),
+        (when(year > 1, is_stated("ppa.years")), "IF(year>1,ISNUMBER(ppa.years)*1,0)"),
+        (least(when(year > 1, stated("ppa.years"), 3), 5), "MIN(N(IF(year>1,ppa.years,3)),5)"),
+    ],
+)
+def test_excel_is_given_a_number_where_it_would_pass_over_a_truth_or_an_empty_cell(rule, formula):
+    assert ByName().formula(rule.bound(Scope({}))) == formula
 
 
 def test_libreoffice_follows_an_edit_through_half_years_a_table_and_a_sweep(half_yearly, calc):

@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.finance.ledger.lines import Line
-from hybridstor.model.finance.run import Run, later_assets, yearly
+from hybridstor.model.finance.run import Run, later_assets, renewals_of, yearly
 from hybridstor.model.finance.statements import LEDGER, debt, returns
 from hybridstor.model.operation.life import Year, life
 from hybridstor.model.operation.operate import Dispatcher
@@ -47,7 +47,7 @@ def case_accounts(
         without_addition=without(addition),
         without_either=without(storage + addition) if addition else without_storage,
         health=np.array([0.0, *(year.conditions.health for year in years)]),
-        cells_renewed=np.array([*(year.renewed for year in years), 0.0]),  # paid for in the year before
+        cells_renewed=renewals_of(years),
         shown_revenue=shown_revenue,
     )
     loan = {line: signed[line] for line in (debt.net_capex, debt.sizing_cfads)} if signed else None

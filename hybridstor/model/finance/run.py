@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hybridstor.model.arrays import Array
+from hybridstor.model.operation.life import Year
 from hybridstor.model.operation.outcome import Totals
 from hybridstor.model.project.project import Project
 
@@ -34,6 +35,11 @@ def yearly(totals: Sequence[Totals]) -> Yearly:
     """From those of year 1 on. Nothing runs in year 0."""
     values = np.fromiter(chain(Totals(), *totals), dtype=float)
     return Totals(*values.reshape(-1, len(Totals._fields)).T)
+
+
+def renewals_of(years: Sequence[Year]) -> Array:
+    """New cells are paid for in the year before they first run."""
+    return np.array([*(year.renewed for year in years), 0.0])
 
 
 def later_assets(project: Project) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import numpy as np
 from hybridstor.language import Key, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.accounts import discount_rate
-from hybridstor.model.finance.run import Run, yearly
+from hybridstor.model.finance.run import Run, renewals_of, yearly
 from hybridstor.model.finance.statements import LEDGER
 from hybridstor.model.finance.statements.returns import npv
 from hybridstor.model.operation.conditions import Conditions, dispatch_problem, market_prices
@@ -92,11 +92,10 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
             for _, totals, _ in years
         ]
     )
-    cells_renewed = np.array([*(year.renewed for year in years), 0.0])
 
     def idle_npv(sizes: np.ndarray) -> float:
         case = largest.with_values(dict(zip(_SIZES, sizes.tolist(), strict=True)))
-        return LEDGER.evaluate(Run(case, idle, idle, cells_renewed=cells_renewed), npv).value(npv) or 0.0
+        return LEDGER.evaluate(Run(case, idle, idle, cells_renewed=renewals_of(years)), npv).value(npv) or 0.0
 
     at_top = idle_npv(top)
     costs = np.array([at_top - idle_npv(top + step * (top > 0)) for step in np.eye(len(_SIZES))])

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hybridstor.model.finance.accounts import discount_rate
-from hybridstor.model.finance.run import Run, yearly
+from hybridstor.model.finance.run import Run, renewals_of, yearly
 from hybridstor.model.finance.statements import FIGURE_LINES, LEDGER
 from hybridstor.model.operation.conditions import conditions_in, dispatch_problem, market_prices, stores_in
 from hybridstor.model.operation.life import life
@@ -58,6 +58,7 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
     export_mw, must_run, no_store = float(problem.export_limit_mw), not project.site.curtail_on_price, np.zeros(10)
     of_the_load = yearly([Totals(load_mwh=totals.load_mwh, grid_only_cost=totals.grid_only_cost)] * len(years))
     each_year_h = np.array([0, *[problem.step_h] * len(years)])
+    cells_renewed = renewals_of(years)
 
     def score(setting: Setting) -> float | None:
         case = project.with_values(setting)
@@ -68,6 +69,6 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
             first, second, series, these.pv_mw, these.wind_mw, export_mw, must_run
         )
         net = of_the_load._replace(purchases=bought * each_year_h, curtailed_cost=wasted * each_year_h)
-        return LEDGER.evaluate(Run(case, net, net), line).value(line)
+        return LEDGER.evaluate(Run(case, net, net, cells_renewed=cells_renewed), line).value(line)
 
     return score

@@ -9,9 +9,10 @@ from hybridstor.model.finance.ledger.rules import Apply, Constant, Given, Op, Ru
 
 Part = Literal["now", "before", "after", "to_date", "all", "first", "rest", "last", "total"]
 
+_COMPARISONS = {Op.BELOW: "<", Op.AT_MOST: "<=", Op.EQUAL: "=", Op.ABOVE: ">", Op.AT_LEAST: ">="}
 # Each with how tightly it binds.
 _SIGNS = {Op.ADD: ("+", 2), Op.SUBTRACT: ("-", 2), Op.MULTIPLY: ("*", 3), Op.DIVIDE: ("/", 3), Op.POWER: ("^", 4)}
-_SIGNS |= {Op.BELOW: ("<", 1), Op.AT_MOST: ("<=", 1), Op.EQUAL: ("=", 1), Op.ABOVE: (">", 1), Op.AT_LEAST: (">=", 1)}
+_SIGNS |= {op: (sign, 1) for op, sign in _COMPARISONS.items()}
 _FUNCTIONS = {Op.WHEN: "IF", Op.ABS: "ABS", Op.WHOLE: "INT", Op.IS_NUMBER: "ISNUMBER"}
 _OF_MANY = {Op.AND: "AND", Op.MIN: "MIN", Op.MAX: "MAX"}
 _OF_A_LINE: dict[Op, tuple[str, Part]] = {
@@ -40,7 +41,7 @@ class Speller(ABC):
             line = self.row(Row(rule.line), "all")
             return rule.formula.format(line=line, start=start, undefined="{undefined}") or None
         is_value = isinstance(rule, Constant) or (isinstance(rule, Given) and not rule.cell)
-        return None if is_value else self._spelt(rule, "now")
+        return None if is_value else self._spelt(_as_number(rule), "now")
 
     def _spelt(self, rule: Rule, part: Part, binding: int = 0) -> str:
         """In brackets if it binds less tightly than `binding`."""
@@ -54,7 +55,8 @@ class Speller(ABC):
         if rule.op not in _SIGNS:
             return self._call(rule, part)
         sign, own = _SIGNS[rule.op]
-        text = self._spelt(rule.operands[0], part, own) + sign + self._spelt(rule.operands[1], part, own + 1)
+        left, right = map(_as_number, rule.operands) if rule.op in _COMPARISONS else rule.operands
+        text = self._spelt(left, part, own) + sign + self._spelt(right, part, own + 1)
         return f"({text})" if own < binding else text
 
     def _call(self, rule: Apply, part: Part) -> str:
@@ -66,7 +68,7 @@ class Speller(ABC):
             return form.format(self._spelt(first, of_line))
         if op is Op.TOTAL:
             has_total = isinstance(first, Row) and first.line.timing is Timing.FLOW
-            return self._spelt(first, "total") if has_total else f"SUMPRODUCT({self._spelt(first, 'all')})"
+            return self._spelt(first, "total") if has_total else f"SUMPRODUCT({self._spelt(_as_number(first), 'all')})"
         if op is Op.TOTAL_WITHIN:
             time, start, stop = self._spelt(others[0], "all"), *(self._spelt(end, part) for end in others[1:])
             return f"SUMPRODUCT({self._spelt(first, 'all')}*({time}>={start})*({time}<{stop}))"
@@ -74,6 +76,8 @@ class Speller(ABC):
             return f"(NPV({self._spelt(others[0], part)},{self._spelt(first, 'rest')})+{self._spelt(first, 'first')})"
         if op is Op.OR_UNDEFINED:
             return f"IFERROR({self._spelt(first, part)},{{undefined}})"
+        if op is Op.WHEN:
+            others = list(map(_as_number, others))
         while op in _OF_MANY and isinstance(first, Apply) and first.op is op:  # MIN(MIN(a,b),c) is MIN(a,b,c)
             first, *others = *first.operands, *others
         arguments = [self._spelt(operand, part) for operand in (first, *others)]
@@ -83,6 +87,14 @@ class Speller(ABC):
         return f"{(_FUNCTIONS | _OF_MANY)[op]}({','.join(arguments)})"
 
 
+def _as_number(rule: Rule) -> Rule:
+    """Excel leaves TRUE and FALSE out of a sum, and ranks both above every number. LibreOffice does neither."""
+    is_test = isinstance(rule, Apply) and rule.op in (*_COMPARISONS, Op.AND, Op.IS_NUMBER)
+    return rule * 1 if is_test or (isinstance(rule, Given) and rule.is_test) else rule
+
+
 def _may_be_empty(rule: Rule) -> bool:
+    if isinstance(rule, Apply) and rule.op is Op.WHEN:  # IF hands on the reference itself
+        return any(map(_may_be_empty, rule.operands[1:]))
     is_input = isinstance(rule, Given) and rule.formula == "{cell}"
     return is_input or (isinstance(rule, Apply) and rule.op in (Op.BEFORE, Op.AFTER))

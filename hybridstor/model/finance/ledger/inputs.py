@@ -12,19 +12,20 @@ from hybridstor.model.project.inputs import INPUTS
 def stated(key: str) -> Rule:
     """An input. An empty one counts as zero, as in a spreadsheet."""
     read = attrgetter(f"project.{key}")
-    return Given(lambda case: read(case) or 0, key, "({cell}={yes})" if INPUTS[key].kind is Kind.FLAG else "{cell}")
+    is_flag = INPUTS[key].kind is Kind.FLAG
+    return Given(lambda case: read(case) or 0, key, "({cell}={yes})" if is_flag else "{cell}", is_test=is_flag)
 
 
 @cache
 def is_stated(key: str) -> Rule:
     stated(key)
     read = attrgetter(f"project.{key}")
-    return Given(lambda case: read(case) is not None, key, "ISNUMBER({cell})")
+    return Given(lambda case: read(case) is not None, key, "ISNUMBER({cell})", is_test=True)
 
 
 def is_not(key: str, choice: str) -> Rule:
     chosen = INPUTS[key].checked(choice)
-    return Given(lambda case: case.project.value(key) != chosen, key, f'({{cell}}<>"{chosen}")')
+    return Given(lambda case: case.project.value(key) != chosen, key, f'({{cell}}<>"{chosen}")', is_test=True)
 
 
 def stated_or(key: str, otherwise: Term) -> Rule:

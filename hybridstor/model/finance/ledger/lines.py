@@ -170,7 +170,7 @@ def last(line: Line) -> Rule:
 
 
 def lowest(line: Line) -> Rule:
-    """Of the periods in which it is defined."""
+    """Of the periods in which it is defined. Guard against there being none, where a spreadsheet gives zero."""
     return apply(Op.LOWEST, line)
 
 

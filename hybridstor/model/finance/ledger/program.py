@@ -82,6 +82,10 @@ class Program:
             op, operands = self._steps[own]
             if op in _LOOK_AHEAD and self._needs[operands[0]] == self._needs[own]:
                 raise ValueError(f"{self._names(operands)} needs later periods of itself.")
+            if op >= Op.BEFORE and operands[0] not in self.varying:  # a sheet has it once, and the grid in every period
+                raise ValueError(f"{op.name} takes what varies by period, and {self._names(operands[:1])} does not.")
+            if op is Op.NPV and operands[1] in self.varying:
+                raise ValueError(f"{self._names(operands[:1])} must be discounted at a single rate.")
             if op not in OF_ALL_PERIODS and not self.varying.isdisjoint(operands):
                 if own in self._rows and own not in self.varying:
                     raise ValueError(f"{self._names([own])} is a single value, but its rule varies by period.")

@@ -8,7 +8,10 @@ from typing import Any, NamedTuple
 
 
 class Op(IntEnum):
-    """Add new ones last: the compiled kernel keeps these numbers until its own file changes."""
+    """Those that work within one period stand above BEFORE.
+
+    The compiled kernel keeps these numbers until its own file changes, so save that too after any change here.
+    """
 
     COPY, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER = auto(), auto(), auto(), auto(), auto(), auto()
     BELOW, AT_MOST, EQUAL, ABOVE, AT_LEAST, AND, WHEN = auto(), auto(), auto(), auto(), auto(), auto(), auto()
@@ -68,6 +71,7 @@ class Given(Rule):
     source: Callable[[Any], Any]
     cell: str = ""
     formula: str = "{cell}"
+    is_test: bool = False  # the formula gives TRUE or FALSE
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,7 @@ def is_number(rule: Rule) -> Rule:
 
 
 def or_undefined(rule: Rule) -> Rule:
-    """For a rule that may divide by zero, or use a line that is undefined."""
+    """For a rule that may divide by zero, or do arithmetic on a line that is undefined, which on a sheet is text."""
     return apply(Op.OR_UNDEFINED, rule)
 
 
