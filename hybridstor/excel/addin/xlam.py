@@ -61,15 +61,12 @@ def build_xlam() -> bytes:
 
 def _confined(module: str) -> str:
     """xlwings' module, licence notice and all, with no way left for a workbook to choose what runs."""
+    version = xlwings.__version__
     for pattern, replacement in _CHANGES:
         module, count = re.subn(pattern, replacement, module)
         if not count:
-            raise InputError(
-                msg(
-                    "xlwings {version} is not the release that hybridstor needs. Reinstall it.",
-                    version=xlwings.__version__,
-                )
-            )
+            cause = msg("xlwings {version} is not the release that hybridstor needs. Reinstall it.", version=version)
+            raise InputError(cause)
     return module.replace("\n", "\nOption Private Module\n", 1)
 
 

@@ -178,13 +178,9 @@ def settle(problem: DispatchProblem, stores: tuple[StoreFlows, ...]) -> Schedule
     return Schedule(stores, export_mw, export_mw - net_mw, np.maximum(most_mw - net_mw, 0.0), unmet_mw)
 
 
-def revenue_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
-    return (schedule.export_mw * problem.sell_per_mwh - schedule.import_mw * problem.buy_per_mwh) * problem.step_h
-
-
 def profit_per_step(problem: DispatchProblem, schedule: Schedule) -> Array:
     """What the solvers maximise: revenue and the bonus, less wear and unmet load. Peak charges are apart."""
-    profit = revenue_per_step(problem, schedule)
+    profit = (schedule.export_mw * problem.sell_per_mwh - schedule.import_mw * problem.buy_per_mwh) * problem.step_h
     profit += problem.bonus * (problem.generation_mw - schedule.curtailed_mw) * problem.step_h
     profit -= UNMET_PER_MWH * problem.step_h * schedule.unmet_mw
     for store, flows in zip(problem.stores, schedule.stores, strict=True):

@@ -46,11 +46,8 @@ def _planned(window: DispatchProblem, general: bool) -> Schedule:
     """A dull day may not give the energy to get back to the starting level. It then aims for less."""
     with suppress(InfeasibleError):
         return optimise(window, general=general)
+    held = tuple(replace(store, final_mwh=store.initial_mwh) for store in window.stores)
     with suppress(InfeasibleError):
-        return optimise(
-            replace(window, stores=tuple(replace(one, final_mwh=one.initial_mwh) for one in window.stores)),
-            general=general,
-        )
-    return optimise(
-        replace(window, stores=tuple(replace(one, final_mwh=one.floor_mwh) for one in window.stores)), general=general
-    )
+        return optimise(replace(window, stores=held), general=general)
+    emptied = tuple(replace(store, final_mwh=store.floor_mwh) for store in window.stores)
+    return optimise(replace(window, stores=emptied), general=general)

@@ -11,6 +11,8 @@ from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch.general import TIME_LIMIT_S, costs_and_bounds, energy_balances, optimum
 from hybridstor.model.dispatch.problem import DispatchProblem
 
+_Rows = tuple[sparse.csr_array, Array]  # their columns for the flows, and for the sizes
+
 
 class SizedYear(NamedTuple):
     """A kind of year, whose money counts `weight` times. The rest are linear in the sizes: a column for each size.
@@ -32,36 +34,30 @@ def best_sizes(years: Sequence[SizedYear], costs: Array, bounds: Array, tie: Arr
     """
     cost, lower, upper, equal, within = (list(parts) for parts in zip(*map(_blocks, years), strict=True))
 
-    def joined(parts: list[tuple[sparse.csr_array, Array]]) -> sparse.csr_array:
+    def joined(parts: list[_Rows]) -> sparse.csr_array:
         return sparse.hstack([sparse.block_diag([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts])])
 
     bonus = sum(year.weight * year.problem.step_h * year.problem.bonus @ year.generation_mw for year in years)
     flows = sum(map(len, cost))
     equalities = sparse.vstack([joined(equal), sparse.csr_array(np.pad(tie, (flows, 0))[None])])
     limits = joined(within)
+    loads = (
+        np.pad(-year.problem.load, (0, len(sizes) - year.problem.steps))
+        for year, (_, sizes) in zip(years, equal, strict=True)
+    )
     result = optimize.linprog(
         np.concatenate([*cost, costs - bonus]),
         A_ub=limits,
         b_ub=np.zeros(limits.shape[0]),
         A_eq=equalities,
-        b_eq=np.concatenate(
-            [
-                *(
-                    np.pad(-year.problem.load, (0, len(sizes) - year.problem.steps))
-                    for year, (_, sizes) in zip(years, equal, strict=True)
-                ),
-                [0],
-            ]
-        ),
+        b_eq=np.concatenate([*loads, [0]]),
         bounds=np.vstack([np.column_stack([np.concatenate(lower), np.concatenate(upper)]), bounds]),
         options={"time_limit": TIME_LIMIT_S},
     )
     return np.clip(optimum(result)[flows:], *bounds.T), -float(result.fun)
 
 
-def _blocks(
-    year: SizedYear,
-) -> tuple[Array, Array, Array, tuple[sparse.csr_array, Array], tuple[sparse.csr_array, Array]]:
+def _blocks(year: SizedYear) -> tuple[Array, Array, Array, _Rows, _Rows]:
     """The general solver's own rows, with what they take as given moved to the sizes' columns."""
     problem, steps = year.problem, year.problem.steps
     unbounded = tuple(replace(store, floor_mwh=0.0, initial_mwh=0.0) for store in problem.stores)
@@ -80,8 +76,8 @@ def _blocks(
         limits = (block(4), -year.power_mw), (block(5), -year.power_mw), (block(6), -year.ceiling_mwh)
         floor = [(-block(6), year.ceiling_mwh * store.floor_mwh / store.ceiling_mwh)] * (store.floor_mwh > 0)
         within += [(rows, np.tile(sizes, (steps, 1))) for rows, sizes in (*limits, *floor)]
-    first, second = (
-        (sparse.vstack([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts]))
-        for parts in (equal, within)
-    )
-    return year.weight * cost, lower, upper, first, second
+    return year.weight * cost, lower, upper, _stacked(equal), _stacked(within)
+
+
+def _stacked(parts: list[_Rows]) -> _Rows:
+    return sparse.vstack([own for own, _ in parts]), np.vstack([sizes for _, sizes in parts])

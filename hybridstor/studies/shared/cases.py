@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice, product
 from typing import Generic, TypeVar, cast
 
-from hybridstor.language import Key, Message, Text, Voice, at, joined, listed, msg, plural
+from hybridstor.language import NO, YES, Key, Message, Text, Voice, at, joined, listed, msg, plural
 from hybridstor.language.voice import Sayable
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.operation.operate import Dispatcher
@@ -20,6 +20,7 @@ Axes = Mapping[str, Sequence[Value]]
 Setting = dict[str, Value]
 Answer = TypeVar("Answer")
 MOST_CASES = 100_000
+_MOST_WARNINGS = 5
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Typed(Sayable):
 
     def said(self, voice: Voice, spec: str = "") -> str:
         if isinstance(self.value, bool):
-            return voice.say(msg("yes") if self.value else msg("no"))
+            return voice.say(YES if self.value else NO)
         text = as_text(times(self.value, voice.factor(INPUTS[self.key].unit)))
         return text if isinstance(self.value, str) else voice.marks(text)
 
@@ -59,14 +60,14 @@ def _with_setting(setting: Setting, message: Text) -> Message:
     return msg("With {setting}: {message}", setting=setting_text(setting), message=message)
 
 
-def by_case(settings: list[Setting], messages: Iterable[list[Message]], most: int = 5) -> list[Message]:
+def by_case(settings: list[Setting], messages: Iterable[list[Message]]) -> list[Message]:
     """Each distinct message once, with how many cases raised it and the first that did."""
     raised: dict[Message, list[Setting]] = {}
     for setting, case_messages in zip(settings, messages, strict=True):
         for message in case_messages:
             raised.setdefault(message, []).append(setting)
     lines = []
-    for message, cases in islice(raised.items(), most):
+    for message, cases in islice(raised.items(), _MOST_WARNINGS):
         if len(cases) == len(settings):
             lines.append(message)
         elif len(cases) == 1:

@@ -99,9 +99,7 @@ OF_ONE_STUDY = {
         "irr_low": _of("IRR if lower", "%", "With the input moved down."),
         "irr_high": _of("IRR if higher", "%", "With the input moved up."),
     },
-    "compare": {
-        "scenario": _of("Scenario", "", "A row of `scenarios`, beside the `value` figures."),
-    },
+    "compare": {"scenario": _of("Scenario", "", "A row of `scenarios`, beside the `value` figures.")},
     "wind": {
         "method": _of("Method", "", "A row of `weibull`, at hub height."),
         "k": _of("Shape, k", "", "Of the Weibull distribution."),
@@ -186,20 +184,17 @@ DISPATCH_COLUMNS = {
 }
 
 
+_OF_RISK = {
+    f"{measure}_{name}": Quantity(at(FIGURES[measure].label, label), unit or FIGURES[measure].unit, help)
+    for measure in MEASURES
+    for name, (label, unit, help) in STATISTICS.items()
+}
+# Where two have one name, the later is meant.
+_QUANTITIES = CASH_FLOW_COLUMNS | DISPATCH_COLUMNS | STUDY_QUANTITIES | STATISTICS | FIGURES | _OF_RISK
+
+
 def quantity(name: str) -> Quantity:
     """Of a figure, a study's column, or an input's key."""
-    if name in INPUTS:
-        declared = INPUTS[name]
+    if declared := INPUTS.get(name):
         return Quantity(at(GROUPS[name.partition(".")[0]].title, declared.label), declared.unit, declared.help)
-    for measure in MEASURES:
-        if statistic := STATISTICS.get(name.removeprefix(f"{measure}_")) if name.startswith(f"{measure}_") else None:
-            return Quantity(
-                at(FIGURES[measure].label, statistic.label), statistic.unit or FIGURES[measure].unit, statistic.help
-            )
-    return (
-        FIGURES.get(name)
-        or STATISTICS.get(name)
-        or STUDY_QUANTITIES.get(name)
-        or DISPATCH_COLUMNS.get(name)
-        or CASH_FLOW_COLUMNS[name]
-    )
+    return _QUANTITIES[name]

@@ -101,7 +101,7 @@ def _write_cells(page: Any, sheet: Sheet, titles: Mapping[str, str]) -> None:
 
     def entry(cell: Cell, style: Style) -> object:
         if isinstance(cell, Formula):
-            return retitled(str(cell.text))
+            return retitled(cell.text)
         if isinstance(cell, Text):
             return f"'{cell}"  # or Excel would make a formula of "=1+1" and a date of "Jan 25"
         # Given a date, Excel counts it in the workbook's own date system.
@@ -149,7 +149,7 @@ def _joined(blocks: Sequence[Block]) -> Iterator[Block]:
 def _style(cells: Any, style: Style, merged: bool) -> None:
     if merged:
         cells.merge()
-    font = {"bold": "bold", "italic": "italic", "size": "size", "colour": "color"}
+    font = {"bold": "bold", "size": "size", "colour": "color"}
     others = {"number_format": "number_format", "fill": "color", "align": "horizontal_alignment", "wrap": "wrap_text"}
     for ours, theirs in (font | others).items():
         if (value := getattr(style, ours)) != getattr(TEXT, ours):

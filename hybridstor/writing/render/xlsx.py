@@ -55,7 +55,7 @@ def _write(page: Any, block: Block, cell_format: Any, retitled: Callable[[str], 
             elif isinstance(cell, str):
                 page.write_string(row, column, cell, cell_format)
             elif isinstance(cell, Formula):
-                page.write_formula(row, column, retitled(str(cell.text)), cell_format, cell.value)
+                page.write_formula(row, column, retitled(cell.text), cell_format, cell.value)
             else:
                 page.write_number(row, column, cell, cell_format)
 
@@ -64,7 +64,6 @@ def _format(style: Style) -> dict[str, object]:
     options = {
         "num_format": style.number_format,
         "bold": style.bold,
-        "italic": style.italic,
         "font_size": style.size,
         "font_color": style.colour,
         "bg_color": style.fill,

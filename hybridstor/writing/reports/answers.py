@@ -143,13 +143,8 @@ class Answers:
     def _input_row(self, key: str) -> list[Item]:
         label, spelling = self._text(quantity(key).label), self._text(Key(key))
         unit = self._text(unit_label(unit_of(key, self.voice).strip("%")))
-        return [
-            label,
-            spelling,
-            self._input(key, self.project, self.voice),
-            unit,
-            self._text(self.project.places.get(key)),
-        ]
+        value, source = self._input(key, self.project, self.voice), self._text(self.project.places.get(key))
+        return [label, spelling, value, unit, source]
 
     def _grid(self, asked: Placeholder) -> Table:
         results, voice = self.results[asked.study], self._voice(asked)

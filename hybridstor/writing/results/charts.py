@@ -125,12 +125,11 @@ def _duration_chart(data: Sheet, table: pd.DataFrame, voice: Voice) -> Chart:
 
 
 def _debt_chart(data: Sheet, accounts: Accounts) -> Chart:
-    lines = {line.name: accounts[line][1:] for line in (timeline.year, debt.principal, debt.interest, cfads)}
     traces = [
-        Trace(msg("Principal"), lines["principal"], "column", styles.BLUE),
-        Trace(msg("Interest"), lines["interest"], "column", styles.PALE_BLUE),
-        Trace(msg("CFADS"), lines["cfads"], "line", styles.GREEN),
+        Trace(msg("Principal"), accounts[debt.principal][1:], "column", styles.BLUE),
+        Trace(msg("Interest"), accounts[debt.interest][1:], "column", styles.PALE_BLUE),
+        Trace(msg("CFADS"), accounts[cfads][1:], "line", styles.GREEN),
     ]
-    axis = money_axis(np.abs(lines["cfads"]).max())
+    axis = money_axis(np.abs(accounts[cfads][1:]).max())
     look = {"size_px": _HALF_PX, "x_title": msg("Year"), "label_every": 2, **axis}
-    return add_chart(data, msg("Debt service, as run"), lines["year"].tolist(), traces, **look)
+    return add_chart(data, msg("Debt service, as run"), accounts[timeline.year][1:].tolist(), traces, **look)

@@ -68,7 +68,7 @@ def put_figures(sheet: Sheet, row: int, title: Message, cells: Mapping[str, Cell
 
 def _times(cell: Cell, factor: float) -> Cell:
     if isinstance(cell, Formula):
-        text = f"=IFERROR({str(cell.text)[1:]}*{factor:g},{{undefined}})"
+        text = f"=IFERROR({cell.text[1:]}*{factor:g},{{undefined}})"
         value = cell.value if isinstance(cell.value, Text) else cell.value * factor
         return Formula(text, value, {**cell.words, "undefined": UNDEFINED})
     return cell * factor if isinstance(cell, int | float) else cell

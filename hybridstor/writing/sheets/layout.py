@@ -18,13 +18,13 @@ class Formula:
     Each of `words` goes, in quotes, where `text` has its name in braces, as in =IF(A1={yes},1,{undefined}).
     """
 
-    text: Text
+    text: str
     value: float | Text
     words: Mapping[str, Text] = field(default_factory=dict)
 
     def worded(self, voice: Voice) -> str:
         gaps = {f"{{{name}}}": quoted(voice.say(word)) for name, word in self.words.items()}
-        return re.sub(r"\{\w+\}", lambda gap: gaps.get(gap[0], gap[0]), voice.say(self.text))
+        return re.sub(r"\{\w+\}", lambda gap: gaps.get(gap[0], gap[0]), self.text)
 
 
 def quoted(text: str) -> str:
@@ -41,7 +41,6 @@ class Style:
 
     number_format: str = "General"
     bold: bool = False
-    italic: bool = False
     size: int = 10
     colour: str = "#000000"
     fill: str | None = None

@@ -70,9 +70,8 @@ class NetworkFiles(Protocol):
 
 def vendor(measured: Measured, low: Array, high: Array) -> Forecaster:
     """The user's own band. Its two quantiles stand for every level on their side of the median."""
-    return lambda issues, levels: np.array(
-        [
-            (low if level < 0.5 else high if level > 0.5 else (low + high) / 2)[measured.ahead(issues)]
-            for level in levels
-        ]
-    )
+
+    def band(level: float) -> Array:
+        return low if level < 0.5 else high if level > 0.5 else (low + high) / 2
+
+    return lambda issues, levels: np.array([band(level)[measured.ahead(issues)] for level in levels])

@@ -64,13 +64,9 @@ class Package:
     def content(self) -> bytes:
         with zipfile.ZipFile(buffer := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
             for part, content in self.parts.items():
-                tree = self._trees.get(part)
-                archive.writestr(
-                    part,
-                    content
-                    if tree is None
-                    else etree.tostring(tree, xml_declaration=True, encoding="UTF-8", standalone=True),
-                )
+                if (tree := self._trees.get(part)) is not None:
+                    content = etree.tostring(tree, xml_declaration=True, encoding="UTF-8", standalone=True)
+                archive.writestr(part, content)
         return buffer.getvalue()
 
 
