@@ -9,11 +9,17 @@ import openpyxl
 import pytest
 
 from hybridstor.language.voice import ENGLISH
+from hybridstor.model.finance.ledger.inputs import is_stated, stated
+from hybridstor.model.finance.ledger.rules import Scope, equal, least, total, when
+from hybridstor.model.finance.statements.timeline import year
+from hybridstor.model.project.inputs import INPUTS
 from hybridstor.writing.render.xlsx import render
 from hybridstor.writing.results.accounts import AccountsSheets
+from hybridstor.writing.results.inputs_used import inputs_used
 from hybridstor.writing.sheets.language import finished
 from tests.support.books import ROOT, TEMPLATES
 from tests.support.half_years import LEDGER, deal
+from tests.support.regenerate import ByName
 
 
 @pytest.fixture
@@ -29,6 +35,20 @@ def test_each_of_the_users_costs_has_its_rows_and_each_row_one_formula(half_year
     assert rows["=land: cost"][0].data_type == "s"
     assert [cell.value for cell in rows["Cash"][2:5]] == ["=SUM($D$18:$G$18)", "=D9-(D13+D16)", "=E9-(E13+E16)"]
     assert [cell.value for cell in rows["Swept"][3:5]] == ["=MIN(N(C21),MAX(D18-D19,0))", "=MIN(N(D21),MAX(E18-E19,0))"]
+
+
+@pytest.mark.parametrize(
+    ("rule", "formula"),
+    [
+        (year > 1, "(year>1)*1"),
+        (total(year > 1), "SUMPRODUCT((year:all>1)*1)"),
+        (equal(stated("ppa.indexed"), 1), "((ppa.indexed={yes})*1=1)*1"),
+        (when(year > 1, is_stated("ppa.years")), "IF(year>1,ISNUMBER(ppa.years)*1,0)"),
+        (least(when(year > 1, stated("ppa.years"), 3), 5), "MIN(N(IF(year>1,ppa.years,3)),5)"),
+    ],
+)
+def test_excel_is_given_a_number_where_it_would_pass_over_a_truth_or_an_empty_cell(rule, formula):
+    assert ByName().formula(rule.bound(Scope({}))) == formula
 
 
 @pytest.mark.slow
@@ -63,3 +83,11 @@ def test_the_line_that_the_docs_add_needs_only_its_declaration_and_its_spanish(t
     assert "| `net_capex_spent` | CAPEX after grants | EUR | `capex-grant` |" in page
     missing = python("-m", "tests.support.catalogue").stderr.splitlines()
     assert missing == ["Not translated: CAPEX after grants", "Not translated: What the owners pay to build."]
+
+
+def test_an_input_that_no_formula_reads_needs_a_run(project_of):
+    project = project_of({"finance.target_irr": 0.08})
+    used = inputs_used(project, live=True, varied=(), watched={}).sheet
+    editable = {validation.declared for validation in used.validations.values()}
+    assert INPUTS["finance.discount_rate"] in editable
+    assert INPUTS["finance.target_irr"] not in editable
