@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from hybridstor.language import Message, msg, unit_words
+from hybridstor.model.finance.statements import LEDGER
 from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
@@ -81,7 +82,7 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
     declared = INPUTS[key]
     cell = msg("varied") if varied else input_cell(project.value(key))
-    editable = live and project.is_money_only(key)
+    editable = live and project.is_money_only(key) and key in LEDGER.cells_read
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))

@@ -56,7 +56,7 @@ _a_life_ends = whole((year - _built) / _life) > whole((year - _built - 1) / _lif
 replaced = EACH_ASSET.flow("share of CAPEX replaced", "%", when(_a_life_ends, running * (1 - retired) * _replacement))
 
 _lives = (year - _built) / _life
-_life_left = whole(_lives) + flag(_lives > whole(_lives)) - _lives
+_life_left = (_built - year) / _life - whole((_built - year) / _life)
 _last_bought = when(_lives <= 1, 1, _replacement)
 unused = EACH_ASSET.flow(
     "share of CAPEX unused", "%", when(stated("finance.credit_unused_life"), retired * _life_left * _last_bought)
