@@ -18,6 +18,8 @@ NOT_TRANSLATED = {
     "has no attribute": "Python's own words",
     "The solvers need a sell price": "a programmer's error",
     "hybridstor addin install": "a command to type",
+    "si esta vacio": "a header that is read",
+    "tanto por uno": "a unit that is read",
     "value, dispatch, sweep (implied by --vary)": "typer's help",
 }
 TYPERS_HELP = ("typer.", "file_option")  # made before any language is known
