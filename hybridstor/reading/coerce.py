@@ -68,21 +68,22 @@ def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
 
 
 def _commas_settled(raw: object) -> object:
-    """In a cell, a comma between digits may be a decimal mark. 0,5 is one number, and 10,20 is two."""
+    """In a cell, a comma between digits may be a decimal mark. Nobody writes a list as 0,05, so that is one number."""
     text = raw.strip() if isinstance(raw, str) else ""
     pair = _ONE_COMMA.fullmatch(text)
-    if pair and pair[1] == "0":
+    is_no_list = pair and not comma_doubt(text)
+    if pair and is_no_list and pair[1] == "0":
         return [text]
-    if (pair and not comma_doubt(text)) or _TWO_KINDS_OF_COMMA.fullmatch(text):
+    if is_no_list or _TWO_KINDS_OF_COMMA.fullmatch(text):
         cause = msg("in {value}, a comma could be a decimal mark or could part two values.", value=shown(text))
         raise ValueError(joined([cause, msg("End each value with a semicolon, as in 1,5; or 1; 5;")]))
     return raw
 
 
 def comma_doubt(raw: object) -> Message | None:
-    """Two round numbers that rise are taken as a list, though they could be one number."""
+    """2,4 is a list of two, though it could be one number."""
     pair = _ONE_COMMA.fullmatch(raw.strip()) if isinstance(raw, str) else None
-    if pair and 10 <= int(pair[1]) < int(pair[2]) and pair[2].endswith("0") and not pair[2].startswith("0"):
+    if pair and (pair[2] == "0" or not pair[2].startswith("0")):
         return msg("{value} was read as two values. If it is one, put a semicolon after it.", value=shown(raw))
     return None
 

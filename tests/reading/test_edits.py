@@ -263,22 +263,23 @@ def test_a_row_pushed_aside_by_an_inserted_cell(book):
 
 @pytest.mark.parametrize(
     ("typed", "expected"),
-    [("0,5", (0.5,)), ("10,20,40", (10, 20, 40)), ("1, 5", (1, 5)), ("1,5;", (1.5,)), ("0,5; 2", (0.5, 2))],
+    [("0,05", (0.05,)), ("10,20,40", (10, 20, 40)), ("1, 5", (1, 5)), ("1,5;", (1.5,)), ("0,5; 2", (0.5, 2))],
 )
 def test_commas_in_a_list(book, typed, expected):
     book.put("irr_table.durations_h", typed)
     assert (book.read().irr_table.durations_h, book.notes()) == (expected, [])
 
 
-@pytest.mark.parametrize("typed", ["1,5", "2,25", "1,000", "0,5, 1,5"])
+@pytest.mark.parametrize("typed", ["2,05", "1,000", "0,5, 1,5"])
 def test_commas_that_could_mean_either(book, typed):
     book.put("irr_table.durations_h", typed)
     assert "a comma could be a decimal mark" in problems_of(book.read)[0]
 
 
-def test_two_round_numbers_stay_a_list(book):
-    book.put("irr_table.powers_mw", "10,20")
-    assert book.read().irr_table.powers_mw == (10, 20)
+@pytest.mark.parametrize(("typed", "expected"), [("10,20", (10, 20)), ("2,4", (2, 4)), ("0,5", (0, 5))])
+def test_two_numbers_stay_a_list_with_a_warning(book, typed, expected):
+    book.put("irr_table.powers_mw", typed)
+    assert book.read().irr_table.powers_mw == expected
     assert "read as two values" in book.notes()[0]
 
 
