@@ -23,7 +23,8 @@ def new(
     settings: Settings = None,
     series: SeriesFiles = None,
     preset: Annotated[
-        str | None, typer.Option(metavar="COUNTRY", help="Fill in the taxes of spain or portugal.")
+        str | None,
+        typer.Option(metavar="COUNTRY", help="Fill in the clock, price zone and taxes of spain or portugal."),
     ] = None,
     language: Annotated[str, typer.Option(metavar="CODE", help="en or es, for the workbook and its results.")] = "en",
 ) -> None:

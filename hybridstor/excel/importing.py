@@ -12,7 +12,7 @@ from hybridstor.excel.press import Press
 from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.declare import Value, as_text
-from hybridstor.model.project.inputs import INPUT_SHEETS
+from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.reading.entries import table_entries
 from hybridstor.reading.grid import Grid, is_blank, plain
@@ -113,10 +113,11 @@ def _own_columns(grid: Grid, name: str) -> tuple[int, int, int] | None:
 
 def preset_into(pressed: Press) -> None:
     preset = PRESETS[pressed.choice]
-    writes = {}
+    writes, held = {}, {}
     for grid in pressed.sheets(INPUT_SHEETS):
         for entry in table_entries(grid, Problems(), []):
             if (key := plain(entry.key)) in preset.values:
+                held[key] = entry.raw
                 address = str(entry.place).rpartition("!")[2]
                 writes[key] = pressed.book.sheets[grid.name].range(address), _covering(entry.raw, preset.values[key])
     if missing := preset.values.keys() - writes.keys():
@@ -125,9 +126,24 @@ def preset_into(pressed: Press) -> None:
     lines = [
         at(key, joined([as_text(value) or "-", preset.sources.get(key)], "  ")) for key, value in preset.values.items()
     ]
-    if pressed.agrees(joined([joined(lines, "\n"), msg("Replace these inputs? It cannot be undone.")], "\n\n")):
+    about_clock = _clock_change(held["site.timezone"], preset.values["site.timezone"])
+    question = msg("Replace these inputs? It cannot be undone.")
+    if pressed.agrees(joined([joined(lines, "\n"), about_clock, question], "\n\n")):
         for first_cell, rows in writes.values():
             first_cell.value = rows
+
+
+def _clock_change(held: object, zone: Value) -> Message | None:
+    before = INPUTS["site.timezone"].default if is_blank(held) else held
+    if plain(str(before)) == plain(str(zone)):
+        return None
+    return msg(
+        "The site's clock changes from {before} to {after}. A column of times keeps the clock that its header names, "
+        "also for what you paste there later. One that names none will be read in {after}: if it should not, head it "
+        "time ({before}).",
+        before=str(before),
+        after=zone,
+    )
 
 
 def _covering(held: object, value: Value) -> list[list[object]]:

@@ -115,7 +115,7 @@ BUTTONS: dict[str, Button] = {
     "preset": _button(
         importing.preset_into,
         "Tax preset",
-        "Fill in the tax inputs with a country's rules.",
+        "Fill in a country's taxes, clock and price zone.",
         "AccountingFormat",
         {name: preset.title for name, preset in PRESETS.items()},
     ),

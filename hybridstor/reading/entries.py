@@ -72,6 +72,7 @@ class Stated:
 
     values: dict[str, Value] = field(default_factory=dict)
     places: dict[str, Text] = field(default_factory=dict)
+    filled: set[str] = field(default_factory=set)
     refused: set[str] = field(default_factory=set)
     notes: list[Message] = field(default_factory=list)
 
@@ -194,6 +195,8 @@ def _override(stated: Stated, entry: Entry) -> None:
 
 def _take(stated: Stated, key: str, entry: Entry) -> Value:
     stated.places[key] = entry.place
+    if not is_blank(entry.raw):
+        stated.filled.add(key)
     with stated.reading(key):
         stated.values[key] = entry.value()
     return stated.values[key]

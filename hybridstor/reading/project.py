@@ -158,7 +158,12 @@ def _project(
         with problems.gathering(), stated.reading(name):
             series[name] = Files(paths, notes).series(name, options_for(name), notes)
     project = replace(
-        project, series=series, places=stated.places, notes=(*stated.notes, *notes), files=ForecastFiles()
+        project,
+        series=series,
+        places=stated.places,
+        filled=stated.filled,
+        notes=(*stated.notes, *notes),
+        files=ForecastFiles(),
     )
     unusable = stated.refused | (may_lack - series.keys()) | ({"price"} if study.on_the_suns_time else set())
     with problems.gathering():

@@ -1,9 +1,12 @@
 """One module for each question that can be asked of a project. Each returns `Results`."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from types import MappingProxyType
 from typing import NamedTuple
 
-from hybridstor.language import at, msg
+from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import InputError, spoken_in, unknown_name
 from hybridstor.model.project.project import Project
 from hybridstor.studies.compare import compare_study
@@ -13,6 +16,7 @@ from hybridstor.studies.risk import risk_study
 from hybridstor.studies.sensitivity import sensitivity_study
 from hybridstor.studies.shared.axes import irr_table_axes, stated_axes
 from hybridstor.studies.shared.cases import Axes
+from hybridstor.studies.shared.idle import idle_advice, idle_inputs
 from hybridstor.studies.shared.quantities import FIGURES, OPERATION, RISK_FIGURES
 from hybridstor.studies.shared.results import Results
 from hybridstor.studies.shared.workers import Workers
@@ -25,6 +29,7 @@ from hybridstor.studies.wind import has_wind_speeds, wind_study
 class Study(NamedTuple):
     """`figures` and `tables` are those that it can give. One that varies inputs takes its `axes` from the project,
     unless it is given others. One that runs `on_the_suns_time` can do without prices, and leaves out days with gaps.
+    `also_values` has inputs that it sets of its own accord, which may put others to use.
     """
 
     run: Callable[[Project, Axes, Workers], Results]
@@ -33,11 +38,16 @@ class Study(NamedTuple):
     axes: Callable[[Project], Axes] | None = None
     needs_whole_years: bool = True
     on_the_suns_time: bool = False
+    also_values: Axes = MappingProxyType({})
 
 
 _VALUE, _VALUE_TABLES = tuple(FIGURES), ("dispatch", "cash_flow", "monthly")
 _FIRM_SIZE = ("storage_mwh", "storage_h", "tail", "violation_share", "worst_day_mwh", "top_up_mwh")
 _RISK_TABLES = ("paths", "statistics", "fan", "parameters")
+_STRATEGIES: Axes = {"battery.strategy": ("optimal", "time_of_use")}
+_A_BATTERY_AND_DEMAND: Axes = dict.fromkeys(
+    ("battery.modules", "battery.power_mw", "battery.energy_mwh", "load.household_mwh"), (1,)
+)
 STUDIES = {
     "value": Study(lambda project, *_: value_study(project), _VALUE, _VALUE_TABLES),
     "dispatch": Study(
@@ -49,7 +59,7 @@ STUDIES = {
     "sensitivity": Study(
         sensitivity_study, (*_VALUE, "breakeven_capex"), ("discount_rates", "price_years", "tornado"), stated_axes
     ),
-    "compare": Study(compare_study, (), ("scenarios",), stated_axes),
+    "compare": Study(compare_study, (), ("scenarios",), stated_axes, also_values=_STRATEGIES),
     "wind": Study(lambda project, *_: wind_study(project), (), ("weibull", "turbines"), needs_whole_years=False),
     "firm": Study(
         lambda project, *_: firm_study(project),
@@ -57,6 +67,7 @@ STUDIES = {
         ("violations", "skill", "days", "example_days", *_VALUE_TABLES),
         needs_whole_years=False,
         on_the_suns_time=True,
+        also_values=_A_BATTERY_AND_DEMAND,
     ),
 }
 
@@ -69,7 +80,17 @@ def run_study(project: Project, name: str, axes: Axes | None = None, workers: Wo
         if axes and not study.axes:
             raise InputError(at("study", "{name} varies no inputs. Use the sweep study.", name=name))
         axes = axes or (study.axes(project) if study.axes else {})
-        return study.run(project, axes, workers or Workers()).told(project.voice)
+        results = study.run(project, axes, workers or Workers())
+        idle = idle_advice(project, idle_in(project, study, axes))
+        return replace(results, messages=[*idle, *results.messages]).told(project.voice)
+
+
+def idle_in(project: Project, study: Study, axes: Axes) -> dict[str, Message]:
+    """Each stated input that has no effect on a study, nor on the sizing that the workbook asks for, and why."""
+    sized = [irr_table_axes(project)]
+    with suppress(InputError):  # the studies that need them say what is wrong with them
+        sized.append(stated_axes(project))
+    return idle_inputs(project, axes, study.also_values, sized)
 
 
 def companions(results: Results, workers: Workers | None = None) -> dict[str, Results]:

@@ -14,6 +14,7 @@ from hybridstor.excel.addin import for_excel
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
 from hybridstor.excel.ribbon import BUTTONS
+from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE
 from hybridstor.reading.open_book import read_range
 from hybridstor.studies.shared.known_case import known_project
 from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
@@ -299,10 +300,22 @@ def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
 def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_path):
     book.app.impl.my_replies += ["yes", "yes"]
     assert "Ley 27/2014" in pressed("preset.spain", book)
-    pressed("preset.portugal", book)
+    assert "clock changes from Europe/Madrid to Europe/Lisbon" in pressed("preset.portugal", book)
     cli(
         "new", "standalone_battery", tmp_path / "new.xlsx", "--preset", "portugal", "--set", "tax.depreciation_years=15"
     )
     book.impl.my_file.save(tmp_path / "pressed.xlsx")
     new, by_button = (hybridstor.load(tmp_path / f"{name}.xlsx").tax for name in ("new", "pressed"))
     assert (by_button, new.rate_by_year) == (new, (0.19, 0.18, 0.17))
+
+
+def test_a_preset_sets_its_clock_and_zone_and_moves_no_series(book, tmp_path):
+    found = []
+    for country in ("portugal", "spain"):
+        book.app.impl.my_replies.append("yes")
+        pressed(f"preset.{country}", book)
+        book.impl.my_file.save(tmp_path / f"{country}.xlsx")
+        project = hybridstor.load(tmp_path / f"{country}.xlsx")
+        found.append((project.site.timezone, project.market.zone, project.site.permit_share))
+        assert project.series["price"].timeline == SAMPLE_TIMELINE
+    assert found == [("Europe/Lisbon", "portugal", 0), ("Europe/Madrid", "spain", 0.4)]

@@ -1,6 +1,7 @@
-"""Dispatch by a rule that ignores prices. Each store ends wherever the rule leaves it."""
+"""Dispatch by a rule that ignores prices. No store is drawn below what it needs to end where it started."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -34,6 +35,18 @@ def follow(problem: DispatchProblem, wanted_mw: Sequence[Array], *, pass_on: boo
     return settle(problem, tuple(flows))
 
 
+def replay(problem: DispatchProblem, plan: Schedule) -> Schedule:
+    """Follow another schedule's stores."""
+    return follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores])
+
+
+def without_minimum_loads(problem: DispatchProblem) -> DispatchProblem:
+    """As the optimisers see it."""
+    return replace(
+        problem, stores=tuple(replace(store, min_charge_mw=0, min_discharge_mw=0) for store in problem.stores)
+    )
+
+
 def self_consumption(problem: DispatchProblem) -> Schedule:
     """What the load leaves goes to the stores in turn, and what it lacks comes from them."""
     return follow(problem, [problem.load - problem.generation_mw], pass_on=True)
@@ -61,7 +74,8 @@ def best_hours(problem: DispatchProblem, clock_hours: IntArray) -> tuple[float, 
     prices = problem.sell_per_mwh, problem.buy_per_mwh, problem.bonus
     limits_mw = np.full(problem.steps, problem.import_limit_mw)
     series = np.array([*prices, problem.generation_mw, problem.must_run_mw, problem.load, limits_mw, _room_mw(problem)])
-    store = problem.stores[0]
+    # From the floor, so that no split gains by spending what the store starts with.
+    store = replace(problem.stores[0], initial_mwh=problem.stores[0].floor_mwh)
     profits = _profits(
         scalars(store, problem.step_h),
         _peaks(splits),
@@ -102,10 +116,29 @@ def _net(most: float, least: float, sell: float, buy: float, bonus: float, expor
 
 
 @_compiled
+def _reserve(store: Array, wanted_mw: Array, reserve_mwh: Array) -> int:
+    """Working back from the end, the least level after each step from which the charging still to come restores the
+    starting level. Returns the first step that has such a reserve above the floor.
+    """
+    needed_mwh, first = store[_START], len(wanted_mw)
+    while first > 0 and needed_mwh > store[_FLOOR]:
+        first -= 1
+        reserve_mwh[first] = needed_mwh
+        charge_mw = min(max(-wanted_mw[first], 0.0), store[_MOST_IN])
+        needed_mwh = min((needed_mwh - charge_mw * store[_IN_MWH_PER_MW]) / store[_RETENTION], store[_CEILING])
+    return first
+
+
+@_compiled
 def _follow(store: Array, wanted_mw: Array, output_mw: Array, stored_mwh: Array) -> None:
-    level_mwh = store[_START]
+    level_mwh, reserve_mwh = store[_START], np.empty(len(wanted_mw))
+    first_reserved = _reserve(store, wanted_mw, reserve_mwh)
     for t in range(len(wanted_mw)):
-        output_mw[t], level_mwh = _step(store, level_mwh, wanted_mw[t])
+        allowed_mw = wanted_mw[t]
+        if t >= first_reserved:
+            spare_mwh = max(level_mwh * store[_RETENTION] - reserve_mwh[t], 0.0)
+            allowed_mw = min(allowed_mw, spare_mwh / store[_OUT_MWH_PER_MW])
+        output_mw[t], level_mwh = _step(store, level_mwh, allowed_mw)
         stored_mwh[t] = level_mwh
 
 
@@ -133,6 +166,7 @@ def self_consumption_costs(
     """The rule's purchases less its sales, and the price of what it curtails, per hour of step, keeping no schedule.
 
     `series` is, by step: PV, wind, load, sell, buy and the import limit. An absent store is all zeros.
+    Both start at their floors, so that neither needs a reserve.
     """
     first_mwh, second_mwh, cost, wasted = first[_START], second[_START], 0.0, 0.0
     has_first, has_second = first[_CEILING] > 0, second[_CEILING] > 0

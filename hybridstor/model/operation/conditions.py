@@ -29,10 +29,18 @@ class Conditions(NamedTuple):
     ppa_share: float
     ppa_per_mwh: float
     guarantee_per_mwh: float
+    pv_headroom: float
 
     def without(self, *assets: str) -> "Conditions":
         fields = {"pv": "pv_mw", "wind": "wind_mw", "battery": "health"}
         return self._replace(**{fields.get(name, "hydrogen"): False for name in assets})  # type: ignore[arg-type]
+
+    def output_per_unit(self, name: str) -> Array:
+        """Of a generator's working power. As modules degrade, the inverters let through some of what they clipped."""
+        values = self.profiles.values
+        if name == "pv" and self.pv_headroom:
+            return values["pv"] + np.minimum(values["pv_clipped"], self.pv_headroom)
+        return values[name]
 
     @property
     def has_storage(self) -> bool:
@@ -78,6 +86,7 @@ def conditions_in(project: Project, year: int, profiles: Profiles, health: float
         share,
         ppa.price_per_mwh / (1 if ppa.indexed else index) if share else 0.0,
         project.guarantees.price_per_mwh,
+        project.pv.headroom(year),
     )
 
 
@@ -97,7 +106,7 @@ def dispatch_problem(project: Project, conditions: Conditions, price: Array) -> 
     step_h, generation_mw, kept = profiles.timeline.step_h, np.zeros(len(price)), site.transformer_efficiency
     for name, working_mw in (("pv", conditions.pv_mw), ("wind", conditions.wind_mw)):
         if working_mw:
-            generation_mw += working_mw * profiles.values[name]
+            generation_mw += working_mw * conditions.output_per_unit(name)
     stores, load_mw = stores_in(project, conditions), profiles.values.get("load")
     export_limit_mw = np.inf if site.export_limit_mw is None else site.export_limit_mw / kept
     import_limit_mw: float | Array = np.inf if site.import_limit_mw is None else site.import_limit_mw * kept

@@ -10,7 +10,7 @@ import numpy as np
 from hybridstor.language import at, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch import optimise
-from hybridstor.model.dispatch.checks import check_schedule
+from hybridstor.model.dispatch.checks import TOLERANCE, check_schedule
 from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule
 from hybridstor.model.dispatch.rolling import day_by_day
 from hybridstor.model.errors import InputError
@@ -117,7 +117,14 @@ def _optimal(project: Project, conditions: Conditions, problem: DispatchProblem)
     expected = problem
     if foresight == "forecast":
         expected = dispatch_problem(project, conditions, market_prices(project, conditions, _forecast(conditions)))
-    return day_by_day(problem, expected, general=general)
+    schedule = day_by_day(problem, expected, general=general)
+    stores = zip(problem.stores, schedule.stores, strict=True)
+    if all(flows.stored_mwh[-1] >= store.initial_mwh - TOLERANCE * store.ceiling_mwh for store, flows in stores):
+        return schedule
+    from hybridstor.model.dispatch import rules  # numba is slow to load
+
+    # The last days were too dull to refill it. Replaying the plan holds back the discharges that left it short.
+    return rules.replay(rules.without_minimum_loads(problem), schedule)
 
 
 def _forecast(conditions: Conditions) -> Array:
@@ -138,11 +145,10 @@ def _by_rule(
     """Also returns the hours of a time-of-use rule."""
     from hybridstor.model.dispatch import rules  # numba is slow to load
 
-    if plan and project.battery.strategy == "optimal":  # which relaxed the minimum loads
-        relaxed = tuple(replace(store, min_charge_mw=0, min_discharge_mw=0) for store in problem.stores)
-        problem = replace(problem, stores=relaxed)
+    if plan and project.battery.strategy == "optimal":
+        problem = rules.without_minimum_loads(problem)
     if plan and len(plan.stores) == len(problem.stores):
-        return rules.follow(problem, [flows.discharge_mw - flows.charge_mw for flows in plan.stores]), ()
+        return rules.replay(problem, plan), ()
     if plan:  # the battery is worn out on one of the two paths
         return rules.follow(problem, [np.zeros(problem.steps)], pass_on=True), ()
     if project.battery.strategy == "self_consumption":

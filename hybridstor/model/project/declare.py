@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from hybridstor.language import Message, Text, joined, msg
 from hybridstor.model.errors import unknown_name
+from hybridstor.model.project.relevance import Relevance
 
 Value = float | int | bool | str | tuple[float, ...] | None
 
@@ -35,6 +36,7 @@ class Input:
 
     `money_only` marks an input that leaves dispatch and the project's length alone. The results workbook
     recalculates when one of those is changed, and cases that differ only in them share their dispatch.
+    `relevance` says when it has no effect.
     """
 
     label: Message
@@ -47,6 +49,7 @@ class Input:
     choices: tuple[str, ...] = ()
     when_empty: Text = ""
     money_only: bool = False
+    relevance: tuple[Relevance, ...] = ()
 
     @property
     def is_number(self) -> bool:
@@ -137,9 +140,9 @@ def known_timezone(name: str) -> str:
     return zones[name.lower()]
 
 
-def declare(row: Input, help: str) -> Any:
+def declare(row: Input, help: str, *relevance: Relevance) -> Any:
     """A dataclass field that carries its row of the input table."""
-    return field(default=row.default, metadata={"input": replace(row, help=Message(help))})
+    return field(default=row.default, metadata={"input": replace(row, help=Message(help), relevance=relevance)})
 
 
 def number(label: Text, unit: str, default: Value = None, **details: Any) -> Input:

@@ -2,13 +2,14 @@
 
 import hashlib
 import threading
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence, Set
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any, TypeVar
 
+import numpy as np
 from cachetools import LRUCache
 
 from hybridstor.language import Key, Message, Text, Voice, at, joined, msg
@@ -102,6 +103,7 @@ class Project:
     firm: inputs.firm.Firm = field(default_factory=inputs.firm.Firm)
     series: Mapping[str, Series] = field(default_factory=dict, repr=False)
     places: Mapping[str, Text] = field(default_factory=dict, repr=False)
+    filled: Set[str] = field(default=frozenset(), repr=False)  # the keys whose cells are not empty
     sources: Mapping[str, Text] = field(default_factory=dict, repr=False)  # of a template's values, by key
     notes: tuple[Message, ...] = field(default=(), repr=False)
     files: NetworkFiles | None = field(default=None, repr=False)
@@ -186,6 +188,25 @@ class Project:
     def drawdown_year(self) -> int:
         return self.first_build_year if self.debt.drawdown_year is None else self.debt.drawdown_year
 
+    @property
+    def has_calendar(self) -> bool:
+        """The firm study can do without prices, and so without dates."""
+        return bool(self.finance.first_year) or "price" in self.series
+
+    @property
+    def price_years(self) -> int:
+        """0 unless the prices cover whole years."""
+        bounds = self.series["price"].timeline.whole_years(self.site.timezone) if "price" in self.series else ()
+        return len(bounds[1:])
+
+    @cached_property
+    def pv_source(self) -> str:
+        return pv_series(self.pv, self.series)[0]
+
+    @cached_property
+    def wind_source(self) -> str:
+        return next(iter(wind_series(self.wind, self.series)), "weibull")
+
     @cached_property
     def price_calendar_year(self) -> int:
         """That in which most of the first year of prices lies."""
@@ -222,11 +243,15 @@ class Project:
         return self.with_demand(series, notes)
 
     def with_demand(self, series: Mapping[str, Series], notes: Sequence[Message]) -> Profiles:
-        """These series and the site's demand, over the span of the first."""
+        """These series and the site's demand, over the span of the first. What the inverters clip is set apart."""
         zone = self.site.timezone
         load = {"load": scaled_load(self.series["load"], self.load)} if "load" in self.series else {}
         profiles = align({**series, **load}, zone)
         values, facts = dict(profiles.values), dict[str, float]()
+        if "pv" in values and self.pv.dc_ac_ratio:
+            unclipped = values["pv"]
+            values["pv"] = np.minimum(unclipped, 1 / self.pv.dc_ac_ratio)
+            values["pv_clipped"] = unclipped - values["pv"]
         if self.load.household_mwh and not load:
             values["load"] = household_mw(profiles.timeline, zone, self.load.household_mwh)
         if self.ev.chargers:

@@ -84,6 +84,7 @@ class Series:
     unit: str = ""
     filled_s: tuple[int, ...] = ()  # the start of each step that was missing
     unit_stated: bool = False  # by its header or its publisher
+    plant_mw: float | None = None  # what an output in MW was divided by
 
     def __post_init__(self) -> None:
         # Many cases share one series.

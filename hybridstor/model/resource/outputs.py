@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from hybridstor.language import Message, msg
 from hybridstor.model.project.alignment import align
 from hybridstor.model.project.inputs.generators import Pv, Wind
@@ -37,7 +35,7 @@ def wind_series(wind: Wind, series: Mapping[str, Series]) -> tuple[str, ...]:
 
 
 def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[Message]) -> Series:
-    """On the weather's own time axis, where the sun is where it was when the weather was measured."""
+    """Before clipping, on the weather's own time axis, where the sun is where it was when the weather was measured."""
     source, *_ = names = pv_series(pv, series)
     weather = align({name: series[name] for name in names}, site.timezone)
     notes += weather.notes
@@ -46,8 +44,6 @@ def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[Mess
         values = plane_irradiance(weather.values, weather.timeline, site.latitude or 0, site.longitude or 0, pv)
     if source != "pv":
         values = noct_output(values, weather.values.get("temperature", 25.0), pv)
-    if pv.dc_ac_ratio:
-        values = np.minimum(values, 1 / pv.dc_ac_ratio)
     return replace(series[source], timeline=weather.timeline, values=values)
 
 

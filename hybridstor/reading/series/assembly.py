@@ -43,6 +43,7 @@ def assemble(
     rows, first = _joined(parts), chosen[0]
     remarks = [*rows.notes, *_doubts(chosen, options)]
     kind = SERIES.get(name or "")
+    capacity_mw = None
     if kind and kind.unit == PER_UNIT and any(map(_lacks_capacity, chosen)):
         capacity_mw = _capacity_mw(name or "", chosen, rows.values, options, remarks, as_is)
         rows = replace(rows, values=rows.values / (capacity_mw or 1))
@@ -55,7 +56,8 @@ def assemble(
     problems.raise_any()
     notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
-    return replace(series, source=source, origin=_origin(first, rows, kind), unit=unit, unit_stated=bool(first.unit))
+    origin = _origin(first, rows, kind)
+    return replace(series, source=source, origin=origin, unit=unit, unit_stated=bool(first.unit), plant_mw=capacity_mw)
 
 
 def _lacks_capacity(candidate: Candidate) -> bool:

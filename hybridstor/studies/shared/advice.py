@@ -49,7 +49,8 @@ def series_advice(project: Project) -> Iterator[Message]:
     unused = [name for name, given in project.series.items() if name not in used and not is_sample(name, given.values)]
     if unused:
         yield msg("These series are there, but nothing in the project uses them: {names}.", names=", ".join(unused))
-    if project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
+    plans_ahead = project.has_storage and project.battery.strategy == "optimal"
+    if plans_ahead and project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
         yield msg("There is no price_forecast series, so each day is planned on the prices of the day before.")
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
@@ -89,20 +90,11 @@ def _sun_advice(series: Series, site: Site) -> Iterator[Message]:
 
 def input_advice(project: Project) -> Iterator[Message]:
     battery, site, assets = project.battery, project.site, project.assets
-    if battery.modules and not battery.is_present:
-        if battery.power_mw:
-            yield msg("The battery has no duration or energy, so it is left out.")
-        elif battery.energy_mwh:
-            yield msg("The battery has no power, so it is left out.")
-    if "tank" not in assets and (project.electrolyser.is_present or project.fuel_cell.is_present):
-        yield msg("Hydrogen needs an electrolyser, a tank and a fuel cell. One is missing, so all are left out.")
-    if battery.strategy == "self_consumption" and not project.has_load:
+    if project.has_storage and battery.strategy == "self_consumption" and not project.has_load:
         yield msg("The strategy is self_consumption and there is no load, so the storage never discharges.")
     load = project.series.get("load")
     if load and not load.unit_stated and project.workbook.units == "kw":
         yield msg("The load series has no unit in its header, and was taken as MW. If it is in kW, head it load (kW).")
-    if load and project.load.household_mwh:
-        yield msg("The load series is used in place of the household's demand.")
     if project.has_load and (project.ppa.share or project.guarantees.price_per_mwh):
         yield msg("The PPA and the guarantees are also paid on the generation that the site consumes itself.")
     shaves = (project.dispatch.foresight, battery.strategy) == ("perfect", "optimal") or project.tariff.contracted_mw
@@ -154,14 +146,13 @@ def operation_advice(project: Project, operation: Operation) -> Iterator[Message
 
 def _minimum_load_advice(operation: Operation) -> Iterator[Message]:
     """The optimum with no minimum load is a bound. The same schedule cut back to respect it is one that can be run."""
-    from hybridstor.model.dispatch.rules import follow  # numba is slow to load
+    from hybridstor.model.dispatch.rules import replay  # numba is slow to load
 
     store, flows = operation.problem.stores[-1], operation.schedule.stores[-1]
     pairs = (flows.charge_mw, store.min_charge_mw), (flows.discharge_mw, store.min_discharge_mw)
     too_low = [(power_mw > 1e-9) & (power_mw < least_mw * (1 - 1e-6)) for power_mw, least_mw in pairs]
     if count := int(np.count_nonzero(too_low)):
-        plans_mw = [flows.discharge_mw - flows.charge_mw for flows in operation.schedule.stores]
-        cut_back = replace(operation, schedule=follow(operation.problem, plans_mw))
+        cut_back = replace(operation, schedule=replay(operation.problem, operation.schedule))
         yield msg(
             "Optimal dispatch relaxes the minimum load of the electrolyser and fuel cell, and is below it in {steps}. "
             "Switching them off there would cost {cost:,.0f} EUR more; the true optimum lies between.",
@@ -172,23 +163,13 @@ def _minimum_load_advice(operation: Operation) -> Iterator[Message]:
 
 def value_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     debt, unmet_mwh = project.debt, accounts[operation.unmet_mwh]
-    for name, asset in project.assets.items():
-        if not accounts.value(assets.cost.of(name)):
-            key = f"{name}.capex_per_{asset.size_unit}"
-            yield at(project.where(key), "this asset has no CAPEX, so it is valued as if free.")
+    yield from _free_of_cost(project, accounts)
     yield from _price_advice(project)
     if len(short := np.flatnonzero(unmet_mwh > 1e-9)):
         energy = Amount(unmet_mwh.sum(), "MWh")
         yield msg("Some load goes unmet in {years}: {energy} in all.", years=_years(len(short)), energy=energy)
     if len(worn := np.flatnonzero((accounts[assets.running.of("battery")] > 0) & (accounts[operation.health] == 0))):
         yield msg("The battery is worn out from year {year}, before the end of its life.", year=int(worn[0]))
-    for key in ("tolling.price_per_kw_year", "floor.price_per_kw_year", "capacity.price_per_kw_year"):
-        if project.value(key) and not project.battery.is_present:
-            yield at(project.where(key), "this is paid for a battery, and there is none.")
-    if project.ppa.price_per_mwh and not (project.ppa.share or project.ppa.baseload_mw):
-        yield at(project.where("ppa.share"), "the PPA has a price, but nothing is sold under it.")
-    if debt.interest_rate and not debt.tenor_years:
-        yield at(project.where("debt.tenor_years"), "empty, so there is no debt.")
     if debt.tenor_years and not debt.interest_rate and accounts.value(loan.debt):
         yield at(project.where("debt.interest_rate"), "the debt bears no interest.")
     if len(short := np.flatnonzero((accounts[cash_flow.cfads] < 0) & (accounts[loan.repaying] > 0))):
@@ -197,6 +178,25 @@ def value_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     lowest, least = accounts.value(cover.min_dscr), debt.target_dscr or 1
     if lowest is not None and lowest < least - 1e-6:
         yield msg("The DSCR falls below {least:g}.", least=least)
+
+
+def _free_of_cost(project: Project, accounts: Accounts) -> Iterator[Message]:
+    """Whatever is built, replaced or renewed for nothing."""
+    for name, asset in project.assets.items():
+        if not accounts.value(assets.cost.of(name)):
+            key = f"{name}.capex_per_{asset.size_unit}"
+            yield at(project.where(key), "this asset has no CAPEX, so it is valued as if free.")
+        elif asset.replacement_fraction == 0 and asset.build_year + asset.life_years < project.horizon_years:
+            yield at(
+                project.where(f"{name}.replacement_fraction"),
+                "at 0, a new one comes free after each life. State its cost, or empty this if it is not replaced.",
+            )
+    if project.battery.renewal != "none" and accounts[operation.cells_renewed].any():
+        for key in ("battery.renewal_cost_fraction", "battery.capex_per_kwh"):
+            if not project.value(key):
+                yield at(
+                    project.where(key), "at 0, new cells come free. State their cost, or set battery.renewal to none."
+                )
 
 
 def _price_advice(project: Project) -> Iterator[Message]:

@@ -80,7 +80,11 @@ def linear_size(project: Project, axes: Axes) -> tuple[dict[str, Value], float]:
             cause = msg("the load can exceed the limit on imports, which lp cannot cost. Use grid.")
             raise InputError(at(project.where("size.method"), cause))
         outputs = (("pv", conditions.pv_mw), ("wind", conditions.wind_mw))
-        by_size = (np.outer(mw * profiles[name], per_size[place]) for place, (name, mw) in enumerate(outputs) if mw)
+        by_size = (
+            np.outer(mw * conditions.output_per_unit(name), per_size[place])
+            for place, (name, mw) in enumerate(outputs)
+            if mw
+        )
         generation_mw = sum(by_size, np.zeros((problem.steps, len(_SIZES))))
         power_mw, ceiling_mwh = next(((store.max_charge_mw, store.ceiling_mwh) for store in problem.stores), (0, 0))
         kinds.append(SizedYear(problem, weight, generation_mw, power_mw * per_size[2], ceiling_mwh * per_size[3]))

@@ -26,6 +26,7 @@ _NEEDS_A_SCHEDULE = (
     "guarantees.price_per_mwh",
     "tolling.price_per_kw_year",
     "floor.price_per_kw_year",
+    "battery.initial_fraction",
     "battery.fade_per_1000_cycles",
     "tariff.add_market_price",
     "site.transformer_efficiency",

@@ -1,4 +1,4 @@
-"""Each country's taxes. None is a constant of the model: they go into visible cells, with their sources."""
+"""Each country's clock, market and taxes. None is a constant of the model: they go into cells, with their sources."""
 
 from collections.abc import Mapping
 from types import MappingProxyType
@@ -21,6 +21,9 @@ PRESETS = {
         msg("Spain"),
         _NO_TABLE
         | {
+            "site.timezone": "Europe/Madrid",
+            "site.permit_share": 0.4,
+            "market.zone": "spain",
             "tax.rate": 0.25,
             "tax.depreciation_years": 15,
             "tax.loss_cap_fraction": 0.7,
@@ -51,6 +54,9 @@ PRESETS = {
         _NO_TABLE
         | dict.fromkeys(("tax.loss_allowance", "tax.interest_allowance", "tax.generation_rate"), 0.0)
         | {
+            "site.timezone": "Europe/Lisbon",
+            "site.permit_share": 0.0,
+            "market.zone": "portugal",
             "tax.rate": 0.19,
             "tax.loss_cap_fraction": 0.65,
             "tax.interest_cap_fraction": None,
@@ -58,8 +64,10 @@ PRESETS = {
             "tax.rate_by_year": (0.19, 0.18, 0.17),
         },
         {
-            "tax.rate": msg(
-                "Portugal's IRC, from secondary sources, as of December 2026. Add the surcharges that apply."
+            "site.permit_share": msg("The rule is Spain's alone."),
+            "tax.rate": msg("Portugal's IRC, for years before 2026. From then on, change tax.rate_by_year."),
+            "tax.rate_by_year": msg(
+                "Portugal's IRC, from secondary sources, as of December 2026. Add any surcharges to each row."
             ),
             "tax.loss_cap_fraction": msg("From secondary sources."),
             "tax.interest_cap_fraction": msg("Portugal's limit was not verified, and is not filled in."),

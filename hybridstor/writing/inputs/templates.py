@@ -44,9 +44,9 @@ def template_project(name: str, preset: str | None = None, language: str = "en")
     if values and language in LANGUAGES:  # any other is refused when the inputs are checked
         stated["site.name"] = Voice(language).say(title)
     if preset:
-        taxes = PRESETS[preset.lower()]
-        stated |= taxes.values
-        sources = {key: source for key, source in sources.items() if key not in taxes.values} | dict(taxes.sources)
+        country = PRESETS[preset.lower()]
+        stated |= country.values
+        sources = {key: source for key, source in sources.items() if key not in country.values} | dict(country.sources)
     project = Project().with_values(stated, _TEMPLATE)
     needed = project.series_needed if values else ()
     series = {name: Series(SAMPLE_TIMELINE, sample_year()[name], "", "") for name in needed}

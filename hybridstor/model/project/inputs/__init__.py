@@ -11,6 +11,7 @@ from hybridstor.model.project.inputs import (
     firm,
     generators,
     hydrogen,
+    lacking,
     money,
     revenues,
     risk,
@@ -18,15 +19,23 @@ from hybridstor.model.project.inputs import (
     storage,
     studies,
 )
+from hybridstor.model.project.relevance import Idle, NeedNotMove, Relevance, needs
 
 
 @dataclass(frozen=True)
 class Group:
-    """The inputs that share a key's prefix, and where a workbook shows them."""
+    """The inputs that share a key's prefix, where a workbook shows them, and when they all have no effect."""
 
     fields: type
     title: Message
     sheet: str
+    relevance: tuple[Relevance, ...] = ()
+
+    def including(self, declared: Input) -> Input:
+        """One of its inputs, with the group's conditions before its own."""
+        if any(isinstance(own, Idle) and own.replaces_group for own in declared.relevance):
+            return declared
+        return replace(declared, relevance=self.relevance + declared.relevance)
 
 
 GROUPS = {
@@ -34,31 +43,33 @@ GROUPS = {
     "market": Group(site.Market, msg("Market"), "Site"),
     "prices": Group(revenues.Prices, msg("Prices over the years"), "Site"),
     "load": Group(demand.Load, msg("Demand"), "Site"),
-    "ev": Group(demand.Ev, msg("Charging station"), "Site"),
+    "ev": Group(demand.Ev, msg("Charging station"), "Site", (needs("ev.chargers"),)),
     "tariff": Group(demand.Tariff, msg("Buying from the grid"), "Site"),
     "data": Group(site.Data, msg("Series"), "Site"),
     "dispatch": Group(site.Dispatch, msg("Dispatch"), "Site"),
-    "workbook": Group(site.Workbook, msg("Workbook"), "Site"),
-    "pv": Group(generators.Pv, msg("PV plant"), "Components"),
-    "battery": Group(storage.Battery, msg("Battery"), "Components"),
-    "wind": Group(generators.Wind, msg("Wind farm"), "Components"),
-    "electrolyser": Group(hydrogen.Converter, msg("Electrolyser"), "Components"),
-    "tank": Group(hydrogen.Tank, msg("Hydrogen tank"), "Components"),
-    "fuel_cell": Group(hydrogen.Converter, msg("Fuel cell"), "Components"),
+    "workbook": Group(
+        site.Workbook, msg("Workbook"), "Site", (NeedNotMove("It is about the workbook, not the project."),)
+    ),
+    "pv": Group(generators.Pv, msg("PV plant"), "Components", (lacking.NO_PV,)),
+    "battery": Group(storage.Battery, msg("Battery"), "Components", (lacking.NO_BATTERY,)),
+    "wind": Group(generators.Wind, msg("Wind farm"), "Components", (lacking.NO_WIND,)),
+    "electrolyser": Group(hydrogen.Converter, msg("Electrolyser"), "Components", (lacking.NO_HYDROGEN,)),
+    "tank": Group(hydrogen.Tank, msg("Hydrogen tank"), "Components", (lacking.NO_HYDROGEN,)),
+    "fuel_cell": Group(hydrogen.Converter, msg("Fuel cell"), "Components", (lacking.NO_HYDROGEN,)),
     "finance": Group(money.Finance, msg("Valuation"), "Finance"),
     "wacc": Group(money.Wacc, msg("Weighted average cost of capital (WACC)"), "Finance"),
     "ppa": Group(revenues.Ppa, msg("Power purchase agreement (PPA)"), "Finance"),
     "guarantees": Group(revenues.Guarantees, msg("Guarantees of origin"), "Finance"),
-    "tolling": Group(revenues.Tolling, msg("Tolling agreement"), "Finance"),
-    "floor": Group(revenues.Floor, msg("Revenue floor"), "Finance"),
-    "capacity": Group(revenues.Capacity, msg("Capacity payment"), "Finance"),
+    "tolling": Group(revenues.Tolling, msg("Tolling agreement"), "Finance", (lacking.NO_BATTERY,)),
+    "floor": Group(revenues.Floor, msg("Revenue floor"), "Finance", (lacking.NO_BATTERY,)),
+    "capacity": Group(revenues.Capacity, msg("Capacity payment"), "Finance", (lacking.NO_BATTERY,)),
     "tax": Group(money.Tax, msg("Tax"), "Finance"),
-    "debt": Group(money.Debt, msg("Debt"), "Finance"),
+    "debt": Group(money.Debt, msg("Debt"), "Finance", (lacking.NO_TENOR, lacking.NO_GEARING)),
     "irr_table": Group(studies.IrrTable, msg("IRR table of battery sizes"), "Finance"),
     "size": Group(studies.Size, msg("Sizing"), "Finance"),
     "sensitivity": Group(studies.Sensitivity, msg("Sensitivities"), "Finance"),
     "risk": Group(risk.Risk, msg("Risk"), "Finance"),
-    "firm": Group(firm.Firm, msg("Storage for a stated confidence"), "Finance"),
+    "firm": Group(firm.Firm, msg("Storage for a stated confidence"), "Finance", (lacking.NO_PV,)),
 }
 # Each asset's prefix, and its name in a label.
 ASSETS = {
@@ -73,7 +84,7 @@ HYDROGEN = ("electrolyser", "tank", "fuel_cell")
 STORAGE = ("battery", *HYDROGEN)
 
 INPUTS: dict[str, Input] = {
-    f"{prefix}.{field.name}": field.metadata["input"]
+    f"{prefix}.{field.name}": group.including(field.metadata["input"])
     for prefix, group in GROUPS.items()
     for field in fields(group.fields)
 }

@@ -4,11 +4,19 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
-from hybridstor.language import Message
+from hybridstor.language import Message, msg
 from hybridstor.model.project.declare import declare, fraction, money, number, years
+from hybridstor.model.project.relevance import idle_if
 
 KW_PER_MW = 1000.0
 O_AND_M = Message("O&M", context="an input")
+
+
+_NO_CAPEX = idle_if(lambda _, asset: not asset.has_capex, msg("The asset has no CAPEX."))
+_NEVER_REPLACED = idle_if(
+    lambda project, asset: asset.build_year + asset.life_years >= project.horizon_years,
+    msg("The project ends no later than the asset's life. To have it replaced, state a longer finance.project_years."),
+)
 
 
 def declare_life(usual_years: int) -> Any:
@@ -25,14 +33,15 @@ class Asset:
         fraction("Availability", 1.0, low=0.01), "The share of it that is in service, in every step."
     )
     grant_fraction: float = declare(
-        fraction("Grant", 0.0, money_only=True), "The share of its first CAPEX that is granted."
+        fraction("Grant", 0.0, money_only=True), "The share of its first CAPEX that is granted.", _NO_CAPEX
     )
     replacement_fraction: float | None = declare(
         fraction("Cost of replacing it", high=2.0, when_empty="not replaced"),
         "As a share of its CAPEX. If stated, it is replaced at the end of each life until the project ends.",
+        _NEVER_REPLACED,
     )
     salvage_fraction: float = declare(
-        fraction("Salvage", 0.0, money_only=True), "The share of its CAPEX recovered in its last year."
+        fraction("Salvage", 0.0, money_only=True), "The share of its CAPEX recovered in its last year.", _NO_CAPEX
     )
 
     size_unit: ClassVar[str] = "kw"
@@ -45,6 +54,17 @@ class Asset:
     @cached_property
     def is_present(self) -> bool:
         return self.size > 0
+
+    @property
+    def has_capex(self) -> bool:
+        return any(getattr(self, f"capex_per_{unit}", 0) for unit in ("kw", "kwh"))
+
+    def has_life_left(self, last_year: int) -> bool:
+        """Whether it stops part of the way through a life, in a project that ends then."""
+        years_run = last_year - self.build_year
+        if self.replacement_fraction is None:
+            years_run = min(years_run, int(self.life_years))
+        return years_run % self.life_years > 0
 
     def age(self, year: int) -> int | None:
         """The years that it has run before this project year, or None if it does not run in it."""

@@ -1,8 +1,25 @@
 """The inputs of the firm study."""
 
 from dataclasses import dataclass
+from typing import Any
 
+from hybridstor.language import msg
 from hybridstor.model.project.declare import choice, declare, fraction, numbers, text, whole
+from hybridstor.model.project.relevance import idle_if, only_with
+from hybridstor.model.project.series import BAND
+
+
+def _takes_the_vendors(project: Any, firm: "Firm") -> bool:
+    has_band = any(name in project.series for name in BAND)
+    return firm.source == "vendor" or (firm.source == "auto" and has_band)
+
+
+_NOTHING_TO_LEARN = idle_if(_takes_the_vendors, msg("The vendor's forecast is used, so nothing is learnt."))
+_OWN_DEMAND = idle_if(
+    lambda project, _: "load" in project.series or project.ev.chargers,
+    msg("The demand of the load series or the station is used as it is."),
+)
+_NETWORK = only_with("firm.source", "network")
 
 
 @dataclass(frozen=True)
@@ -25,6 +42,7 @@ class Firm:
     demand_share: float | None = declare(
         fraction("Demand over expected PV", high=10.0, when_empty="as stated; with no demand, 80%"),
         "With no load series or station, each day's household demand is scaled to this share of its expected PV.",
+        _OWN_DEMAND,
     )
     source: str = declare(
         choice("Forecasts come from", "auto", "vendor", "statistical", "network"),
@@ -37,6 +55,7 @@ class Firm:
     training_days: int | None = declare(
         whole("Days to learn from", "days", low=30, when_empty="a year, or 30 of a short series"),
         "The first days of the PV series, which are not sized.",
+        _NOTHING_TO_LEARN,
     )
-    weights_file: str = declare(text("The network's weights"), "The .safetensors file that training makes.")
-    maps_file: str = declare(text("Satellite maps"), "For the network: a NetCDF file, or a folder of them.")
+    weights_file: str = declare(text("The network's weights"), "The .safetensors file that training makes.", _NETWORK)
+    maps_file: str = declare(text("Satellite maps"), "For the network: a NetCDF file, or a folder of them.", _NETWORK)

@@ -5,7 +5,9 @@ from typing import Any
 
 from hybridstor.language import Message
 from hybridstor.model.project.declare import declare, fraction, money, number
+from hybridstor.model.project.inputs import lacking
 from hybridstor.model.project.inputs.asset import KW_PER_MW, O_AND_M, Asset, Rated
+from hybridstor.model.project.relevance import only_with
 
 KWH_PER_KG = 33.0
 _KG_PER_MOL, _LITRE_ATM_PER_MOL_K, _KELVIN = 0.002016, 0.082, 298.0
@@ -17,10 +19,16 @@ def _life() -> Any:
 
 @dataclass(frozen=True)
 class Converter(Rated):
-    capacity_mw: float = declare(number("Power", "MW", 0.0, when_empty="no hydrogen"), "On its electric side.")
+    capacity_mw: float = declare(
+        number("Power", "MW", 0.0, when_empty="no hydrogen"), "On its electric side.", lacking.HALF_OF_HYDROGEN
+    )
     life_years: float = _life()
     efficiency: float = declare(fraction("Efficiency", 1.0, low=0.01), "With hydrogen at 33 kWh/kg.")
-    min_load: float = declare(fraction("Minimum load", 0.0), "It is off below this share of its power.")
+    min_load: float = declare(
+        fraction("Minimum load", 0.0),
+        "It is off below this share of its power.",
+        only_with("battery.strategy", "time_of_use", "self_consumption"),
+    )
 
 
 @dataclass(frozen=True)

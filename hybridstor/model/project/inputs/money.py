@@ -2,8 +2,66 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from typing import Any
 
+from hybridstor.language import Message, msg
 from hybridstor.model.project.declare import choice, column, declare, flag, fraction, money, number, whole, years
+from hybridstor.model.project.inputs import lacking
+from hybridstor.model.project.relevance import Idle, NamedIf, NeedNotMove, idle_if, left_at, needs
+
+
+def _under_the_table(column: str) -> tuple[Idle, NamedIf]:
+    """For a single tax rate, which serves only the years before its column of the table."""
+
+    def is_overridden(project: Any, tax: "Tax") -> bool:
+        if not getattr(tax, column) or not project.has_calendar:
+            return False
+        first_taxed_year = project.first_calendar_year + project.first_build_year
+        return tax.scheduled(getattr(tax, column), first_taxed_year) is not None
+
+    def disagrees(project: Any, key: str) -> bool:
+        """A typed 0 contradicts the table as any other rate does. One that repeats its first row misleads nobody."""
+        rates = getattr(project.tax, column)
+        is_stated = not project.is_default(key) or (bool(rates) and key in project.filled)
+        return is_stated and not (rates and project.value(key) == rates[0])
+
+    reason = msg("The table tax.{column} gives the rate of every year. Change it there, or empty it.", column=column)
+    return idle_if(is_overridden, reason), NamedIf(disagrees)
+
+
+def _starts_after_the_end(project: Any, tax: "Tax") -> bool:
+    if not tax.from_year or not project.has_calendar:
+        return False
+    return bool(tax.from_year[0] >= project.first_calendar_year + project.horizon_years)
+
+
+def _is_only_a_date(project: Any, _: object) -> bool:
+    has_rates_by_year = project.tax.rate_by_year or project.tax.generation_rate_by_year
+    return not has_rates_by_year and project.price_years <= 1
+
+
+def _why_nothing_is_unused(project: Any, finance: "Finance") -> Message | None:
+    last_year, battery = project.horizon_years, project.battery
+    if any(asset.has_life_left(last_year) for asset in project.assets.values()):
+        return None
+    if battery.replacement_fraction is not None and battery.has_life_left(last_year):
+        return lacking.NO_BATTERY.reason(project, finance)  # it was stated for the battery that has been taken out
+    return msg("No asset has any life left when the project ends.")
+
+
+_TABLE_TOO_LATE = idle_if(
+    _starts_after_the_end, msg("The tax table starts after the project ends. See finance.first_year.")
+)
+_ONLY_A_DATE = idle_if(_is_only_a_date, msg("With no tax table and one year of prices, no figure depends on the date."))
+_NO_LIFE_LEFT = Idle(_why_nothing_is_unused)
+_TAXED = needs("tax.rate", "tax.rate_by_year")
+_LOSSES_REFUNDED = idle_if(lambda _, tax: not tax.carry_losses, msg("Losses are not carried forward."))
+# Spain's preset states the law's cap on interest, whether or not there is a loan yet.
+_ON_INTEREST = (
+    lacking.NO_TENOR,
+    lacking.NO_GEARING,
+    left_at({"tax.interest_cap_fraction": 0.3, "tax.interest_allowance": 1e6}),
+)
 
 
 @dataclass(frozen=True)
@@ -19,6 +77,7 @@ class Finance:
     first_year: int | None = declare(
         whole("Calendar year of year 1", "", low=1950, high=2200, when_empty="the prices' first"),
         "For tax rates by year, and to enter a price curve.",
+        _ONLY_A_DATE,
     )
     project_years: int | None = declare(
         years("Project's length", when_empty="until the last life ends"), "Assets stop then, whatever their lives."
@@ -27,13 +86,16 @@ class Finance:
         flag("Credit unused life", False),
         "Yes: when the project ends, each asset is worth the unused share of its last cost, with inflation "
         "to that year.",
+        _NO_LIFE_LEFT,
     )
     target_irr: float | None = declare(
         fraction("Target IRR", low=-0.5, when_empty="the discount rate", money_only=True),
         "The hurdle rate, for break-even prices and CAPEX.",
     )
     target_of: str = declare(
-        choice("The target is for", "irr", "equity_irr", "storage_irr"), "Which IRR must reach it."
+        choice("The target is for", "irr", "equity_irr", "storage_irr"),
+        "Which IRR must reach it.",
+        NeedNotMove("It picks one of three IRRs, which may be equal."),
     )
 
 
@@ -43,13 +105,21 @@ class Wacc:
         fraction("Cost of equity", when_empty="no WACC", money_only=True), "The return that shareholders require."
     )
     cost_of_debt: float | None = declare(
-        fraction("Cost of debt", money_only=True), "Before tax. Needed if there is a share of debt."
+        fraction("Cost of debt", money_only=True),
+        "Before tax. Needed if there is a share of debt.",
+        needs("wacc.cost_of_equity"),
+        needs("wacc.debt_share"),
     )
     debt_share: float = declare(
-        fraction("Share of debt", 0.0, money_only=True), "Debt over debt plus equity. For the WACC only."
+        fraction("Share of debt", 0.0, money_only=True),
+        "Debt over debt plus equity. For the WACC only.",
+        needs("wacc.cost_of_equity"),
     )
     tax_rate: float = declare(
-        fraction("Tax rate on interest", 0.0, money_only=True), "Lowers the cost of debt in the WACC, and nothing else."
+        fraction("Tax rate on interest", 0.0, money_only=True),
+        "Lowers the cost of debt in the WACC, and nothing else.",
+        needs("wacc.cost_of_equity"),
+        needs("wacc.debt_share"),
     )
 
 
@@ -57,38 +127,61 @@ class Wacc:
 class Tax:
     rate: float = declare(
         fraction("Corporate tax", 0.0, high=0.99, money_only=True),
-        "On taxable profit, in years that the table below leaves out.",
+        "On taxable profit. If the table below has corporate tax, this serves only the years before it.",
+        *_under_the_table("rate_by_year"),
     )
     depreciation_years: int | None = declare(
         years("Depreciation", when_empty="the project's length", money_only=True),
         "Straight-line. What is left when the project ends is written off.",
     )
     carry_losses: bool = declare(
-        flag("Carry losses forward", True), "No: a loss gives tax back at once, as in a group with other profits."
+        flag("Carry losses forward", True),
+        "No: a loss gives tax back at once, as in a group with other profits.",
+        _TAXED,
     )
     loss_cap_fraction: float = declare(
         fraction("Cap on losses used", 1.0, money_only=True),
         "The share of a year's profit that earlier losses may offset.",
+        _TAXED,
+        _LOSSES_REFUNDED,
     )
-    loss_allowance: float = declare(money("Losses always allowed", "EUR", high=1e12), "A year, whatever the cap.")
+    loss_allowance: float = declare(
+        money("Losses always allowed", "EUR", high=1e12),
+        "A year, whatever the cap.",
+        _TAXED,
+        _LOSSES_REFUNDED,
+        idle_if(lambda _, tax: tax.loss_cap_fraction == 1, msg("There is no cap on losses.")),
+    )
     interest_cap_fraction: float | None = declare(
         fraction("Cap on interest", when_empty="no cap", money_only=True),
         "The share of EBITDA up to which it is deductible. The excess carries forward.",
+        _TAXED,
+        *_ON_INTEREST,
     )
-    interest_allowance: float = declare(money("Interest always allowed", "EUR", high=1e12), "A year, whatever the cap.")
+    interest_allowance: float = declare(
+        money("Interest always allowed", "EUR", high=1e12),
+        "A year, whatever the cap.",
+        _TAXED,
+        *_ON_INTEREST,
+        idle_if(lambda _, tax: tax.interest_cap_fraction is None, msg("There is no cap on interest.")),
+    )
     generation_rate: float = declare(
         fraction("Generation tax", 0.0, high=0.99),
-        "On sales at positive prices, in years that the table below leaves out.",
+        "On sales at positive prices. If the table below has generation tax, this serves only the years before it.",
+        *_under_the_table("generation_rate_by_year"),
+        lacking.NO_EXPORTS,
     )
     from_year: tuple[float, ...] | None = declare(
         column("Tax table: from year", "", low=1950, high=2200),
         "Calendar years, rising. Each row holds until the next.",
+        needs("tax.generation_rate_by_year", "tax.rate_by_year"),
+        _TABLE_TOO_LATE,
     )
     generation_rate_by_year: tuple[float, ...] | None = declare(
-        column("Generation tax by year", "%", high=0.99), "One for each year of the table."
+        column("Generation tax by year", "%", high=0.99), "One for each year of the table.", _TABLE_TOO_LATE
     )
     rate_by_year: tuple[float, ...] | None = declare(
-        column("Corporate tax by year", "%", high=0.99), "One for each year of the table."
+        column("Corporate tax by year", "%", high=0.99), "One for each year of the table.", _TABLE_TOO_LATE
     )
 
     def scheduled(self, rates: tuple[float, ...] | None, calendar_year: int) -> float | None:
@@ -120,6 +213,7 @@ class Debt:
     construction_months: float = declare(
         number("Construction period", "months", 0.0, high=60, money_only=True),
         "The debt is drawn evenly over it, and its interest is funded.",
+        needs("debt.interest_rate"),
     )
     drawdown_year: int | None = declare(
         years("Year drawn", low=0, when_empty="the first build year"), "The debt funds the CAPEX of this project year."

@@ -3,15 +3,35 @@
 from dataclasses import dataclass
 from typing import Any
 
+from hybridstor.language import msg
 from hybridstor.model.project.declare import choice, column, declare, flag, fraction, money, number, years
+from hybridstor.model.project.inputs import lacking
+from hybridstor.model.project.relevance import Idle, idle_if, needs
 
 
-def _term() -> Any:
-    return declare(years("Term", when_empty="the project's length"), "From the first year that its assets run.")
+def _sells_nothing(project: Any, ppa: "Ppa") -> bool:
+    has_generation = project.pv.is_present or project.wind.is_present
+    return not (ppa.baseload_mw or (ppa.share and has_generation))
 
 
-def _indexed() -> Any:
-    return declare(flag("Follows inflation", False), "No: the price stays fixed in the money of each year.")
+_NOTHING_SOLD = idle_if(
+    _sells_nothing, msg("Nothing is sold under the PPA. It needs ppa.share of some generation, or a baseload.")
+)
+
+
+def _term(contract: Idle) -> Any:
+    return declare(
+        years("Term", when_empty="the project's length"), "From the first year that its assets run.", contract
+    )
+
+
+def _indexed(contract: Idle) -> Any:
+    return declare(
+        flag("Follows inflation", False),
+        "No: the price stays fixed in the money of each year.",
+        contract,
+        lacking.NO_INFLATION,
+    )
 
 
 @dataclass(frozen=True)
@@ -19,6 +39,7 @@ class Prices:
     terms: str = declare(
         choice("The prices are", "real", "nominal"),
         "real: at year-0 prices, so inflation is added. nominal: in the money of each year already.",
+        lacking.NO_INFLATION,
     )
     level: float = declare(
         fraction("Price level", 1.0, high=10.0), "Scales every price of every year, for a sensitivity."
@@ -35,20 +56,24 @@ class Prices:
 @dataclass(frozen=True)
 class Ppa:
     share: float = declare(
-        fraction("Share sold as produced", 0.0), "Of the PV and wind generation that is not curtailed."
+        fraction("Share sold as produced", 0.0),
+        "Of the PV and wind generation that is not curtailed.",
+        lacking.NO_GENERATION,
     )
     baseload_mw: float = declare(money("Baseload sold", "MW"), "In every hour, whatever the site produces.")
     price_per_mwh: float = declare(
-        number("Price", "EUR/MWh", 0.0, high=1e4), "The difference from the market price is settled."
+        number("Price", "EUR/MWh", 0.0, high=1e4), "The difference from the market price is settled.", _NOTHING_SOLD
     )
-    years: int | None = _term()
-    indexed: bool = _indexed()
+    years: int | None = _term(_NOTHING_SOLD)
+    indexed: bool = _indexed(_NOTHING_SOLD)
 
 
 @dataclass(frozen=True)
 class Guarantees:
     price_per_mwh: float = declare(
-        number("Price", "EUR/MWh", 0.0, high=1e4), "On PV and wind generation that is not curtailed, at year-0 prices."
+        number("Price", "EUR/MWh", 0.0, high=1e4),
+        "On PV and wind generation that is not curtailed, at year-0 prices.",
+        lacking.NO_GENERATION,
     )
 
 
@@ -57,8 +82,8 @@ class Tolling:
     price_per_kw_year: float = declare(
         money("Fee", "EUR/kW-year"), "Received for the battery, in place of what it earns in the market."
     )
-    years: int | None = _term()
-    indexed: bool = _indexed()
+    years: int | None = _term(needs("tolling.price_per_kw_year"))
+    indexed: bool = _indexed(needs("tolling.price_per_kw_year"))
 
 
 @dataclass(frozen=True)
@@ -67,10 +92,12 @@ class Floor:
         money("Floor", "EUR/kW-year"), "The least that the battery receives for trading."
     )
     upside_share: float = declare(
-        fraction("Share of the upside", 1.0, money_only=True), "What the project keeps of earnings above the floor."
+        fraction("Share of the upside", 1.0, money_only=True),
+        "What the project keeps of earnings above the floor.",
+        needs("floor.price_per_kw_year"),
     )
-    years: int | None = _term()
-    indexed: bool = _indexed()
+    years: int | None = _term(needs("floor.price_per_kw_year"))
+    indexed: bool = _indexed(needs("floor.price_per_kw_year"))
 
 
 @dataclass(frozen=True)
@@ -78,5 +105,7 @@ class Capacity:
     price_per_kw_year: float = declare(
         money("Payment", "EUR/kW-year"), "For the battery's firm power. It does not follow inflation."
     )
-    firm_fraction: float = declare(fraction("Firm share", 1.0, money_only=True), "Of the battery's power.")
-    years: int | None = _term()
+    firm_fraction: float = declare(
+        fraction("Firm share", 1.0, money_only=True), "Of the battery's power.", needs("capacity.price_per_kw_year")
+    )
+    years: int | None = _term(needs("capacity.price_per_kw_year"))

@@ -5,12 +5,14 @@ from typing import Any
 
 from hybridstor.language import joined, msg
 from hybridstor.model.project.declare import choice, declare, flag, fraction, number, whole
+from hybridstor.model.project.inputs import lacking
+from hybridstor.model.project.relevance import Relevance, needs_series
 from hybridstor.model.resource.paths import Uncertainty
 
 
-def _volatility(name: str, label: str, help: str) -> Any:
+def _volatility(name: str, label: str, help: str, *relevance: Relevance) -> Any:
     usual = msg("from history, or {share:.0%}", share=getattr(Uncertainty, name))
-    return declare(fraction(label, when_empty=usual), help)
+    return declare(fraction(label, when_empty=usual), help, *relevance)
 
 
 def _correlation(name: str, label: str, help: str) -> Any:
@@ -28,9 +30,12 @@ class Risk:
     mode: str = declare(
         choice("Mode", "reoptimise", "replay"),
         "reoptimise dispatches every path. replay follows the median path's schedule, as far as each path allows.",
+        lacking.NO_STORAGE,
     )
     include_crisis: bool = declare(
-        flag("Calibrate on 2021 and 2022", False), "No: the gas crisis is left out of the price history."
+        flag("Calibrate on 2021 and 2022", False),
+        "No: the gas crisis is left out of the price history.",
+        needs_series("price_history"),
     )
     capex_volatility: float = declare(fraction("CAPEX volatility", 0.0), "Of all unit costs together.")
     price_year_volatility: float | None = _volatility(
@@ -48,16 +53,16 @@ class Risk:
         "How much of each day's shape is drawn anew. Its spread is kept.",
     )
     pv_year_volatility: float | None = _volatility(
-        "pv_year_volatility", "PV volatility, by year", "Of a year's output."
+        "pv_year_volatility", "PV volatility, by year", "Of a year's output.", lacking.NO_PV
     )
     pv_week_volatility: float | None = _volatility(
-        "pv_week_volatility", "PV volatility, by week", "Of a week's output."
+        "pv_week_volatility", "PV volatility, by week", "Of a week's output.", lacking.NO_PV
     )
     wind_year_volatility: float | None = _volatility(
-        "wind_year_volatility", "Wind volatility, by year", "Of a year's output."
+        "wind_year_volatility", "Wind volatility, by year", "Of a year's output.", lacking.NO_WIND
     )
     wind_week_volatility: float | None = _volatility(
-        "wind_week_volatility", "Wind volatility, by week", "Of a week's output."
+        "wind_week_volatility", "Wind volatility, by week", "Of a week's output.", lacking.NO_WIND
     )
     year_persistence: float | None = _correlation(
         "year_persistence", "Price: year to year", "The correlation of a year's level with the next's."

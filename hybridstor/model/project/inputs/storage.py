@@ -2,20 +2,34 @@
 
 from dataclasses import dataclass
 
+from hybridstor.language import msg
 from hybridstor.model.project.declare import choice, column, declare, flag, fraction, money, number, numbers, whole
+from hybridstor.model.project.inputs import lacking
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Asset, declare_decommissioning, declare_life
+from hybridstor.model.project.relevance import idle_if, needs, only_with
+
+_HEEDS_NO_PRICE = idle_if(
+    lambda _, battery: battery.strategy == "self_consumption", msg("The self_consumption rule follows the load alone.")
+)
+_RENEWED = only_with("battery.renewal", "augment", "replace")
+_AGES = needs("battery.calendar_fade_per_year", "battery.fade_per_1000_cycles", "battery.health_by_year")
 
 
 @dataclass(frozen=True)
 class _Cells:
     power_mw: float = declare(
-        number("Power", "MW", 0.0, when_empty="no battery"), "For charging and discharging, on the AC side."
+        number("Power", "MW", 0.0, when_empty="no battery"),
+        "For charging and discharging, on the AC side.",
+        lacking.HALF_A_BATTERY,
     )
     duration_h: float | None = declare(
-        number("Duration", "h", high=1e4), "Energy over power. Fill in this or the energy."
+        number("Duration", "h", high=1e4), "Energy over power. Fill in this or the energy.", lacking.UNLESS_ZERO
     )
     energy_mwh: float | None = declare(
-        number("Energy", "MWh", high=1e8), "Nameplate energy. Fill in this or the duration."
+        number("Energy", "MWh", high=1e8),
+        "Nameplate energy. Fill in this or the duration.",
+        lacking.UNLESS_ZERO,
+        lacking.HALF_A_BATTERY,
     )
     charge_power_mw: float | None = declare(number("Charging power", "MW", when_empty="the power"), "If it differs.")
     modules: int = declare(whole("Modules", "", 1), "The power and energy above are those of one module.")
@@ -46,9 +60,12 @@ class _Cells:
     wear_cost_per_mwh: float = declare(
         number("Wear cost", "EUR/MWh", 0.0, high=1e4),
         "The least margin, per MWh discharged, for which the battery will cycle. It steers dispatch and is not cash.",
+        _HEEDS_NO_PRICE,
     )
     grid_charging: bool = declare(
-        flag("Charge from the grid", True), "No: the battery charges only from the site's own generation."
+        flag("Charge from the grid", True),
+        "No: the battery charges only from the site's own generation.",
+        lacking.NO_STORAGE,
     )
     capex_per_kw: float = declare(money("CAPEX for power", "EUR/kW"), "At year-0 prices.")
     capex_per_kwh: float = declare(
@@ -65,10 +82,13 @@ class _Cells:
         choice("Strategy", "optimal", "time_of_use", "self_consumption"),
         "For all the storage. optimal earns the most. time_of_use charges from the site's generation in "
         "valley hours and discharges in peaks. self_consumption stores what the load leaves, and covers what it lacks.",
+        lacking.NO_STORAGE,
     )
     time_of_use_hours: tuple[float, ...] | None = declare(
         numbers("Time-of-use hours", "h", high=23, when_empty="the best four"),
         "When valley, peak, valley and peak start, as in 0; 10; 14; 20.",
+        lacking.NO_STORAGE,
+        only_with("battery.strategy", "time_of_use"),
     )
 
 
@@ -85,17 +105,27 @@ class Battery(Asset, _Cells):
     renewal: str = declare(
         choice("Renewal of cells", "none", "augment", "replace"),
         "Below the health that follows, augment adds cells to restore it, and replace buys all new ones.",
+        _AGES,
     )
-    renew_below: float = declare(fraction("Renew below a health of", 0.0), "As a share of nameplate energy.")
+    renew_below: float = declare(
+        fraction("Renew below a health of", 0.0), "As a share of nameplate energy.", _RENEWED, _AGES
+    )
     renewal_cost_fraction: float = declare(
-        fraction("Cost of new cells", 1.0, high=2.0, money_only=True), "As a share of the CAPEX for energy."
+        fraction("Cost of new cells", 1.0, high=2.0, money_only=True),
+        "As a share of the CAPEX for energy.",
+        _RENEWED,
+        _AGES,
+        needs("battery.capex_per_kwh"),
     )
     max_cycles_per_year: float | None = declare(
-        number("Warranty: cycles a year", "", low=1, when_empty="no limit"), "Optimal dispatch keeps to it."
+        number("Warranty: cycles a year", "", low=1, when_empty="no limit"),
+        "Optimal dispatch keeps to it.",
+        _HEEDS_NO_PRICE,
     )
     max_cycles_per_day: float | None = declare(
         number("Warranty: cycles a day", "", low=0.01, when_empty="no limit"),
         "Optimal dispatch keeps to it. If it binds, a valuation can take minutes.",
+        _HEEDS_NO_PRICE,
     )
     health_by_year: tuple[float, ...] | None = declare(
         column("Supplier's health by year", "%", low=0.01, high=1.0),

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridstor.model.project.declare import choice, declare, fraction, numbers, text, whole
+from hybridstor.model.project.inputs import lacking
+from hybridstor.model.project.relevance import only_with
+
+_MAPSO = only_with("size.method", "mapso")
 
 
 @dataclass(frozen=True)
@@ -12,7 +16,9 @@ class IrrTable:
         numbers("Powers", "MW", when_empty="half, one, two and four times the battery's"),
         "The rows of the IRR table, such as 10; 20; 40 or 10:50:10 (from, to, step).",
     )
-    durations_h: tuple[float, ...] = declare(numbers("Durations", "h", (1.0, 2.0, 4.0, 8.0), high=1e4), "Its columns.")
+    durations_h: tuple[float, ...] = declare(
+        numbers("Durations", "h", (1.0, 2.0, 4.0, 8.0), high=1e4), "Its columns.", lacking.NO_BATTERY
+    )
 
 
 def _key(ordinal: str) -> Any:
@@ -35,10 +41,12 @@ class Size:
         "each input's lowest and highest value, in one linear programme.",
     )
     agents: int = declare(
-        whole("MAPSO: agents", "", 25, low=4, high=2500), "A square number, since they sit on a square."
+        whole("MAPSO: agents", "", 25, low=4, high=2500), "A square number, since they sit on a square.", _MAPSO
     )
-    iterations: int = declare(whole("MAPSO: iterations", "", 100, low=1, high=10_000), "Each values every agent once.")
-    seed: int = declare(whole("MAPSO: seed", "", 0, high=1e9), "The same seed gives the same search.")
+    iterations: int = declare(
+        whole("MAPSO: iterations", "", 100, low=1, high=10_000), "Each values every agent once.", _MAPSO
+    )
+    seed: int = declare(whole("MAPSO: seed", "", 0, high=1e9), "The same seed gives the same search.", _MAPSO)
     first_key: str = _key("First")
     first_values: tuple[float, ...] | None = _values()
     second_key: str = _key("Second")
