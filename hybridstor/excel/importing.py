@@ -162,6 +162,7 @@ def _clock_change(held: object, zone: Value) -> Message | None:
 
 def _covering(held: object, value: Value) -> list[list[object]]:
     """A value as a column, with empty cells below it for the rest of a longer one that is `held` there now."""
-    cells = value if isinstance(value, tuple) else (value,)
+    typed = f"'{value}" if isinstance(value, str) else value  # so that Excel takes text as it is
+    cells = typed if isinstance(typed, tuple) else (typed,)
     filled = sum(not is_blank(cell) for cell in held) if isinstance(held, list) else 1
     return [[cell] for cell, _ in zip_longest(cells, range(filled))]

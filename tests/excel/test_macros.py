@@ -309,6 +309,7 @@ def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_pa
     assert (by_button, new.rate_by_year) == (new, (0.19, 0.18, 0.17))
 
 
+@pytest.mark.slow
 def test_a_preset_sets_its_clock_and_zone_and_moves_no_series(book, tmp_path):
     found = []
     for country in ("portugal", "spain"):

@@ -57,6 +57,8 @@ def test_a_rate_that_its_table_contradicts_is_named_with_its_cell(typed, is_name
 def test_a_rate_counts_in_the_years_before_its_table(project_of):
     table = {"tax.rate": 0.3, "tax.from_year": "2024", "tax.rate_by_year": "0.1"}
     assert idle_keys(project_of(SIMPLE_BATTERY | table)) == set()
+    partly = "inputs (tax.rate): this serves only before 2024. From then on, tax.rate_by_year does."
+    assert partly in hybridstor.run(project_of(SIMPLE_BATTERY | table)).warnings
     assert idle_keys(project_of(SIMPLE_BATTERY | table | {"finance.first_year": 2024})) == {"tax.rate"}
     assert "tax.rate_by_year" in idle_keys(project_of(SIMPLE_BATTERY | table | {"finance.first_year": 2020}))
 

@@ -285,9 +285,8 @@ def test_unmet_load_is_in_the_units_of_the_workbook():
     def warnings_in(units):
         inputs = {"site.import_limit_mw": 0.001, "workbook.units": units}
         load = replace(hourly([0.001] * 23 + [0.0035]), unit_stated=True)
-        return run(
-            project_with(inputs | {"battery.power_mw": 0.0} | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch"
-        ).warnings
+        no_battery = {key: INPUTS[key].default for key in BATTERY}
+        return run(project_with(inputs | no_battery | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch").warnings
 
     rest = (
         " of the load goes unmet, in 1 step, the first at 2023-01-02 00:00, because of the limit on imports. "

@@ -118,7 +118,9 @@ def test_a_day_at_a_time_gets_through_days_too_dull_to_recharge(project_of):
     inputs = {"pv.capacity_mw": 1, "battery.power_mw": 1, "battery.duration_h": 4, "battery.initial_fraction": 0.5}
     inputs |= {"battery.grid_charging": False, "dispatch.foresight": "day_ahead"}
     project = project_of(inputs, price=daily([10] * 12 + [110] * 12, 3), pv=np.append(np.ones(24), np.zeros(48)))
-    assert hybridstor.dispatch(project)["discharge_mw"].sum() >= 4
+    # It fills on the one sunny morning. Only the 2 MWh that it added are its to sell, each for 100 more.
+    assert hybridstor.run(project, "dispatch").figures["storage_revenue"] == pytest.approx(200)
+    assert hybridstor.dispatch(project)["stored_mwh"].iloc[-1] == pytest.approx(2)
 
 
 def test_building_nothing_owes_no_baseload_and_a_case_that_cannot_run_is_named():

@@ -17,6 +17,7 @@ from hybridstor.model.operation.conditions import dispatch_problem
 from hybridstor.model.operation.outcome import Operation
 from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs.money import differs_from_its_table
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, Sample, Series
@@ -180,6 +181,8 @@ def value_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     debt, unmet_mwh = project.debt, accounts[operation.unmet_mwh]
     yield from _free_of_cost(project, accounts)
     yield from _price_advice(project)
+    if project.tax.from_year:
+        yield from _tax_table_advice(project, int(project.tax.from_year[0]))
     if len(short := np.flatnonzero(unmet_mwh > 1e-9)):
         energy = Amount(unmet_mwh.sum(), "MWh")
         yield msg("Some load goes unmet in {years}: {energy} in all.", years=_years(len(short)), energy=energy)
@@ -212,6 +215,17 @@ def _free_of_cost(project: Project, accounts: Accounts) -> Iterator[Message]:
                 yield at(
                     project.where(key), "at 0, new cells come free. State their cost, or set battery.renewal to none."
                 )
+
+
+def _tax_table_advice(project: Project, table_start: int) -> Iterator[Message]:
+    """A rate that is changed for the whole life, and serves only its first years."""
+    years_before = table_start - project.first_calendar_year
+    if not project.first_build_year < years_before < project.horizon_years:
+        return
+    for key in ("tax.rate", "tax.generation_rate"):
+        if project.value(f"{key}_by_year") and differs_from_its_table(project, key):
+            cause = msg("this serves only before {year}. From then on, {key}_by_year does.", year=table_start, key=key)
+            yield at(project.where(key), cause)
 
 
 def _price_advice(project: Project) -> Iterator[Message]:

@@ -10,6 +10,14 @@ from hybridstor.model.project.inputs import lacking
 from hybridstor.model.project.relevance import Idle, NamedIf, NeedNotMove, idle_if, left_at, needs
 
 
+def differs_from_its_table(project: Any, key: str) -> bool:
+    """A typed 0 contradicts the table as any other tax rate does. One that repeats its first row misleads nobody."""
+    rate, by_year = project.value(key), project.value(f"{key}_by_year")
+    if not by_year:
+        return bool(rate)
+    return bool((rate or key in project.filled) and rate != by_year[0])
+
+
 def _under_the_table(column: str) -> tuple[Idle, NamedIf]:
     """For a single tax rate, which serves only the years before its column of the table."""
 
@@ -19,14 +27,8 @@ def _under_the_table(column: str) -> tuple[Idle, NamedIf]:
         first_taxed_year = project.first_calendar_year + project.first_build_year
         return tax.scheduled(getattr(tax, column), first_taxed_year) is not None
 
-    def disagrees(project: Any, key: str) -> bool:
-        """A typed 0 contradicts the table as any other rate does. One that repeats its first row misleads nobody."""
-        rates = getattr(project.tax, column)
-        is_stated = not project.is_default(key) or (bool(rates) and key in project.filled)
-        return is_stated and not (rates and project.value(key) == rates[0])
-
     reason = msg("The table tax.{column} gives the rate of every year. Change it there, or empty it.", column=column)
-    return idle_if(is_overridden, reason), NamedIf(disagrees)
+    return idle_if(is_overridden, reason), NamedIf(differs_from_its_table)
 
 
 def _starts_after_the_end(project: Any, tax: "Tax") -> bool:
