@@ -119,7 +119,7 @@ def _own_columns(grid: Grid, name: str) -> tuple[int, int, int] | None:
 
 def preset_into(pressed: Press) -> None:
     preset = PRESETS[pressed.choice]
-    writes = {}
+    writes, held = {}, {}
     for grid in pressed.sheets(INPUT_SHEETS):
         for entry in table_entries(grid, Problems(), []):
             if (key := plain(entry.key)) in preset.values:
@@ -131,6 +131,7 @@ def preset_into(pressed: Press) -> None:
                             unit=unit_words(INPUTS[key].unit),
                         )
                     )
+                held[key] = entry.raw
                 address = str(entry.place).rpartition("!")[2]
                 writes[key] = pressed.book.sheets[grid.name].range(address), _covering(entry.raw, preset.values[key])
     if missing := preset.values.keys() - writes.keys():
@@ -139,13 +140,29 @@ def preset_into(pressed: Press) -> None:
     lines = [
         at(key, joined([as_text(value) or "-", preset.sources.get(key)], "  ")) for key, value in preset.values.items()
     ]
-    if pressed.agrees(joined([joined(lines, "\n"), msg("Replace these inputs? It cannot be undone.")], "\n\n")):
+    about_clock = _clock_change(held["site.timezone"], preset.values["site.timezone"])
+    question = msg("Replace these inputs? It cannot be undone.")
+    if pressed.agrees(joined([joined(lines, "\n"), about_clock, question], "\n\n")):
         for first_cell, rows in writes.values():
             first_cell.value = rows
 
 
+def _clock_change(held: object, zone: Value) -> Message | None:
+    before = INPUTS["site.timezone"].default if is_blank(held) else held
+    if plain(str(before)) == plain(str(zone)):
+        return None
+    return msg(
+        "The site's clock changes from {before} to {after}. A column of times keeps the clock that its header names, "
+        "also for what you paste there later. One that names none will be read in {after}: if it should not, head it "
+        "time ({before}).",
+        before=str(before),
+        after=zone,
+    )
+
+
 def _covering(held: object, value: Value) -> list[list[object]]:
     """A value as a column, with empty cells below it for the rest of a longer one that is `held` there now."""
-    cells = value if isinstance(value, tuple) else (value,)
+    typed = f"'{value}" if isinstance(value, str) else value  # so that Excel takes text as it is
+    cells = typed if isinstance(typed, tuple) else (typed,)
     filled = sum(not is_blank(cell) for cell in held) if isinstance(held, list) else 1
     return [[cell] for cell, _ in zip_longest(cells, range(filled))]

@@ -94,6 +94,7 @@ class Stated:
 
     values: dict[str, Value] = field(default_factory=dict)
     places: dict[str, Text] = field(default_factory=dict)
+    filled: set[str] = field(default_factory=set)
     refused: set[str] = field(default_factory=set)
     notes: list[Message] = field(default_factory=list)
 
@@ -148,6 +149,8 @@ def _override(stated: Stated, entry: Entry) -> None:
 
 def _take(stated: Stated, key: str, entry: Entry) -> Value:
     stated.places[key] = entry.place
+    if not is_blank(entry.raw):
+        stated.filled.add(key)
     with stated.reading(key):
         stated.values[key] = entry.value()
     if entry.in_cell and INPUTS[key].kind is Kind.NUMBERS and (doubt := comma_doubt(entry.raw)):

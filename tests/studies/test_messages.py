@@ -214,9 +214,9 @@ def test_advice_on_inputs_and_dispatch_is_said_in_spanish(inputs, series, expect
         ({"battery.capex_per_kwh": 0.0}, {}, "battery.capex_per_kw: este activo no tiene inversión"),
         ({"site.import_limit_mw": 0.5}, LOAD, "Queda demanda sin cubrir en 4 años: 17.520 MWh en total."),
         ({"battery.calendar_fade_per_year": 0.5}, {}, "La batería está agotada desde el año 3"),
-        (PV | {"battery.modules": 0, "capacity.price_per_kw_year": 1.0}, {}, "esto se cobra por una batería"),
-        ({"ppa.price_per_mwh": 50.0}, {}, "no se vende nada con él"),
-        ({"debt.interest_rate": 0.05}, {}, "debt.tenor_years: está vacío, así que no hay deuda."),
+        (PV | {"battery.modules": 0, "capacity.price_per_kw_year": 1.0}, {}, "no tienen efecto. No hay batería."),
+        ({"ppa.price_per_mwh": 50.0}, {}, "este dato no tiene efecto. No se vende nada con el PPA."),
+        ({"debt.interest_rate": 0.05}, {}, "debt.tenor_years está vacío, así que no hay deuda."),
         (LOAN, {}, "la deuda no devenga intereses"),
         (LOAN | {"battery.opex_per_kw_year": 100.0}, {}, "es negativa en 3 años del préstamo, desde el año 1."),
         (LOAN | {"debt.target_dscr": 2.5, "debt.repayment": "annuity"}, {}, "El RCSD baja de 2,5."),
@@ -285,9 +285,8 @@ def test_unmet_load_is_in_the_units_of_the_workbook():
     def warnings_in(units):
         inputs = {"site.import_limit_mw": 0.001, "workbook.units": units}
         load = replace(hourly([0.001] * 23 + [0.0035]), unit_stated=True)
-        return run(
-            project_with(inputs | {"battery.power_mw": 0.0} | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch"
-        ).warnings
+        no_battery = {key: INPUTS[key].default for key in BATTERY}
+        return run(project_with(inputs | no_battery | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch").warnings
 
     rest = (
         " of the load goes unmet, in 1 step, the first at 2023-01-02 00:00, because of the limit on imports. "

@@ -100,6 +100,7 @@ class Series:
     filled_s: tuple[int, ...] = ()  # the start of each step that was missing
     unit_stated: bool = False  # by its header or its publisher
     sample: Sample | None = None
+    plant_mw: float | None = None  # what an output in MW was divided by
 
     def __post_init__(self) -> None:
         # Many cases share one series.

@@ -44,6 +44,7 @@ def assemble(
     rows, first = _joined(parts), chosen[0]
     remarks = [*rows.notes, *_doubts(chosen, options)]
     kind = SERIES.get(name or "")
+    capacity_mw = None
     if kind and kind.unit == PER_UNIT and any(map(_lacks_capacity, chosen)):
         capacity_mw = _capacity_mw(name or "", chosen, rows.values, options, remarks, as_is)
         rows = replace(rows, values=rows.values / (capacity_mw or 1))
@@ -56,7 +57,7 @@ def assemble(
     problems.raise_any()
     notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
-    series = replace(series, sample=sample_of(name, rows))
+    series = replace(series, sample=sample_of(name, rows), plant_mw=capacity_mw)
     return replace(series, source=source, origin=_origin(first, rows, kind), unit=unit, unit_stated=bool(first.unit))
 
 
