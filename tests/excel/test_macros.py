@@ -14,6 +14,7 @@ from hybridstor.excel.addin import for_excel
 from hybridstor.excel.addin.xlam import _our_module
 from hybridstor.excel.macros import press
 from hybridstor.excel.ribbon import BUTTONS
+from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE
 from hybridstor.reading.open_book import read_range
 from hybridstor.studies.shared.known_case import known_project
 from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
@@ -142,7 +143,7 @@ def test_check_lists_warnings(book):
 def test_a_spanish_excel_speaks_spanish_until_a_workbook_says_otherwise(book):
     assert pressed("check", book, "es").startswith("No errors, but note:\nThe price series")
     assert book.app.impl.my_statuses[0] == "hybridstor: Leyendo los datos"
-    book.impl.my_file["Site"].title = "Sitio"
+    book.impl.my_file["Site"].title = "Hoja1"
     assert pressed("check", book, "es").startswith(f"No se ha podido hacer:\n{BOOK.name}: no hay ")
 
 
@@ -299,10 +300,23 @@ def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
 def test_a_preset_fills_visible_cells_as_the_command_line_does(book, cli, tmp_path):
     book.app.impl.my_replies += ["yes", "yes"]
     assert "Ley 27/2014" in pressed("preset.spain", book)
-    pressed("preset.portugal", book)
+    assert "clock changes from Europe/Madrid to Europe/Lisbon" in pressed("preset.portugal", book)
     cli(
         "new", "standalone_battery", tmp_path / "new.xlsx", "--preset", "portugal", "--set", "tax.depreciation_years=15"
     )
     book.impl.my_file.save(tmp_path / "pressed.xlsx")
     new, by_button = (hybridstor.load(tmp_path / f"{name}.xlsx").tax for name in ("new", "pressed"))
     assert (by_button, new.rate_by_year) == (new, (0.19, 0.18, 0.17))
+
+
+@pytest.mark.slow
+def test_a_preset_sets_its_clock_and_zone_and_moves_no_series(book, tmp_path):
+    found = []
+    for country in ("portugal", "spain"):
+        book.app.impl.my_replies.append("yes")
+        pressed(f"preset.{country}", book)
+        book.impl.my_file.save(tmp_path / f"{country}.xlsx")
+        project = hybridstor.load(tmp_path / f"{country}.xlsx")
+        found.append((project.site.timezone, project.market.zone, project.site.permit_share))
+        assert project.series["price"].timeline == SAMPLE_TIMELINE
+    assert found == [("Europe/Lisbon", "portugal", 0), ("Europe/Madrid", "spain", 0.4)]

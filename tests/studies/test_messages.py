@@ -13,7 +13,7 @@ from hybridstor.model.errors import InputError
 from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import Series
+from hybridstor.model.project.series import Sample, Series
 from hybridstor.model.project.timeline import Timeline
 from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE, sample_year
 from hybridstor.studies import run_study
@@ -173,7 +173,11 @@ RULE = PV | {"battery.strategy": "time_of_use", "battery.time_of_use_hours": (0.
         ({}, {"wind": hourly([0.5] * 24)}, "El proyecto no usa estas series: wind."),
         ({"dispatch.foresight": "forecast"}, {"price": hourly(SIMPLE_DAY * 2)}, "No hay serie price_forecast"),
         ({}, {"price": hourly([0.05] * 24)}, "x.csv: todos los precios son menores de 1 EUR/MWh."),
-        ({}, {"price": Series(SAMPLE_TIMELINE, sample_year()["price"], "", "")}, "es la muestra generada"),
+        (
+            {},
+            {"price": Series(SAMPLE_TIMELINE, sample_year()["price"], "", "", sample=Sample(8760, 8760))},
+            "es la muestra generada",
+        ),
         (PV, {"pv": hourly(daily(np.roll(SUNNY_DAY, 3)))}, "cae a las 15,0 h UTC en invierno"),
         (PV, {"pv": hourly(daily(SUNNY_DAY), YEAR_BEFORE_S)}, "los 8.760 intervalos que quedan fuera se usa la misma"),
         ({}, {"load": hourly(daily([1.0] * 24), YEAR_BEFORE_S)}, "el mismo día de la semana"),
@@ -210,9 +214,9 @@ def test_advice_on_inputs_and_dispatch_is_said_in_spanish(inputs, series, expect
         ({"battery.capex_per_kwh": 0.0}, {}, "battery.capex_per_kw: este activo no tiene inversión"),
         ({"site.import_limit_mw": 0.5}, LOAD, "Queda demanda sin cubrir en 4 años: 17.520 MWh en total."),
         ({"battery.calendar_fade_per_year": 0.5}, {}, "La batería está agotada desde el año 3"),
-        (PV | {"battery.modules": 0, "capacity.price_per_kw_year": 1.0}, {}, "esto se cobra por una batería"),
-        ({"ppa.price_per_mwh": 50.0}, {}, "no se vende nada con él"),
-        ({"debt.interest_rate": 0.05}, {}, "debt.tenor_years: está vacío, así que no hay deuda."),
+        (PV | {"battery.modules": 0, "capacity.price_per_kw_year": 1.0}, {}, "no tienen efecto. No hay batería."),
+        ({"ppa.price_per_mwh": 50.0}, {}, "este dato no tiene efecto. No se vende nada con el PPA."),
+        ({"debt.interest_rate": 0.05}, {}, "debt.tenor_years está vacío, así que no hay deuda."),
         (LOAN, {}, "la deuda no devenga intereses"),
         (LOAN | {"battery.opex_per_kw_year": 100.0}, {}, "es negativa en 3 años del préstamo, desde el año 1."),
         (LOAN | {"debt.target_dscr": 2.5, "debt.repayment": "annuity"}, {}, "El RCSD baja de 2,5."),
@@ -281,9 +285,8 @@ def test_unmet_load_is_in_the_units_of_the_workbook():
     def warnings_in(units):
         inputs = {"site.import_limit_mw": 0.001, "workbook.units": units}
         load = replace(hourly([0.001] * 23 + [0.0035]), unit_stated=True)
-        return run(
-            project_with(inputs | {"battery.power_mw": 0.0} | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch"
-        ).warnings
+        no_battery = {key: INPUTS[key].default for key in BATTERY}
+        return run(project_with(inputs | no_battery | PV, price=hourly(SIMPLE_DAY), load=load), "dispatch").warnings
 
     rest = (
         " of the load goes unmet, in 1 step, the first at 2023-01-02 00:00, because of the limit on imports. "

@@ -18,7 +18,7 @@ from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.ribbon import BUTTONS
 from hybridstor.language import Message, msg
 from hybridstor.model.errors import InputError
-from hybridstor.reading.project import PROJECT_SHEETS
+from hybridstor.reading.sheet_names import PROJECT_SHEETS, spellings
 
 XLWINGS_FOLDER = Path(xlwings.__file__).parent
 _RIBBON_PART = "customUI/customUI.xml"
@@ -35,6 +35,7 @@ _CHANGES = (
         r"\1\n    If HybridstorCalledByCell() Then Exit \2",
     ),
 )
+_SHEET_SPELLINGS = ["/".join(spellings(name)) for name in PROJECT_SHEETS]  # no sheet's name holds a slash
 
 
 def build_xlam() -> bytes:
@@ -61,15 +62,12 @@ def build_xlam() -> bytes:
 
 def _confined(module: str) -> str:
     """xlwings' module, licence notice and all, with no way left for a workbook to choose what runs."""
+    version = xlwings.__version__
     for pattern, replacement in _CHANGES:
         module, count = re.subn(pattern, replacement, module)
         if not count:
-            raise InputError(
-                msg(
-                    "xlwings {version} is not the release that hybridstor needs. Reinstall it.",
-                    version=xlwings.__version__,
-                )
-            )
+            cause = msg("xlwings {version} is not the release that hybridstor needs. Reinstall it.", version=version)
+            raise InputError(cause)
     return module.replace("\n", "\nOption Private Module\n", 1)
 
 
@@ -89,7 +87,7 @@ def _our_module() -> str:
         *(hand_written(f"excel/{name}.bas") for name in ("formulas", "settings", "ribbon")),
         wrappers(described=True),
         constant("HybridstorInterpreter", literal(interpreter)),
-        constant("HybridstorSheets", f"Array({', '.join(map(literal, PROJECT_SHEETS))})"),
+        constant("HybridstorSheets", f"Array({', '.join(map(literal, _SHEET_SPELLINGS))})"),
         procedure(
             "Private Function ControlWords(controlName As String) As Variant",
             ["Select Case controlName", *cases, "End Select"],

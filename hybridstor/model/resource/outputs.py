@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
 from hybridstor.language import Message, msg
 from hybridstor.model.project.alignment import align
 from hybridstor.model.project.inputs.generators import Pv, Wind
@@ -13,7 +11,6 @@ from hybridstor.model.project.series import Series
 from hybridstor.model.project.timeline import HOUR_S, Timeline
 from hybridstor.model.resource import wind as speeds
 from hybridstor.model.resource.pv import noct_output, plane_irradiance
-from hybridstor.model.resource.sample_year import is_sample
 
 PV_SOURCES, WIND_SOURCES = ("pv", "irradiance", "ghi"), ("wind", "wind_speed")
 
@@ -21,7 +18,7 @@ PV_SOURCES, WIND_SOURCES = ("pv", "irradiance", "ghi"), ("wind", "wind_speed")
 def pv_series(pv: Pv, series: Mapping[str, Series]) -> tuple[str, ...]:
     """The series that the output comes from, the main one first."""
     given = [name for name in PV_SOURCES if name in series]
-    if len(given) > 1 and is_sample(given[0], series[given[0]].values):
+    if len(given) > 1 and series[given[0]].is_sample:
         given.pop(0)
     source = pv.source if pv.source != "auto" else next(iter(given), "pv")
     parts = [name for name in ("dni", "dhi") if name in series and source == "ghi"]
@@ -37,7 +34,7 @@ def wind_series(wind: Wind, series: Mapping[str, Series]) -> tuple[str, ...]:
 
 
 def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[Message]) -> Series:
-    """On the weather's own time axis, where the sun is where it was when the weather was measured."""
+    """Before clipping, on the weather's own time axis, where the sun is where it was when the weather was measured."""
     source, *_ = names = pv_series(pv, series)
     weather = align({name: series[name] for name in names}, site.timezone)
     notes += weather.notes
@@ -46,8 +43,6 @@ def pv_output(pv: Pv, site: Site, series: Mapping[str, Series], notes: list[Mess
         values = plane_irradiance(weather.values, weather.timeline, site.latitude or 0, site.longitude or 0, pv)
     if source != "pv":
         values = noct_output(values, weather.values.get("temperature", 25.0), pv)
-    if pv.dc_ac_ratio:
-        values = np.minimum(values, 1 / pv.dc_ac_ratio)
     return replace(series[source], timeline=weather.timeline, values=values)
 
 

@@ -20,6 +20,7 @@ _STAMP_WORDS: dict[Stamp, str] = {
     "end": r"end|ending|he|fin|final|fim|hasta",
 }
 _OWN_HEADER = re.compile(r"time \((\w+/[\w/+-]+|UTC[+-]\d\d:\d\d)\)")
+_OTHER_TIMES = re.compile(r"(date|time|datetime|timestamp|fecha|data|hora)(?![a-z])")  # of a series yet to be filled in
 _CLEAN_CSV = "time_utc", "value"
 _ROWS_WITH_SOURCES = 30
 
@@ -86,7 +87,7 @@ class Headers:
             if re.fullmatch(ZONE_KEY, plain(header).replace("_", " ")):
                 if len(set(self.grid.column(column, self.row + 1)) - {None, ""}) == 1:
                     yield self.row + 1, column
-            elif not _OWN_HEADER.fullmatch(header) and all(map(is_blank, self.grid.column(column, self.row + 1))):
+            elif not _OTHER_TIMES.match(plain(header)) and all(map(is_blank, self.grid.column(column, self.row + 1))):
                 yield self.row, column
 
     def unnamed_clock(

@@ -150,6 +150,8 @@ class Table:
         if clock := self.headers.named_clock(column) or self.clock:
             return clock, ()
         shown_s = self._times.values if self.roles else np.zeros(0)
+        if len(shown_s) and not np.isnan(self._times.offsets_s[~np.isnan(shown_s)]).any():
+            return options.timezone, ()  # which is not needed
         return self.headers.unnamed_clock(self.preamble, self.publisher, options.timezone, shown_s)
 
     def _check_width(self, column: int) -> None:

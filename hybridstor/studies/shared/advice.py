@@ -17,12 +17,12 @@ from hybridstor.model.operation.conditions import dispatch_problem
 from hybridstor.model.operation.outcome import Operation
 from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs.money import differs_from_its_table
 from hybridstor.model.project.inputs.site import Site
 from hybridstor.model.project.project import Project
-from hybridstor.model.project.series import BAND, HISTORIES, Series
+from hybridstor.model.project.series import BAND, HISTORIES, Sample, Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.model.resource.outputs import PV_SOURCES
-from hybridstor.model.resource.sample_year import is_sample
 
 # The cases of a study mostly get the same advice, which is then made, and put into words, only once.
 at, msg = lru_cache(256)(language.at), lru_cache(256)(language.msg)
@@ -46,10 +46,11 @@ def series_advice(project: Project) -> Iterator[Message]:
     yield from project.profiles().notes
     yield from sample_advice(project)
     used = (*project.series_needed, *HISTORIES, *BAND)
-    unused = [name for name, given in project.series.items() if name not in used and not is_sample(name, given.values)]
+    unused = [name for name, given in project.series.items() if name not in used and not given.is_sample]
     if unused:
         yield msg("These series are there, but nothing in the project uses them: {names}.", names=", ".join(unused))
-    if project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
+    plans_ahead = project.has_storage and project.battery.strategy == "optimal"
+    if plans_ahead and project.dispatch.foresight == "forecast" and "price_forecast" not in project.series:
         yield msg("There is no price_forecast series, so each day is planned on the prices of the day before.")
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
@@ -57,12 +58,28 @@ def series_advice(project: Project) -> Iterator[Message]:
 
 
 def sample_advice(project: Project) -> Iterator[Message]:
-    for name in (name for name in project.series_needed if name in project.series):
-        if is_sample(name, project.series[name].values):
-            cause = msg("The {name} series is the template's generated sample, not real data.", name=name)
-            yield joined([cause, msg("Replace it with your own.")])
+    for name in (name for name in (*project.series_needed, *HISTORIES, *BAND) if name in project.series):
+        if sample := project.series[name].sample:
+            yield _sample_left(name, sample)
         if name in PV_SOURCES:
             yield from _sun_advice(project.series[name], project.site)
+
+
+def _sample_left(name: str, sample: Sample) -> Message:
+    if sample.count == sample.total:
+        cause = msg("The {name} series is the template's generated sample, not real data.", name=name)
+        where = sample.places and msg("That is 100% of its values, in {cells}.", cells=sample.places)
+    else:
+        cause = msg(
+            "Part of the {name} series is still the template's generated sample, not real data: {count:,} of its "
+            "{total:,} values, or {percent:g}%.",
+            name=name,
+            count=sample.count,
+            total=sample.total,
+            percent=sample.percent,
+        )
+        where = msg("It is in {cells}.", cells=sample.places)
+    return joined([cause, where, msg("Replace it with your own.")])
 
 
 def _sun_advice(series: Series, site: Site) -> Iterator[Message]:
@@ -89,20 +106,11 @@ def _sun_advice(series: Series, site: Site) -> Iterator[Message]:
 
 def input_advice(project: Project) -> Iterator[Message]:
     battery, site, assets = project.battery, project.site, project.assets
-    if battery.modules and not battery.is_present:
-        if battery.power_mw:
-            yield msg("The battery has no duration or energy, so it is left out.")
-        elif battery.energy_mwh:
-            yield msg("The battery has no power, so it is left out.")
-    if "tank" not in assets and (project.electrolyser.is_present or project.fuel_cell.is_present):
-        yield msg("Hydrogen needs an electrolyser, a tank and a fuel cell. One is missing, so all are left out.")
-    if battery.strategy == "self_consumption" and not project.has_load:
+    if project.has_storage and battery.strategy == "self_consumption" and not project.has_load:
         yield msg("The strategy is self_consumption and there is no load, so the storage never discharges.")
     load = project.series.get("load")
     if load and not load.unit_stated and project.workbook.units == "kw":
         yield msg("The load series has no unit in its header, and was taken as MW. If it is in kW, head it load (kW).")
-    if load and project.load.household_mwh:
-        yield msg("The load series is used in place of the household's demand.")
     if project.has_load and (project.ppa.share or project.guarantees.price_per_mwh):
         yield msg("The PPA and the guarantees are also paid on the generation that the site consumes itself.")
     shaves = (project.dispatch.foresight, battery.strategy) == ("perfect", "optimal") or project.tariff.contracted_mw
@@ -154,14 +162,13 @@ def operation_advice(project: Project, operation: Operation) -> Iterator[Message
 
 def _minimum_load_advice(operation: Operation) -> Iterator[Message]:
     """The optimum with no minimum load is a bound. The same schedule cut back to respect it is one that can be run."""
-    from hybridstor.model.dispatch.rules import follow  # numba is slow to load
+    from hybridstor.model.dispatch.rules import replay  # numba is slow to load
 
     store, flows = operation.problem.stores[-1], operation.schedule.stores[-1]
     pairs = (flows.charge_mw, store.min_charge_mw), (flows.discharge_mw, store.min_discharge_mw)
     too_low = [(power_mw > 1e-9) & (power_mw < least_mw * (1 - 1e-6)) for power_mw, least_mw in pairs]
     if count := int(np.count_nonzero(too_low)):
-        plans_mw = [flows.discharge_mw - flows.charge_mw for flows in operation.schedule.stores]
-        cut_back = replace(operation, schedule=follow(operation.problem, plans_mw))
+        cut_back = replace(operation, schedule=replay(operation.problem, operation.schedule))
         yield msg(
             "Optimal dispatch relaxes the minimum load of the electrolyser and fuel cell, and is below it in {steps}. "
             "Switching them off there would cost {cost:,.0f} EUR more; the true optimum lies between.",
@@ -172,23 +179,15 @@ def _minimum_load_advice(operation: Operation) -> Iterator[Message]:
 
 def value_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     debt, unmet_mwh = project.debt, accounts[operation.unmet_mwh]
-    for name, asset in project.assets.items():
-        if not accounts.value(assets.cost.of(name)):
-            key = f"{name}.capex_per_{asset.size_unit}"
-            yield at(project.where(key), "this asset has no CAPEX, so it is valued as if free.")
+    yield from _free_of_cost(project, accounts)
     yield from _price_advice(project)
+    if project.tax.from_year:
+        yield from _tax_table_advice(project, int(project.tax.from_year[0]))
     if len(short := np.flatnonzero(unmet_mwh > 1e-9)):
         energy = Amount(unmet_mwh.sum(), "MWh")
         yield msg("Some load goes unmet in {years}: {energy} in all.", years=_years(len(short)), energy=energy)
     if len(worn := np.flatnonzero((accounts[assets.running.of("battery")] > 0) & (accounts[operation.health] == 0))):
         yield msg("The battery is worn out from year {year}, before the end of its life.", year=int(worn[0]))
-    for key in ("tolling.price_per_kw_year", "floor.price_per_kw_year", "capacity.price_per_kw_year"):
-        if project.value(key) and not project.battery.is_present:
-            yield at(project.where(key), "this is paid for a battery, and there is none.")
-    if project.ppa.price_per_mwh and not (project.ppa.share or project.ppa.baseload_mw):
-        yield at(project.where("ppa.share"), "the PPA has a price, but nothing is sold under it.")
-    if debt.interest_rate and not debt.tenor_years:
-        yield at(project.where("debt.tenor_years"), "empty, so there is no debt.")
     if debt.tenor_years and not debt.interest_rate and accounts.value(loan.debt):
         yield at(project.where("debt.interest_rate"), "the debt bears no interest.")
     if len(short := np.flatnonzero((accounts[cash_flow.cfads] < 0) & (accounts[loan.repaying] > 0))):
@@ -197,6 +196,36 @@ def value_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     lowest, least = accounts.value(cover.min_dscr), debt.target_dscr or 1
     if lowest is not None and lowest < least - 1e-6:
         yield msg("The DSCR falls below {least:g}.", least=least)
+
+
+def _free_of_cost(project: Project, accounts: Accounts) -> Iterator[Message]:
+    """Whatever is built, replaced or renewed for nothing."""
+    for name, asset in project.assets.items():
+        if not accounts.value(assets.cost.of(name)):
+            key = f"{name}.capex_per_{asset.size_unit}"
+            yield at(project.where(key), "this asset has no CAPEX, so it is valued as if free.")
+        elif asset.replacement_fraction == 0 and asset.build_year + asset.life_years < project.horizon_years:
+            yield at(
+                project.where(f"{name}.replacement_fraction"),
+                "at 0, a new one comes free after each life. State its cost, or empty this if it is not replaced.",
+            )
+    if project.battery.renewal != "none" and accounts[operation.cells_renewed].any():
+        for key in ("battery.renewal_cost_fraction", "battery.capex_per_kwh"):
+            if not project.value(key):
+                yield at(
+                    project.where(key), "at 0, new cells come free. State their cost, or set battery.renewal to none."
+                )
+
+
+def _tax_table_advice(project: Project, table_start: int) -> Iterator[Message]:
+    """A rate that is changed for the whole life, and serves only its first years."""
+    years_before = table_start - project.first_calendar_year
+    if not project.first_build_year < years_before < project.horizon_years:
+        return
+    for key in ("tax.rate", "tax.generation_rate"):
+        if project.value(f"{key}_by_year") and differs_from_its_table(project, key):
+            cause = msg("this serves only before {year}. From then on, {key}_by_year does.", year=table_start, key=key)
+            yield at(project.where(key), cause)
 
 
 def _price_advice(project: Project) -> Iterator[Message]:

@@ -71,7 +71,8 @@ class Ledger:
                 line.name = line.name or name
         if unnamed := [line for line in self.lines if not line.name and not isinstance(line.rule, Solved)]:
             raise ValueError(f"The line {unnamed[0].label} has no name. Give it a variable.")
-        self._program(None, self._items(any_case), ())
+        whole = self._program(None, self._items(any_case), ()).program
+        self.cells_read = {given.cell for given in whole.givens.values()}
 
     def offered(self, how: Callable[[Line], Offer | None]) -> dict[str, Line]:
         """By name, in the order of their places."""
