@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hybridstor.language import Message, Text, at, msg
+from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.conflicts import check_project
 from hybridstor.model.project.inputs import INPUT_SHEETS, INPUTS

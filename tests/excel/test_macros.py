@@ -216,6 +216,19 @@ def test_the_doctors_run_finds_the_known_irr_where_it_looks(calc, tmp_path):
     assert calc.get("Summary!B5") == [[pytest.approx(0.25)]]
 
 
+def test_import_writes_on_a_fixed_offset(book, tmp_path):
+    site = book.impl.my_file["Site"]
+    cell = next(cell for row in site.iter_rows() for cell in row if cell.value == "Europe/Madrid")
+    cell.value = "UTC-3"
+    (tmp_path / "day").write_text(marginalpdbc("2024-10-27"))
+    book.app.impl.my_replies += [str(tmp_path / "day"), "yes"]
+    pressed("import_data", book)
+    book.impl.my_file.save(tmp_path / "saved.xlsx")
+    assert str(book.impl.my_file["Prices"]["A5"].value) == "2024-10-26 19:00:00"
+    timeline = hybridstor.load(tmp_path / "saved.xlsx").series["price"].timeline
+    assert (str(timeline.index[0]), timeline.steps) == ("2024-10-26 22:00:00+00:00", 25)
+
+
 def test_import_asks_first_and_replaces_the_whole_of_a_longer_series(book, tmp_path):
     files = [tmp_path / day for day in ("2024-10-26", "2024-10-27")]
     for file in files:

@@ -83,7 +83,9 @@ def test_nsrdb_agrees_with_pvlib(read, tmp_path):
     content = written.nsrdb(SPRING, values_for(SPRING))
     series, _ = read(content)
     theirs, _ = pvlib.iotools.read_nsrdb_psm4(tmp_path / "a.csv")
-    assert_same((series, ""), theirs.index - pd.Timedelta(minutes=30), theirs["ghi"])
+    starts = theirs.index - pd.Timedelta(minutes=30)
+    assert_same((series, ""), starts, theirs["ghi"])
+    assert_same(read(content, "temperature"), starts, theirs["temp_air"])
 
 
 def test_a_typical_year_of_mixed_years_is_put_in_one(read):
@@ -154,6 +156,12 @@ def test_a_simulation_put_on_the_local_clock_with_a_column_added(read, starts):
     content = "date;E_Grid (%);precio\n" + rows(on_clock(starts, "Europe/Madrid"), 50, 40)
     assert_same(read(content, "pv"), starts, 0.5)
     assert_same(read(content, "price"), starts, 40)
+
+
+def test_a_legend_gives_a_unit_and_a_plants_size_does_not(read):
+    table = "time_utc;load\n" + rows(SPRING, 2)
+    assert_same(read("load - mean demand [kW]\n" + table), SPRING, 0.002)
+    assert_same(read("Load of the works (500 kW)\n" + table), SPRING, 2)
 
 
 YEARS = range(2027, 2030)

@@ -91,7 +91,8 @@ def sam(starts, values):
 def nsrdb(starts, values):
     middles = on_clock(starts, "Etc/GMT+7") + HOUR / 2
     head = (
-        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone\nNSRDB,1,35,-106,-7,1500,-6\n"
+        "Source,Location ID,Latitude,Longitude,Time Zone,Elevation,Local Time Zone,DHI Units,GHI Units,RH Units\n"
+        "NSRDB,1,35,-106,-7,1500,-6,w/m2,w/m2,%\n"
         "Year,Month,Day,Hour,Minute,Clearsky GHI,GHI,Solar Zenith Angle,Wind Direction,Temperature,,\n"
     )
     parts = middles.year, middles.month, middles.day, middles.hour, middles.minute

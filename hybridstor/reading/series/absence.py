@@ -10,7 +10,7 @@ from hybridstor.reading.series.dates import looks_like_date, month_number
 from hybridstor.reading.series.tables import is_number, role_of
 from hybridstor.reading.series.time_axis import MONTHLY_MEANS, YEARLY_MEANS
 
-_MOST_CELLS_SHOWN = 8
+_MOST_CELLS_SHOWN = 14
 
 
 def why_no_series(grid: Grid) -> Message:
@@ -19,7 +19,7 @@ def why_no_series(grid: Grid) -> Message:
         return msg("It is empty.")
     headers = _headers(rows[:MOST_TITLE_ROWS])
     cells = [shown(cell) if not year_in(cell) else str(year_in(cell)) for cell in headers if not is_blank(cell)]
-    listing = joined([*cells[:_MOST_CELLS_SHOWN], "..." if cells[_MOST_CELLS_SHOWN:] else None], ", ")
+    listing = joined([*cells[:_MOST_CELLS_SHOWN], "…" if cells[_MOST_CELLS_SHOWN:] else None], ", ")
     seen = plural(
         "It has {count:,} row, headed {headers}.",
         "It has {count:,} rows, headed {headers}.",

@@ -17,6 +17,7 @@ from hybridstor.reading.series.candidate import Candidate, Options, Reader, Rows
 from hybridstor.reading.series.layouts import Table
 from hybridstor.reading.series.publishers import PUBLISHERS, Heading, Publisher
 
+_ADDED = {*SERIES, "demand", "demanda", "consumo", "carga", "fv", "eolica"}
 _MOST_ROWS_UNDER_HEADERS = 2  # of units, and blank
 
 
@@ -70,8 +71,8 @@ def _candidate(publisher: Publisher, table: Table, column: int, headings: Mappin
     is_chosen = column in headings and rivals[0] is heading
     # Someone may have added a column of their own, such as "price".
     header = _bare(found.label)
-    is_foreign = len(header.split()) <= 2 and all(found.name != other.name for other in publisher.headings)
-    is_added = column not in headings and (is_foreign or (header in SERIES and header not in names))
+    is_price = found.name == "price" and len(header.split()) <= 2
+    is_added = column not in headings and (is_price or (found.name and header in _ADDED and found.name not in names))
     name = heading.name if is_chosen else found.name if is_added else None
     has_other_heights = is_chosen and heading.name == "wind_speed" and len(rivals) > 1
     capacity = publisher.capacity_kw and re.search(publisher.capacity_kw, table.preamble.text)

@@ -54,11 +54,10 @@ class Preamble:
         return found[0] if len(found) == 1 else None
 
     def unit_of(self, header: str) -> units.Unit | None:
-        """From a legend, such as `#GHI - Global irradiation [Wh/m2]`."""
-        legend = re.search(
-            rf"(?m)^#? ?{re.escape(plain(header))} .*?([(\[][^()\[\]\n]*[/whf][^()\[\]\n]*[)\]])", self.text
-        )
-        return units.unit_of(legend[1]) if legend else None
+        """From a legend, such as `#GHI - Global irradiation [Wh/m2]`. A size, as in `PV plant (50 MW)`, is no unit."""
+        legends = re.findall(rf"(?m)^#? ?{re.escape(plain(header))} .*", self.text)
+        bracketed = re.findall(r"[(\[]([^\d()\[\]][^ ()\[\]]*)[)\]]", " ".join(legends))
+        return next(filter(None, map(units.unit_of, bracketed)), None)
 
     def clock(self) -> tuple[str | None, Message | None]:
         """The zone that is stated, or else perhaps a warning that what is stated could not be used."""

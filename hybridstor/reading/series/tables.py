@@ -54,11 +54,11 @@ def candidate(table: Table, column: int) -> Candidate:
     header = None if row < 0 or table.across else grid.cell(row, column)
     label = "" if isinstance(header, Fault) else str(header or "").strip()
     about = " ".join(titles) if table.across else label
-    is_known = bool(
-        table.publisher and table.publisher.headings
-    )  # and so its titles hold no price's unit, nor its year
+    # What stands above a known publisher's headers is about the site: it holds neither a column's unit nor the year.
+    is_known = bool(table.publisher and table.publisher.headings)
     # The unit may be in the header, just below or above it, or in a title.
-    near = [grid.cell(other, column) for other in (row + 1, row - 1) if 0 <= other < len(grid.rows)]
+    near_rows = (row + 1,) if is_known else (row + 1, row - 1)
+    near = [grid.cell(other, column) for other in near_rows if 0 <= other < len(grid.rows)]
     unit = next(filter(None, (units.unit_of(text) for text in (about, *near) if isinstance(text, str))), None)
     unit = unit or (table.preamble.unit_of(label) if label else None)
     name = units.name_of(about, unit)

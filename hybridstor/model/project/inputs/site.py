@@ -18,7 +18,8 @@ class Site:
     name: str = declare(text("Project name"), "The title of the results.", NeedNotMove("It is a title."))
     timezone: str = declare(
         number("Time zone", "", "Europe/Madrid", kind=Kind.TIMEZONE),
-        "The clock of the results, and of any time column that does not name its own. A zone, or an offset such as UTC+1.",
+        "The clock of the results, and of any time column that does not name its own. "
+        "A zone, or an offset such as UTC+1.",
         _READS_SERIES,
     )
     latitude: float | None = declare(
