@@ -30,7 +30,7 @@ def faults(source, catalogued=()):
     exempt = {node.value for node in ast.walk(tree) if isinstance(node, ast.Expr)}  # docstrings
     for call in (node for node in ast.walk(tree) if isinstance(node, ast.Call)):
         name = ast.unparse(call.func)
-        if name.startswith((*TYPERS_HELP, "re.")):
+        if name.startswith((*TYPERS_HELP, "re.", "NeedNotMove")):  # the last is a reason given to a test
             exempt.update(ast.walk(call))
         exempt.update(keyword.value for keyword in call.keywords if keyword.arg == "context")
         for text in text_arguments(call):

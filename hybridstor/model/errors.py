@@ -1,6 +1,7 @@
 """Failures that a user can act on, and the words used to report them."""
 
 import difflib
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -83,6 +84,15 @@ class Problems:
         if self.found:
             with spoken_in(self.voice):
                 raise InputError(*self.found)
+
+
+def system_reason(error: OSError) -> Text:
+    """In words where a user can act on it, and otherwise by its code, since the system's own words are English."""
+    if error.errno == errno.ENOSPC:
+        return msg("No space left on the disk")
+    if error.errno in (errno.EACCES, errno.EPERM, errno.EROFS):
+        return msg("Permission denied")
+    return errno.errorcode.get(error.errno or 0, "?")
 
 
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

@@ -6,7 +6,6 @@ import re
 import zipfile
 import zlib
 from collections.abc import Collection, Iterator
-from errno import errorcode
 from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -14,7 +13,7 @@ from xml.etree import ElementTree
 from python_calamine import CalamineError, CalamineWorkbook
 
 from hybridstor.language import Message, at, joined, msg
-from hybridstor.model.errors import InputError
+from hybridstor.model.errors import InputError, system_reason
 from hybridstor.reading.grid import UNCALCULATED, Fault, Grid, error_fault
 from hybridstor.reading.limits import MOST_BYTES, MOST_CELLS, check_limit
 from hybridstor.reading.sheet_names import titles_for
@@ -39,8 +38,8 @@ def read_file(path: Path) -> bytes:
     except FileNotFoundError:
         raise InputError(at(path, "there is no such file.")) from None
     except OSError as error:
-        code = errorcode.get(error.errno or 0, "?")  # the system's own words are in English
-        raise InputError(at(path, "it cannot be read ({code}). Is it a file that you may open?", code=code)) from None
+        cause = msg("it cannot be read ({code}). Is it a file that you may open?", code=system_reason(error))
+        raise InputError(at(path, cause)) from None
 
 
 def read_sheets(name: str, content: bytes, wanted: Collection[str] | None = None) -> Sheets:

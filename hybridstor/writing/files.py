@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from hybridstor.language import at, joined, msg
-from hybridstor.model.errors import InputError
+from hybridstor.model.errors import InputError, system_reason
 
 RESULTS_MARK = "hybridstor results"
 WEIGHTS_SUFFIX = ".safetensors"
@@ -60,7 +60,7 @@ def save(path: Path, content: bytes, *, make_folder: bool = False) -> None:
             os.fsync(file.fileno())
         draft.replace(path)
     except OSError as error:
-        cause = at(path, "it cannot be written ({reason}).", reason=error.strerror)
+        cause = at(path, "it cannot be written ({reason}).", reason=system_reason(error))
         cure = msg("If Excel has it open, close that and try again.") if isinstance(error, PermissionError) else None
         raise InputError(joined([cause, cure])) from None
     finally:
@@ -75,6 +75,6 @@ def remove(path: Path) -> bool:
     except FileNotFoundError:
         return False
     except OSError as error:
-        cause = msg("it cannot be deleted ({reason}). Close Excel and try again.", reason=error.strerror)
+        cause = msg("it cannot be deleted ({reason}). Close Excel and try again.", reason=system_reason(error))
         raise InputError(at(path, cause)) from None
     return True
