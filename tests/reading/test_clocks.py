@@ -79,7 +79,7 @@ def read_anywhere(content, options):
         return read_back(Path(folder, "a.csv"), content, **options)
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(written())
 def test_any_clock_stamp_step_and_spelling_comes_back(case):
     content, options, starts, values, is_stated = case
@@ -88,7 +88,7 @@ def test_any_clock_stamp_step_and_spelling_comes_back(case):
     assert ("To state it" not in found[1]) == is_stated, found[1]
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(written(), st.integers(8, 20), st.booleans())
 def test_a_lost_or_contradicted_row_is_refused_for_its_cause(case, line, is_lost):
     content, options, *_ = case

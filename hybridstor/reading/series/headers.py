@@ -13,7 +13,7 @@ from hybridstor.reading.series.candidate import Stamp
 from hybridstor.reading.series.preamble import ZONE_KEY, Preamble
 from hybridstor.reading.series.publishers import Publisher
 
-_STANDARD_TIME = r"standard time|no dst|hora estandar|horario de invierno|sin cambio (de hora|horario)"
+_STANDARD_TIME = re.compile(r"standard time|no dst|hora estandar|horario de invierno|sin cambio (de hora|horario)")
 _STAMP_WORDS: dict[Stamp, str] = {
     "start": r"start|beginning|inicio|inicial|desde",
     "middle": r"middle|mid|midpoint|centre|center|centro|mitad|meio",
@@ -101,7 +101,7 @@ class Headers:
         if publisher and publisher.clocks:
             return site_zone if site_zone in publisher.clocks else publisher.clocks[0], doubts
         words = plain(" ".join([preamble.text, *map(self.over, self.roles.values())]))
-        if re.search(_STANDARD_TIME, words):
+        if _STANDARD_TIME.search(words):
             return clocks.standard_zone(site_zone), doubts
         if publisher and clocks.standard_zone(site_zone) != site_zone and not clocks.follows(site_zone, shown_s):
             return clocks.standard_zone(site_zone), (*doubts, clocks.standard_time_note(site_zone))

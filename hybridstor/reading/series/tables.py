@@ -27,7 +27,7 @@ _ROLES = {
     "end": rf"({_WHEN} (de )?|period |interval )?(end|ending|fin|final|fim|hasta|to)( time)?",
     "year": r"year|an?.?o|annee|jahr",
     "month": r"month|mo|mes|mese|mois|monat",
-    "day": r"day|dy|dia|giorno|jour|tag|day of year|doy",
+    "day": r"day( of (the )?year)?|doy|dy|dia|giorno|jour|tag",
     "hour": r"(hours?|horas?)( (de )?(ending|end|fin|final|fim|beginning|start|inicio)| of (the )?year| del ano)?"
     r"|h|he|hr|hhmm|ora|heure|stunde|period[oe]?|hora/periodo",
     "minute": r"min|minut[eo]s?",
