@@ -238,3 +238,38 @@ def test_a_bare_load_out_of_range_is_quoted_as_it_was_typed_in_a_kw_workbook(tmp
     (tmp_path / "load.csv").write_text("time;load\n" + rows(SHOWN[:2], [1, -2.5]))
     (problem,) = problems_of(partial(project_of, load=tmp_path / "load.csv"), {"workbook.units": "kW"})
     assert problem.endswith("-2.5 is outside 0 to 1000000. Give it in MW.")
+
+
+@pytest.mark.parametrize("language", ["en", "es"])
+@pytest.mark.parametrize("name", ["price", "wind"])
+def test_ends_pasted_over_an_import_are_warned_of_until_the_header_says_so(cli, tmp_path, name, language):
+    path = tmp_path / "b.xlsx"
+    starts = write_series(tmp_path / "s.csv", VALUES / 100, "2025-01-14 23:00")
+    given = [f"--series={each}={starts}" for each in ("price", "wind")]
+    cli("new", "blank", path, "--language", language, *given)
+    book = openpyxl.load_workbook(path)
+    ((sheet, column),) = ((sheet, cell.column - 1) for sheet in book for cell in sheet[4] if cell.value == name)
+    for row, end in enumerate(pd.date_range("2025-01-15 01:00", periods=len(VALUES), freq="h"), 5):
+        sheet.cell(row, column, end)
+    book.save(path)
+    (note,) = hybridstor.load(path).notes
+    assert "an hour behind" in str(note)
+
+    sheet.cell(4, column).value += " (end)"
+    book.save(path)
+    project = hybridstor.load(path)
+    assert project.notes == ()
+    assert project.series[name].timeline.index[0] == pd.Timestamp("2025-01-14 23:00", tz="UTC")
+
+
+def test_weather_on_an_older_sheet_keeps_its_starts_with_no_warning(read):
+    found = read("time (Europe/Madrid);wind\n" + rows(ENDS, VALUES / 100))
+    assert_same(found, ENDS.tz_localize("Europe/Madrid"), VALUES / 100)
+    assert "an hour behind" not in found[1]
+
+
+def test_a_nasa_file_that_names_no_clock_is_in_solar_time(read):
+    opening = "NASA/POWER Hourly Data\nLocation: Latitude 39.5 Longitude -28.1\nYEAR,MO,DY,HR,T2M\n"
+    found = read(opening + "".join(f"2025,1,15,{hour},{hour}\n" for hour in range(24)))
+    assert_same(found, pd.date_range("2025-01-15 02:00", periods=24, freq="h", tz="UTC"), np.arange(24))
+    assert "local solar time" in found[1]

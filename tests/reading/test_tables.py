@@ -211,3 +211,14 @@ def test_sunshine_on_the_wrong_clock_is_noticed(tmp_path, project_of, header, wa
     (tmp_path / "pv.csv").write_text(lines(f"{header};pv", UTC.tz_localize(None), sun))
     warnings = hybridstor.run(project_of({"pv.capacity_mw": 1}, pv=tmp_path / "pv.csv")).warnings
     assert any("not solar noon" in warning for warning in warnings) == warned
+
+
+@pytest.mark.parametrize("header", ["price (k€/MWh)", "precio_keur_mwh", "Precio (miles de euros/MWh)"])
+def test_thousands_of_euros_are_not_taken_for_euros(tmp_path, project_of, header):
+    (tmp_path / "p.csv").write_text(lines(f"time;{header}", UTC, np.full(len(UTC), 0.0625)), encoding="utf-8")
+    assert set(project_of({}, price=tmp_path / "p.csv").series["price"].values) == {62.5}
+
+
+def test_what_may_be_thousandths_or_millions_of_euros_is_refused(tmp_path, project_of):
+    (tmp_path / "p.csv").write_text(lines("time;price (m€/kWh)", UTC, PRICE), encoding="utf-8")
+    assert "Convert it" in problems_of(lambda: project_of({}, price=tmp_path / "p.csv"))[0]

@@ -19,7 +19,8 @@ _STAMP_WORDS: dict[Stamp, str] = {
     "middle": r"middle|mid|midpoint|centre|center|centro|mitad|meio",
     "end": r"end|ending|he|fin|final|fim|hasta",
 }
-_OWN_HEADER = re.compile(r"time \((\w+/[\w/+-]+|UTC[+-]\d\d:\d\d)\)")
+_OWN_HEADER = re.compile(r"time \((\w+/[\w/+-]+|UTC[+-]\d\d:\d\d)(, start)?\)")
+_ADVICE_ON_ENDS = re.compile(r"time \(utc\).* \(end\)")
 _OTHER_TIMES = re.compile(r"(date|time|datetime|timestamp|fecha|data|hora)(?![a-z])")  # of a series yet to be filled in
 _CLEAN_CSV = "time_utc", "value"
 _ROWS_WITH_SOURCES = 30
@@ -59,6 +60,11 @@ class Headers:
         notes = (cell for cells in self.grid.rows[:_ROWS_WITH_SOURCES] for cell in cells if isinstance(cell, str))
         return name not in ("price", "load") or any(re.match(rf"{name}\w*: (from|de) ", note) for note in notes)
 
+    def would_state_starts(self) -> bool:
+        """Whether an import that looks like ends would say "start". Older sheets, with no advice on ends, do not."""
+        above = (cell for cells in self.grid.rows[: max(self.row, 0)] for cell in cells if isinstance(cell, str))
+        return any(_ADVICE_ON_ENDS.search(plain(cell)) for cell in above)
+
     def named_clock(self, column: int) -> str | None:
         """In the header of the times, a row of units below it, the header of the values, or a remark beside them."""
         if self.row < 0:
@@ -97,7 +103,7 @@ class Headers:
         stated, doubt = preamble.clock()
         doubts = (doubt,) if doubt else ()
         if stated:
-            return stated, ()
+            return stated, doubts
         if publisher and publisher.clocks:
             return site_zone if site_zone in publisher.clocks else publisher.clocks[0], doubts
         words = plain(" ".join([preamble.text, *map(self.over, self.roles.values())]))

@@ -144,6 +144,7 @@ class Table:
             has_24_00=has_24_00,
             has_own_header=self.headers.are_own(),
             is_imported=self.headers.are_of_an_import(name),
+            would_state_starts=self.headers.would_state_starts(),
         )
 
     def _clock(self, column: int, options: Options) -> tuple[str, tuple[Message, ...]]:

@@ -60,11 +60,11 @@ class Preamble:
         return next(filter(None, map(units.unit_of, bracketed)), None)
 
     def clock(self) -> tuple[str | None, Message | None]:
-        """The zone that is stated, or else perhaps a warning that what is stated could not be used."""
+        """The zone that is stated or implied, and perhaps a warning that it is in doubt or could not be used."""
         if labelled := next(self._labelled_clocks(), None):
             return labelled, None
         if longitude := re.search(rf"(?s) in lst\b.*longitude ({_NUMBER})", self.text):
-            return self._fixed(round(_number(longitude[1]) / 15) * HOUR_S, 0), None  # NASA's bands of solar time
+            return self._solar_band(longitude[1]), None
         for pattern in _ABOUT_THE_TIMES:
             lines = {row: line for row, line in self.lines.items() if re.search(pattern, line)}
             zones = list(dict.fromkeys(zone for row, line in lines.items() for zone in self._named(line, row)))
@@ -77,7 +77,17 @@ class Preamble:
                 return None, msg("The lines above the table name {zones}, so none was used.", zones=listed(zones))
         if re.search(rf"\b(?:{ZONE_KEY}) ?[:=]", self.text):
             return None, msg("The time zone above the table was not understood, and was not used.")
+        if longitude := re.search(rf"(?s)nasa/power.*longitude ({_NUMBER})", self.text):
+            doubt = msg(
+                "It does not state its clock, so NASA's usual one, local solar time, was taken. If it is in UTC, put "
+                "(UTC) in the header of the hours."
+            )
+            return self._solar_band(longitude[1]), doubt
         return None, None
+
+    def _solar_band(self, longitude: str) -> str:
+        """NASA's local solar time is in whole hours."""
+        return self._fixed(round(_number(longitude) / 15) * HOUR_S, 0)
 
     def _labelled_clocks(self) -> Iterator[str]:
         for key, unit_s in _KEYS.items():

@@ -29,6 +29,7 @@ class Clues:
     has_24_00: bool = False
     has_own_header: bool = False  # as this program heads the starts that it writes
     is_imported: bool = False  # or otherwise written by this program
+    would_state_starts: bool = False  # so what looks like ends was pasted, perhaps over an import
 
 
 def from_marks(rows: Rows, offsets_s: Array, clues: Clues, leeway: clocks.Leeway) -> Rows:
@@ -74,7 +75,7 @@ def _guess(
         return "start", None
     seen = msg("The times run from one step after midnight to midnight.")
     # The starts of the days of a zone that is an hour behind, such as UTC's in Madrid, look just like ends.
-    if step_s == HOUR_S and clues.is_imported:
+    if step_s == HOUR_S and clues.is_imported and not clues.would_state_starts:
         return "start", None
     if step_s == HOUR_S and (clues.has_own_header or (has_offset and ahead_s == HOUR_S)):
         taken = msg(

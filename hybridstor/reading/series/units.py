@@ -22,14 +22,17 @@ class Unit(NamedTuple):
 EUR_PER_MWH, MW, WATT = Unit("EUR/MWh", "EUR/MWh"), Unit("MW", "MW"), Unit("W", "MW", 1e-6)
 _PER_UNIT_SYMBOL = msg("per unit")
 _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
+_IN_EUR = {"cent": 0.01, "EUR": 1, "kEUR": 1000}
 _PER = r" ?(?:/|_|per|por)? ?_?"
 _EDGE, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
 _FOREIGN = re.compile(rf"{_EDGE}(usd|gbp|chf|pln|sek|nok|dkk|brl){_END}|[$£]")
+_THOUSANDTHS_OR_MILLIONS = re.compile(rf"{_EDGE}m(?:€|eur|euros?){_PER}[km]wh")
 _PRICE = re.compile(
     rf"(?P<cents>{_EDGE}(?:c|ct|cts|cents?|centimos?)\.?(?: ?(?:de )?(?:€|eur|euros?))?)?"
+    rf"(?P<thousands>{_EDGE}(?:k ?|mil(?:es de|hares de)? |thousands? (?:of )?)(?=€|eur))?"
     rf"(?:€|eur|euros?)?{_PER}(?P<prefix>[km])wh?e?{_END}"
 )
-_MONEY = re.compile(rf"€|{_EDGE}(?:c?eur|euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
+_MONEY = re.compile(rf"€|{_EDGE}(?:[ck]?eur|k?euros?|c|ct|cts|cents?|centimos?){_END}|/ ?[km]wh")
 _IRRADIANCE = re.compile(rf"{_EDGE}(k?)w(h?){_PER}m(?:a2|(?![a-z]))")  # a wrong code page may have spoilt the square
 _PER_UNIT = re.compile(rf"{_EDGE}([km]?)w(h?) ?(?:/|per|por|_per_|_) ?([km]?)w[pn]?{_END}")
 _POWER = re.compile(rf"{_EDGE}([kmg]?)w(h?){_END}")
@@ -88,13 +91,16 @@ def unit_of(text: str) -> Unit | None:
     text = re.sub(rf"{_EDGE}k w", "kw", plain(text))
     if foreign := _FOREIGN.search(text):
         return Unit(foreign[0].upper(), foreign[0].upper())
+    if _THOUSANDTHS_OR_MILLIONS.search(text):
+        return Unit("m€ / M€", "m€ / M€")
     if _MONEY.search(text) and (price := _PRICE.search(text)):
-        symbol: Text = f"{'cent' if price['cents'] else 'EUR'}/{'k' if price['prefix'] == 'k' else 'M'}Wh"
-        return Unit(symbol, "EUR/MWh", (1000 if price["prefix"] == "k" else 1) / (100 if price["cents"] else 1))
+        money = "cent" if price["cents"] else "kEUR" if price["thousands"] else "EUR"
+        energy = "kWh" if price["prefix"] == "k" else "MWh"
+        return Unit(f"{money}/{energy}", "EUR/MWh", _IN_EUR[money] * (1000 if energy == "kWh" else 1))
     if found := _IRRADIANCE.search(text):
         return Unit(f"{found[1]}W{found[2]}/m2", "W/m2", 1000 if found[1] else 1, bool(found[2]))
     if found := _PER_UNIT.search(text):
-        symbol = _PER_UNIT_SYMBOL if found[1] == found[3] else found[0].replace("w", "W")
+        symbol: Text = _PER_UNIT_SYMBOL if found[1] == found[3] else found[0].replace("w", "W")
         return Unit(symbol, PER_UNIT, _PREFIXES[found[1]] / _PREFIXES[found[3]], bool(found[2]))
     if found := _POWER.search(text):
         prefix = found[1] if found[1] == "k" else found[1].upper()

@@ -19,7 +19,7 @@ from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.cells import input_cell, input_in_units, input_text
 from hybridstor.writing.sheets.language import finished
 from hybridstor.writing.sheets.layout import Cell, Sheet, Style, Validation
-from hybridstor.writing.sheets.times import check_rows, serials
+from hybridstor.writing.sheets.times import check_rows, serials, times_header
 
 _TEMPLATE = msg("the template")
 # Only the headings are translated. The tabs stay in English, so that formulas serve in either language.
@@ -141,12 +141,13 @@ def _series_sheet(name: str, project: Project) -> Sheet:
     shown = {*project.series, *(("price", "pv") if project.series else ("price", "pv", "wind"))}
     shown |= {"load"} if project.has_load else set()
     names = [series_name for series_name, kind in SERIES.items() if kind.sheet == name and series_name in shown]
-    widths = (*(22, 14, 3) * len(names), 62)
+    widths = (*(28, 14, 3) * len(names), 62)
     sheet = Sheet(name, widths, (_FIRST_SERIES_ROW, 0), landscape=False, named_columns=_SERIES_COLUMNS)
     sheet.put(0, 0, _HEADINGS[name], styles.TITLE)
     note = msg(
         "Paste a whole year, hourly or 15-minute, under the headers, or press Import data. Each time is the start of "
-        "its step, on the clock that its header names: write time (UTC) there for UTC."
+        "its step, on the clock that its header names: write time (UTC) there for UTC, and add (end) if the times "
+        "are ends."
     )
     sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
     for number, series_name in enumerate(names):
@@ -167,7 +168,9 @@ def _series_columns(sheet: Sheet, column: int, name: str, project: Project) -> N
     sheet.put(2, column, kind.label, replace(styles.TEXT, bold=True))
     sheet.put(2, column + 1, None if in_kw else unit_words(kind.unit), replace(styles.NOTE, align="right"))
     # The series is found by these headers, so they are the same in every language.
-    sheet.put(3, column, f"time ({timezone})", styles.HEADER)
+    sheet.put(
+        3, column, f"time ({timezone})" if series is None else times_header(series.timeline, timezone), styles.HEADER
+    )
     sheet.put(3, column + 1, f"{name} (kW)" if in_kw else name, styles.RIGHT_HEADER)
     if series is not None:
         check_rows(series.timeline.steps, msg("The {name} series", name=name))

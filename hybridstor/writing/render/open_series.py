@@ -8,7 +8,7 @@ from hybridstor.model.project.series import Series
 from hybridstor.writing.render.open_book import QUIET, range_of
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.layout import Area
-from hybridstor.writing.sheets.times import check_rows, on_clock
+from hybridstor.writing.sheets.times import check_rows, on_clock, times_header
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class Slot:
 def write_series(slot: Slot, name: str, series: Series, timezone: str) -> None:
     check_rows(series.timeline.steps, msg("The {name} series", name=name))
     times = on_clock(series.timeline.index, timezone).to_pydatetime()
-    rows = [[f"'time ({timezone})", f"'{name}"], *map(list, zip(times, series.values.tolist(), strict=True))]
+    headers = [f"'{times_header(series.timeline, timezone)}", f"'{name}"]
+    rows = [headers, *map(list, zip(times, series.values.tolist(), strict=True))]
     # One write covers what was there, so that no failure can leave the end of an older series below a newer one.
     rows += [[None, None]] * (slot.rows - len(rows))
     with slot.page.book.app.properties(**QUIET):
