@@ -219,6 +219,7 @@ def test_thousands_of_euros_are_not_taken_for_euros(tmp_path, project_of, header
     assert set(project_of({}, price=tmp_path / "p.csv").series["price"].values) == {62.5}
 
 
-def test_what_may_be_thousandths_or_millions_of_euros_is_refused(tmp_path, project_of):
-    (tmp_path / "p.csv").write_text(lines("time;price (m€/kWh)", UTC, PRICE), encoding="utf-8")
+@pytest.mark.parametrize("unit", ["m€/kWh", "p/kWh", "pts/kWh"])
+def test_money_of_a_doubtful_size_or_another_currency_is_refused(tmp_path, project_of, unit):
+    (tmp_path / "p.csv").write_text(lines(f"time;price ({unit})", UTC, PRICE), encoding="utf-8")
     assert "Convert it" in problems_of(lambda: project_of({}, price=tmp_path / "p.csv"))[0]

@@ -25,7 +25,7 @@ _PREFIXES = {"": 1e-6, "k": 1e-3, "m": 1.0, "g": 1e3}
 _IN_EUR = {"cent": 0.01, "EUR": 1, "kEUR": 1000}
 _PER = r" ?(?:/|_|per|por)? ?_?"
 _EDGE, _END = r"(?<![a-z0-9])", r"(?![a-z0-9])"
-_FOREIGN = re.compile(rf"{_EDGE}(usd|gbp|chf|pln|sek|nok|dkk|brl){_END}|[$£]")
+_FOREIGN = re.compile(rf"{_EDGE}(usd|gbp|chf|pln|sek|nok|dkk|brl){_END}|[$£]|{_EDGE}(p|pts|ptas?)(?=/[km]wh)")
 _THOUSANDTHS_OR_MILLIONS = re.compile(rf"{_EDGE}m(?:€|eur|euros?){_PER}[km]wh")
 _PRICE = re.compile(
     rf"(?P<cents>{_EDGE}(?:c|ct|cts|cents?|centimos?)\.?(?: ?(?:de )?(?:€|eur|euros?))?)?"
