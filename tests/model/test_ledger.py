@@ -5,11 +5,14 @@ import pytest
 
 from hybridstor.language import joined
 from hybridstor.model.errors import SolverError
+from hybridstor.model.finance.ledger import kernel
 from hybridstor.model.finance.ledger.inputs import is_not, stated
 from hybridstor.model.finance.ledger.ledger import Circle, Ledger
 from hybridstor.model.finance.ledger.lines import Section, Table, after, before, discounted
 from hybridstor.model.finance.ledger.rules import Given, total
+from hybridstor.model.finance.statements import debt, earnings
 from tests.support import half_years
+from tests.support.accounts import accounts_given
 from tests.support.half_years import LEDGER, deal
 
 
@@ -22,6 +25,17 @@ def test_half_years_a_cash_sweep_and_the_users_own_costs_by_hand():
     assert accounts[half_years.owed] == pytest.approx([1000, 500, 165, 0])
     assert accounts[half_years.of_the_year] == pytest.approx([530, 530, 1100, 1100])
     assert accounts.value(half_years.margin) == pytest.approx((1630 - 83.25) / 1800)
+
+
+def test_uncompiled_the_kernel_gives_the_same_and_reads_nothing_out_of_bounds(monkeypatch):
+    inputs = {"debt.tenor_years": 2, "debt.interest_rate": 0.1, "debt.target_dscr": 1.25, "finance.discount_rate": 0.1}
+    given = {earnings.ebitda: [0, 50, 60, 70], earnings.capex: [100, 0, 0, 0]}
+    compiled = accounts_given(inputs, given)
+    for name in ("run", "_take", "_in_one_period", "_over_periods"):
+        monkeypatch.setattr(kernel, name, getattr(kernel, name).py_func)
+    with np.errstate(all="ignore"):
+        np.testing.assert_allclose(accounts_given(inputs, given).grid, compiled.grid, rtol=1e-12, atol=1e-12)
+    assert compiled.value(debt.debt) == pytest.approx((50 / 1.1 + 60 / 1.1**2) / 1.25)
 
 
 def test_a_table_may_be_empty_and_only_what_is_wanted_is_worked_out():
