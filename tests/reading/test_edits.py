@@ -145,7 +145,9 @@ def test_the_unit_above_a_series(book):
     assert "Prices!B3 (price): the header below states another unit" in problems_of(book.read)[0]
     book.sheets["Prices"][3][1] = "price"
     book.sheets["Prices"][2][1] = "k€/MWh"
-    assert 'Prices!B3 (price): the unit "k€/MWh" cannot' in problems_of(book.read)[0]
+    assert book.read().series["price"].values[0] == 10_000
+    book.sheets["Prices"][2][1] = "m€/kWh"
+    assert 'Prices!B3 (price): the unit "m€/kWh" cannot' in " ".join(problems_of(book.read))
     book.sheets["Prices"][2][1] = "pesetas"
     assert book.notes() == ['Prices!B3 (price): "pesetas" is not a unit that is known, and changes nothing.']
 
