@@ -70,11 +70,10 @@ def coerce_many(declared: Input, raw: object, *, in_cell: bool) -> list[Value]:
 def _commas_settled(raw: object) -> object:
     """In a cell, a comma between digits may be a decimal mark. Nobody writes a list as 0,05, so that is one number."""
     text = raw.strip() if isinstance(raw, str) else ""
-    pair = _ONE_COMMA.fullmatch(text)
-    is_no_list = pair and not comma_doubt(text)
-    if pair and is_no_list and pair[1] == "0":
+    no_list = None if comma_doubt(text) else _ONE_COMMA.fullmatch(text)
+    if no_list and no_list[1] == "0":
         return [text]
-    if is_no_list or _TWO_KINDS_OF_COMMA.fullmatch(text):
+    if no_list or _TWO_KINDS_OF_COMMA.fullmatch(text):
         cause = msg("in {value}, a comma could be a decimal mark or could part two values.", value=shown(text))
         raise ValueError(joined([cause, msg("End each value with a semicolon, as in 1,5; or 1; 5;")]))
     return raw

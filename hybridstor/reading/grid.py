@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, time, timedelta
 from functools import cached_property
@@ -11,6 +11,7 @@ from operator import itemgetter
 from typing import TypeGuard
 
 from hybridstor.language import Message, Text, Unit, Voice, joined, msg
+from hybridstor.language.voice import LANGUAGES
 
 MOST_TITLE_ROWS = 100
 
@@ -114,6 +115,11 @@ def plain(text: str) -> str:
         letters = unicodedata.normalize("NFKD", text)
         text = "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
     return " ".join(text.lower().split())
+
+
+def plain_forms(text: Text) -> Iterator[str]:
+    """Words of ours as a sheet may hold them, in each language. English comes first, and needs no catalogue."""
+    return (plain(Voice(language).say(text)) for language in LANGUAGES)
 
 
 def is_blank(cell: object) -> bool:

@@ -7,13 +7,12 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from weakref import WeakKeyDictionary
 
-from hybridstor.language import Message, Voice, at, joined, listed, msg
-from hybridstor.language.voice import LANGUAGES
+from hybridstor.language import Message, at, joined, listed, msg
 from hybridstor.model.errors import Problems, nearest
 from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import INPUTS, KILO_KEYS
 from hybridstor.reading.entries import DECLARED, Entry, UnitCell
-from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, plain_forms, shown
 from hybridstor.reading.strays import is_numeral, is_stray
 from hybridstor.reading.unit_cells import is_unit, unit_factor
 
@@ -261,7 +260,7 @@ def _with_unit_settled(entry: Entry, in_kilo: Counter[bool], notes: list[Message
 
 @cache
 def _labels_of(key: str) -> tuple[str, ...]:
-    return tuple(plain(Voice(language).say(DECLARED[key].label)) for language in LANGUAGES)
+    return tuple(plain_forms(DECLARED[key].label))
 
 
 @cache

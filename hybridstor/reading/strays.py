@@ -6,12 +6,11 @@ from decimal import Decimal
 from functools import lru_cache
 from numbers import Real
 
-from hybridstor.language import Voice, unit_words
-from hybridstor.language.voice import LANGUAGES
+from hybridstor.language import unit_words
 from hybridstor.model.project.declare import Kind
 from hybridstor.reading.coerce import coerce
 from hybridstor.reading.entries import DECLARED
-from hybridstor.reading.grid import fault_of, is_blank, plain
+from hybridstor.reading.grid import fault_of, is_blank, plain, plain_forms
 
 _NUMERAL = re.compile(r"[-+\u2212]?[.,]?\d[\d.,\s]*%?")
 _AMOUNT = re.compile(r"[-+\u2212]?\d[\d.,;:%\s]*(?:[^\s\d]{1,12})?")
@@ -29,7 +28,7 @@ def is_stray(key: str, role: str, cell: object, has_no_value: bool) -> bool:
     """Whether a cell in the input's row, under the header that has this `role`, holds a value for it."""
     declared, text = DECLARED[key], plain(str(cell))
     own = {"if_empty": declared.when_empty, "unit": unit_words(declared.unit), "label": declared.label}.get(role, "")
-    if is_blank(cell) or fault_of(cell) or text in (plain(Voice(language).say(own)) for language in LANGUAGES):
+    if is_blank(cell) or fault_of(cell) or text in plain_forms(own):
         return False
     if declared.kind is Kind.TIMEZONE:
         return bool(_ZONE.fullmatch(text)) and (role != "if_empty" or text != plain(str(declared.default)))

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from hybridstor.language import Message, Voice, at, joined, msg, unit_words
-from hybridstor.language.voice import LANGUAGES
+from hybridstor.language import Message, at, joined, msg, unit_words
 from hybridstor.model.errors import Problems
 from hybridstor.model.project.series import SERIES
-from hybridstor.reading.grid import Grid, about, plain, shown
+from hybridstor.reading.grid import Grid, about, plain, plain_forms, shown
 from hybridstor.reading.series.units import unit_of
 
 _EURO = r"(?:€|euros?|eur)"
@@ -87,8 +86,7 @@ def is_unit(text: str) -> bool:
 @lru_cache(1024)
 def unit_factor(typed: str, wanted: str, key: str = "") -> float | None:
     """What turns a number in the `typed` unit into one in `wanted`, or None if nothing does."""
-    ours = (plain(Voice(language).say(unit_words(wanted))) for language in LANGUAGES)
-    if plain(typed) in (*_NO_UNIT, *ours):
+    if plain(typed) in _NO_UNIT or plain(typed) in plain_forms(unit_words(wanted)):
         return 1.0
     given, needed = _measure(typed), _measure(wanted)
     if not given or not needed or given.quantity != needed.quantity:
@@ -114,7 +112,7 @@ def unit_cells(grid: Grid) -> Iterator[tuple[str, int, int]]:
             name = header.partition(" (")[0]
             if row and name in SERIES:
                 label = plain(str(grid.cell(row - 1, column - 1)))
-                if label in (plain(Voice(language).say(SERIES[name].label)) for language in LANGUAGES):
+                if label in plain_forms(SERIES[name].label):
                     yield name, row - 1, column
 
 

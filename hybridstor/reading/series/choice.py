@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridstor.language import Message, Text, Voice, at, joined, msg
-from hybridstor.language.voice import LANGUAGES
+from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.errors import InputError, unknown_name
 from hybridstor.model.project.series import READ_AS, SERIES, Series
-from hybridstor.reading.grid import Grid, about, plain, quoted
+from hybridstor.reading.grid import Grid, about, plain, plain_forms, quoted
 from hybridstor.reading.series import curves, omie, operators, weather
 from hybridstor.reading.series.absence import why_no_series
 from hybridstor.reading.series.assembly import assemble
@@ -110,7 +109,7 @@ def _main_name(candidates: Sequence[Candidate]) -> str | None:
 def _called(candidates: Sequence[Candidate], text: str) -> list[Candidate]:
     """The user may have read the column's label in any language."""
     word = plain(text)
-    labels = [(column, plain(Voice(language).say(column.label))) for column in candidates for language in LANGUAGES]
+    labels = [(column, label) for column in candidates for label in plain_forms(column.label)]
     fitting = (
         [column for column, label in labels if word in (label, column.name, plain(column.zone or ""))]
         or [column for column in candidates if column.zone and column.zone == zone_of(word)]
