@@ -17,11 +17,12 @@ from hybridstor.model.project.inputs import GROUPS, INPUT_SHEETS, INPUTS
 from hybridstor.model.project.inputs.site import FIRST_FORMAT_WITH_SCENARIOS, FORMAT_VERSION
 from hybridstor.model.project.project import Project
 from hybridstor.reading.grid import Grid, is_blank, plain
-from hybridstor.reading.input_tables import Table, found_in
+from hybridstor.reading.input_tables import found_in
 from hybridstor.reading.project import Changes, read_content, read_inputs
 from hybridstor.reading.project_sheets import is_start, project_sheets
 from hybridstor.reading.scenarios.columns import scenarios_in
 from hybridstor.reading.sheet_names import PROJECT_SHEETS
+from hybridstor.reading.table_layout import Table
 from hybridstor.reading.workbook import read_sheets
 from hybridstor.writing.inputs import start
 from hybridstor.writing.inputs.input_sheet import Columns, InputRows

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import product
@@ -11,16 +11,16 @@ from weakref import WeakKeyDictionary
 
 from hybridstor.language import Message, Text, at, joined, listed, msg
 from hybridstor.model.errors import Problems, nearest
-from hybridstor.model.project.declare import Kind
 from hybridstor.model.project.inputs import CURVE_COLUMNS, INPUTS, KILO_KEYS
 from hybridstor.reading.curve import block
 from hybridstor.reading.curve.pasted import NO_CURVE, pasted_curve
 from hybridstor.reading.entries import DECLARED, Entry, UnitCell
-from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, plain_forms, shown
-from hybridstor.reading.strays import is_numeral, is_stray
+from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
+from hybridstor.reading.misplaced import around_column, around_value, check_titles, displaced_keys
+from hybridstor.reading.strays import is_numeral
+from hybridstor.reading.table_layout import COLUMN_KEYS, OTHER_SPELLING, TABLES_HEADING, TITLE_ROWS, Table, labels_of
 from hybridstor.reading.unit_cells import is_unit, unit_factor
 
-COLUMN_KEYS = [key for key, declared in DECLARED.items() if declared.kind is Kind.COLUMN]
 _HEADERS = {
     "label": ("input", "dato", "dado"),
     "key": ("key", "clave", "chave"),
@@ -32,30 +32,6 @@ _HEADERS = {
 _ROLES = {header: role for role, headers in _HEADERS.items() for header in headers}
 _KEY_SHAPE = re.compile(r"[a-z_]{2,}\.[a-z]\w+")
 _NAMED_KEY = re.compile(rf"({_KEY_SHAPE.pattern})\s*[(\[](.+)[)\]]", re.IGNORECASE)
-_TABLES_HEADING = ("tables:", "tablas:")
-_SUMMARY = re.compile(r"(total|sum|suma|soma|average|mean|media|promedio):?")
-_OTHER_SPELLING = {key: kilo.key for key, kilo in KILO_KEYS.items()}
-_OTHER_SPELLING |= {key: kilo_key for kilo_key, key in _OTHER_SPELLING.items()}
-_TITLE_ROWS = 3  # above a column's key
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """The columns of keys and of values, and of whichever of a template's other headers it has.
-
-    One that is headed Key and Value has a `header_row`, whose cells in `span` are its own and not another table's.
-    """
-
-    rows: range
-    key: int
-    value: int
-    beside: Mapping[str, int] = field(default_factory=dict)
-    header_row: int | None = None
-    span: range = range(0)
-
-    @property
-    def label(self) -> int:
-        return self.beside.get("label", self.key - 1)
 
 
 class NamedColumn(NamedTuple):
@@ -179,14 +155,14 @@ def _find(grid: Grid) -> Found:
             place, key_place = grid.place(row + 1, column), grid.place(row, column)
             unit = _unit_in_title(grid, row, column, key)
             entry = Entry(key, cells, place, key_place, in_cell=True, unit=unit)
-            around = list(_around_column(grid, rows, column, key))
+            around = list(around_column(grid, rows, column, key))
             if name:
                 _, as_typed = _key_and_name(str(grid.cell(row, column)).strip())
                 found.named_columns.append(NamedColumn(as_typed or name, entry, around))
             else:
                 entries.append(entry)
                 notes += around
-    _check_titles(grid, taken.keys(), problems)
+    check_titles(grid, taken.keys(), problems)
     for table in tables:
         for row in (row for row in table.rows if (row, table.value) not in taken):
             if in_row := _row_entry(grid, table, row, problems, notes):
@@ -194,8 +170,8 @@ def _find(grid: Grid) -> Found:
                 found.rows_of(table)[row] = in_row
                 taken |= dict.fromkeys([(row, table.key), (row, table.value)], in_row.key)
     if tables:
-        notes += _displaced_keys(grid, entries, taken.keys())
-    found.in_kilo.update(key in KILO_KEYS for entry in entries if (key := plain(entry.key)) in _OTHER_SPELLING)
+        notes += displaced_keys(grid, entries, taken.keys())
+    found.in_kilo.update(key in KILO_KEYS for entry in entries if (key := plain(entry.key)) in OTHER_SPELLING)
     found.entries = [found.settled(entry, notes) for entry in entries]
     return found
 
@@ -287,7 +263,7 @@ def _row_entry(grid: Grid, table: Table, row: int, problems: Problems, notes: li
         return None
     key_place, place = grid.place(row, table.key), grid.place(row, table.value)
     if is_key or (word and not is_blank(raw) and nearest(word, INPUTS, 0.75)):
-        notes += _around_value(grid, table, row, word)
+        notes += around_value(grid, table, row, word)
         return Entry(str(key), raw, place, key_place, in_cell=True, unit=_unit_in_row(grid, table, row))
     has_label = grid.words.get((row, table.label)) in _labels()
     if is_blank(raw):
@@ -314,46 +290,6 @@ def _unit_in_row(grid: Grid, table: Table, row: int) -> UnitCell | None:
     return UnitCell(cell.strip(), grid.place(row, column)) if is_stated else None
 
 
-def _around_value(grid: Grid, table: Table, row: int, key: str) -> Iterator[Message]:
-    """What seems to be the input's value, but is not in its cell."""
-    if key not in DECLARED:
-        return
-    is_empty = is_blank(grid.cell(row, table.value))
-    for role, column in table.beside.items():
-        cell = grid.cell(row, column)
-        if cell is not None and is_stray(key, role, cell, is_empty):
-            yield _misplaced(grid, (row, column), (row, table.value), key)
-    if is_empty and table.beside:
-        for column in (table.value - 1, table.value + 1):
-            is_unheaded = not any((other, column) in grid.words for other in range(table.rows.start, row))
-            is_unheaded &= table.header_row is None or is_blank(grid.cell(table.header_row, column))
-            if is_numeral(grid.cell(row, column)) and is_unheaded and column not in table.beside.values():
-                yield _misplaced(grid, (row, column), (row, table.value), key)
-    for top, left, bottom, right in grid.merged:
-        if top < row <= bottom and left <= table.value <= right and not is_blank(grid.cell(top, left)):
-            cause = msg("it is merged with {cell}, whose value is not this input's.", cell=grid.place(top, left))
-            cure = msg("Unmerge them, and fill in each.")
-            yield at(about(grid.place(row, table.value), key), joined([cause, cure]))
-
-
-def _misplaced(grid: Grid, found: tuple[int, int], own: tuple[int, int], key: str) -> Message:
-    cause = msg(
-        "{value} is not used. If it is the value, move it to {cell}.",
-        value=shown(grid.cell(*found)),
-        cell=grid.place(*own),
-    )
-    return at(about(grid.place(*found), key), cause)
-
-
-def _displaced_keys(grid: Grid, entries: Sequence[Entry], taken: Set[tuple[int, int]]) -> Iterator[Message]:
-    """Inserting or deleting a cell moves the rest of its row out of the table's columns."""
-    stated = {plain(entry.key) for entry in entries}
-    for (row, column), word in grid.words.items():
-        is_unread = word in DECLARED and (row, column) not in taken and not {word, _OTHER_SPELLING.get(word)} & stated
-        if is_unread and not is_blank(grid.cell(row, column + 1)):
-            yield at(grid.place(row, column), "{key} is outside the column of keys, and is not read.", key=word)
-
-
 def _with_unit_settled(entry: Entry, in_kilo: Counter[bool], notes: list[Message]) -> Entry:
     """Without its unit cell, if that is not to be followed. `in_kilo` counts the grid's keys by their spelling."""
     key = plain(entry.key)
@@ -368,7 +304,7 @@ def _with_unit_settled(entry: Entry, in_kilo: Counter[bool], notes: list[Message
         if is_unit(typed) and unit_factor(typed, "%") is None:
             notes.append(at(about(place, key), "this input has no unit, so {text} changes nothing.", text=shown(typed)))
         return replace(entry, unit=None)
-    if key not in _OTHER_SPELLING or unit_factor(typed, DECLARED[_OTHER_SPELLING[key]].unit) != 1:
+    if key not in OTHER_SPELLING or unit_factor(typed, DECLARED[OTHER_SPELLING[key]].unit) != 1:
         return entry
     # If the other keys agree with this unit, it is the key that the user changed.
     others = in_kilo - Counter([key in KILO_KEYS])
@@ -384,13 +320,8 @@ def _with_unit_settled(entry: Entry, in_kilo: Counter[bool], notes: list[Message
 
 
 @cache
-def _labels_of(key: str) -> tuple[str, ...]:
-    return tuple(plain_forms(DECLARED[key].label))
-
-
-@cache
 def _labels() -> set[str]:
-    return {label for key in INPUTS for label in _labels_of(key)}
+    return {label for key in INPUTS for label in labels_of(key)}
 
 
 def _is_column(word: str) -> bool:
@@ -411,7 +342,7 @@ def _end_of_column(grid: Grid, key_row: int, own_column: int, tables: Sequence[T
             (is_own_key and _KEY_SHAPE.fullmatch(word))
             or is_named_below
             or _is_column(word)
-            or word.startswith(_TABLES_HEADING)
+            or word.startswith(TABLES_HEADING)
         ):
             return row
     return len(grid.rows)
@@ -419,11 +350,11 @@ def _end_of_column(grid: Grid, key_row: int, own_column: int, tables: Sequence[T
 
 def _unit_in_title(grid: Grid, key_row: int, column: int, key: str) -> UnitCell | None:
     """A template writes "label, unit" above a column's key. Under another label, only what reads as a unit counts."""
-    for row in range(max(key_row - _TITLE_ROWS, 0), key_row) if key in DECLARED else ():
+    for row in range(max(key_row - TITLE_ROWS, 0), key_row) if key in DECLARED else ():
         if not (word := grid.words.get((row, column))):
             continue
         title = str(grid.cell(row, column)).strip()
-        label = next((label for label in _labels_of(key) if word.startswith(f"{label},")), None)
+        label = next((label for label in labels_of(key) if word.startswith(f"{label},")), None)
         parts = [part.strip() for part in re.split(r"[,(\[]|[)\]]$| (?:in|en|em) ", title)[1:] if part.strip()]
         typed = next(filter(is_unit, parts), None)
         if label and not typed:
@@ -431,37 +362,3 @@ def _unit_in_title(grid: Grid, key_row: int, column: int, key: str) -> UnitCell 
         if typed and (label or not word.endswith(".")):  # the help is a sentence
             return UnitCell(typed, grid.place(row, column))
     return None
-
-
-def _around_column(grid: Grid, rows: range, column: int, key: str) -> Iterator[Message]:
-    """Numbers just outside a column's cells, under no heading of their own; and a total among them."""
-    key_row = rows.start - 1
-    if key_row and is_numeral(grid.cell(key_row - 1, column)):
-        yield _misplaced(grid, (key_row - 1, column), (rows.start, column), key)
-    for other in (column - 1, column + 1):
-        if any((row, other) in grid.words for row in range(max(key_row - _TITLE_ROWS + 1, 0), rows.start)):
-            continue
-        astray = (row for row in rows if is_numeral(grid.cell(row, other)) and is_blank(grid.cell(row, column)))
-        if (row := next(astray, None)) is not None:
-            yield _misplaced(grid, (row, other), (row, column), key)
-    for row in rows:
-        if not is_blank(grid.cell(row, column)) and any(
-            _SUMMARY.fullmatch(grid.words.get((row, other), "")) for other in range(column)
-        ):
-            note = msg("this row seems to sum up the column, but it was read as one more of its values.")
-            yield at(about(grid.place(row, column), key), note)
-
-
-def _check_titles(grid: Grid, taken: Set[tuple[int, int]], problems: Problems) -> None:
-    """Numbers under a column's title need its key. Pasting one row too high covers that."""
-    headings = [
-        row for (row, _), word in grid.words.items() if word.startswith(_TABLES_HEADING) or block.is_heading(word)
-    ]
-    labels = tuple(f"{label}," for key in COLUMN_KEYS for label in _labels_of(key)) if headings else ()
-    for (row, column), word in grid.words.items():
-        if row - 1 in headings and f"{word},".startswith(labels):
-            below = range(row + 1, next((other for other in headings if other > row), len(grid.rows)))
-            has_key = any((other, column) in taken for other in below)
-            if not has_key and any(is_numeral(grid.cell(other, column)) for other in below):
-                place = grid.place(row + 2, column)
-                problems.add(at(place, "this input has lost its key. Copy it back from a new template."))

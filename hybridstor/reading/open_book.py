@@ -13,10 +13,11 @@ from hybridstor.model.project.series import SERIES_SHEETS
 from hybridstor.model.project.timeline import DAY_ZERO, DAYS_FROM_1900_TO_1904
 from hybridstor.reading.curve.pasted import MOST_ROWS
 from hybridstor.reading.grid import UNNAMED_ERROR, Fault, Grid, fault_of
-from hybridstor.reading.input_tables import COLUMN_KEYS, found_in, table_entries
+from hybridstor.reading.input_tables import found_in, table_entries
 from hybridstor.reading.scenarios.columns import scenarios_in
 from hybridstor.reading.scenarios.roll import ScenarioCells
 from hybridstor.reading.sheet_names import titles_for
+from hybridstor.reading.table_layout import COLUMN_KEYS
 from hybridstor.reading.unit_cells import unit_cells
 
 _LONGEST_COLUMN = 200  # of an input's values

@@ -9,9 +9,10 @@ from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.scenario import BASE, folded, is_base
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import Grid, about, fault_of, is_blank, plain, shown
-from hybridstor.reading.input_tables import COLUMN_KEYS, Table, found_in
+from hybridstor.reading.input_tables import found_in
 from hybridstor.reading.scenarios.roll import Roll, ScenarioCells, head_it, name_in, nothing_under
 from hybridstor.reading.strays import is_numeral
+from hybridstor.reading.table_layout import COLUMN_KEYS, Table
 
 _NOT_NAMES = re.compile(r"(source|note|comment|remark|fuente|fonte|nota|comentario)s?|observacion(es)?")
 _EMPTIED = ("empty", "vacio", "vazio")

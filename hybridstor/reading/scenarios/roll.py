@@ -8,8 +8,8 @@ from hybridstor.language import Message, Text, at, joined, listed, msg
 from hybridstor.model.project.scenario import folded
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import Grid, is_blank
-from hybridstor.reading.input_tables import Table
 from hybridstor.reading.series.candidate import Candidate
+from hybridstor.reading.table_layout import Table
 
 _PREFIX = re.compile(r"(?i)^(e?scenario|cen[aá]rio)\s*:\s*")
 _SPARE_COLUMNS = 2  # one alone may be the gap between two series
