@@ -102,6 +102,15 @@ def without_host(arguments: Sequence[object]) -> list[object]:
     return given
 
 
+def _for_cells(results: Results, format_version: int) -> Results:
+    """Without the longest tables, which would crowd other answers out of memory."""
+    tables = {title: table for title, table in results.tables.items() if title not in ("dispatch", "paths")}
+    if format_version == 1 and "cash_flow" in tables:
+        # A wider spill could run into what stands beside it in a workbook that is already laid out.
+        tables["cash_flow"] = tables["cash_flow"].loc[:, :"cycles"]
+    return replace(results, tables=tables, accounts=None, step_revenue_without_storage=None, case=None)
+
+
 class Call:
     def __init__(self, arguments: Sequence[object], first_number: int = 1) -> None:
         self.host, given = _apart(arguments)
@@ -121,7 +130,6 @@ class Call:
         return read_project(self.grids, changes.for_study(study), to_run=True)
 
     def study(self, name: str, varied: Sequence[Entry] = ()) -> Results:
-        """A study's results, without its longest tables, which would crowd other answers out of memory."""
         fixed = [entry for entry in self.overrides if entry not in varied]
 
         def work() -> Results:
@@ -131,9 +139,7 @@ class Call:
             with problems.gathering():
                 axes = read_axes(varied)
             problems.raise_any()
-            results = run_study(project, name, axes)
-            tables = {title: table for title, table in results.tables.items() if title not in ("dispatch", "paths")}
-            return replace(results, tables=tables, accounts=None, step_revenue_without_storage=None, case=None)
+            return _for_cells(run_study(project, name, axes), project.workbook.format_version)
 
         # The network's files may change while no cell does.
         reads_files = name == "firm" and self.project(name, fixed).firm.source == "network"

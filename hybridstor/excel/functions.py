@@ -70,15 +70,7 @@ def HYBRID_DISPATCH(*arguments: object) -> Rows:
     "Spills the cash flow, a row for each year, under headers. In a format 1 workbook, its first 30 columns."
 )
 def HYBRID_CASHFLOW(*arguments: object) -> Rows:
-    call = Call(arguments)
-
-    def work() -> Results:
-        table = call.study("value").tables["cash_flow"]
-        # A wider spill could run into what stands beside it in a workbook that is already laid out.
-        is_format_1 = call.project("value").workbook.format_version == 1
-        return Results({}, {"cash_flow": table.loc[:, :"cycles"] if is_format_1 else table}, [])
-
-    return _rows(call.remembered("cash_flow", work).tables["cash_flow"])
+    return _rows(Call(arguments).study("value").tables["cash_flow"])
 
 
 @worksheet_function(
