@@ -11,12 +11,9 @@ import pandas as pd
 from hybridstor.language import Message, at, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.errors import InputError
-from hybridstor.model.finance.accounts import case_accounts, discount_rate
+from hybridstor.model.finance.accounts import case_accounts, discount_rate, storage_capex, total_capex
 from hybridstor.model.finance.returns import npv, rate_of_return
-from hybridstor.model.finance.run import Run
-from hybridstor.model.finance.statements.assets import asset_capex
 from hybridstor.model.finance.statements.cash_flow import project_cash_flow
-from hybridstor.model.finance.statements.costs import CAPEX_LINES, capex_amount, capex_of_storage
 from hybridstor.model.finance.statements.returns import irr
 from hybridstor.model.finance.statements.timeline import elapsed
 from hybridstor.model.operation.operate import Dispatcher
@@ -84,10 +81,7 @@ def _break_even_capex(project: Project, dispatcher: Dispatcher) -> float | None:
     unit_costs = stated_amounts(project, assets, ".capex_")
     if (factor := break_even(project, unit_costs, dispatcher)) is None:
         return None
-    case = scaled(project, unit_costs, factor)
-    accounts, of_each_line = case_accounts(case, dispatcher), capex_of_storage if of_storage else capex_amount
-    rows = [*map(asset_capex.of, assets), *map(of_each_line.of, CAPEX_LINES.items(Run(case)))]
-    return sum(accounts.value(row) or 0.0 for row in rows)
+    return (storage_capex if of_storage else total_capex)(scaled(project, unit_costs, factor))
 
 
 def _cases_to_dispatch(project: Project, axes: Axes, drivers: dict[Message, Amounts]) -> int:

@@ -103,6 +103,14 @@ def test_the_users_own_lines_are_in_the_tornado_and_the_break_even(plant):
     assert results.figures["breakeven_capex"] == pytest.approx((262_800 - 2000) * ANNUITY)
 
 
+def test_the_break_even_of_storage_is_what_it_earns_after_its_own_running_costs(plant):
+    lines = {"capex.name": "Grid; Cabin; Fence", "capex.asset": "site; battery; pv", "capex.cost": [9e4, 2000, 7000]}
+    lines |= {"capex.capex_share": [0.1, 0, 0], "opex.name": "Care", "opex.asset": "battery"}
+    battery = SIMPLE_BATTERY | {"battery.life_years": 3, "finance.target_of": "storage_irr"}
+    figures = hybridstor.run(plant(battery | lines | {"opex.cost_per_year": [500]}), "sensitivity").figures
+    assert figures["breakeven_capex"] == pytest.approx((figures["storage_revenue"] - 500) * ANNUITY)
+
+
 @pytest.mark.parametrize(
     ("template", "study"), [("wind_pv", "size"), ("wind_pv", "sensitivity"), ("wind_battery", "wind")]
 )

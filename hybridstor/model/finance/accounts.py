@@ -10,7 +10,8 @@ from hybridstor.model.finance.ledger.lines import Line
 from hybridstor.model.finance.periods import by_period
 from hybridstor.model.finance.run import Run, health_of, later_assets, renewals_of
 from hybridstor.model.finance.sizing_case import built_by, sizing_case
-from hybridstor.model.finance.statements import LEDGER, cash_flow, construction, debt, returns
+from hybridstor.model.finance.statements import LEDGER, cash_flow, construction, costs, debt, earnings, returns
+from hybridstor.model.finance.statements.assets import asset_capex
 from hybridstor.model.operation.life import Year, life
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.inputs import STORAGE
@@ -92,3 +93,15 @@ def _earlier_cfads(project: Project, dispatcher: Dispatcher) -> Array | float:
 
 def discount_rate(project: Project) -> float | None:
     return LEDGER.evaluate(Run(project), returns.rate).value(returns.rate)
+
+
+def total_capex(project: Project) -> float:
+    return float(LEDGER.evaluate(Run(project), earnings.capex)[earnings.capex].sum())
+
+
+def storage_capex(project: Project) -> float:
+    """With its part of the user's lines, which is all that they cost it once the running costs are taken out."""
+    of_assets = LEDGER.evaluate(Run(project), earnings.capex)
+    of_lines = LEDGER.evaluate(Run(project.with_values({"opex.name": None})), costs.own_storage_cost)
+    own = sum(of_assets[asset_capex.of(name)].sum() for name in project.assets if name in STORAGE)
+    return float(own + of_lines[costs.own_storage_cost].sum())
