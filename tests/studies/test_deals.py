@@ -23,6 +23,8 @@ from tests.support.quick import examples
 YEAR = 36_500
 LOAN = {"debt.tenor_years": 3, "debt.interest_rate": 0.1}
 ANNUITY = LOAN | {"debt.max_gearing": 0.6}
+TWO_DSCRS = LOAN | {"debt.contracted_dscr": 1.25, "debt.merchant_dscr": 2}
+LENT_ON_EACH_EURO = (1 - 1.1**-3) / 0.1  # of yearly service
 PAYMENT = 60_000 * 0.1 / (1 - 1.1**-3)
 BAD_YEAR_2 = {"prices.level_by_year": [1, 0.1, 1]}
 SEEDS = st.integers(1000, 2**32)
@@ -121,8 +123,18 @@ def test_the_reserve_is_drawn_and_refilled_and_cash_is_locked_up(run):
 
 
 def test_two_dscrs_size_each_kind_of_income(run):
-    inputs = LOAN | {"debt.contracted_dscr": 1.25, "debt.merchant_dscr": 2, "capacity.price_per_kw_year": 10}
-    assert run(inputs).figures["debt"] == pytest.approx((10_000 / 1.25 + YEAR / 2) * (1 - 1.1**-3) / 0.1)
+    figures = run(TWO_DSCRS | {"capacity.price_per_kw_year": 10}).figures
+    assert figures["debt"] == pytest.approx((10_000 / 1.25 + YEAR / 2) * LENT_ON_EACH_EURO)
+
+
+@pytest.mark.parametrize(
+    ("contract", "service"),
+    [({"ppa.share": 1, "ppa.price_per_mwh": 50}, YEAR / 2), ({"tolling.price_per_kw_year": 40}, 40_000 / 1.25)],
+)
+def test_a_later_batterys_loan_has_the_dscr_of_its_own_income_and_not_of_the_plants(run, contract, service):
+    staged = {"pv.capacity_mw": 10, "pv.life_years": 5, "battery.build_year": 1, "debt.drawdown_year": 1}
+    figures = run(TWO_DSCRS | staged | contract, pv=daily([0.2] * 24)).figures
+    assert figures["debt"] == pytest.approx(service * LENT_ON_EACH_EURO)
 
 
 @pytest.fixture

@@ -20,12 +20,20 @@ def finance(get, periods, funded, sized_on=None, less=None):
     save_for_renewals(get, periods)
     for _ in range(200):
         earlier = [period.cfads for period in periods]
-        own = [(p.cfads - other, p.contracted) for p, other in zip(periods, less or [0] * len(periods), strict=True)]
-        loan = borrow(get, periods, funded, sized_on or own)
+        loan = borrow(get, periods, funded, sized_on or counted(periods, less))
         serve(get, periods, loan)
         if all(abs(period.cfads - cfads) < 1e-7 for period, cfads in zip(periods, earlier, strict=True)):
             return loan
     raise AssertionError("The loan does not settle.")
+
+
+def counted(periods, less=None):
+    """Each period's CFADS and the contracted share of its income, beyond those of some other periods."""
+    found = []
+    for own, other in zip(periods, less or [SimpleNamespace(cfads=0, income=0, fixed=0)] * len(periods), strict=True):
+        income, fixed = own.income - other.income, own.fixed - other.fixed
+        found.append((own.cfads - other.cfads, min(max(fixed / income, 0), 1) if income > 0 else 0))
+    return found
 
 
 def save_for_renewals(get, periods):

@@ -8,7 +8,7 @@ from collections import defaultdict
 from datetime import date
 from types import SimpleNamespace
 
-from tests.support.plain_finance import finance
+from tests.support.plain_finance import counted, finance
 from tests.support.plain_plant import plant
 
 Z = {"p50": 0, "p75": 0.6744897501960817, "p90": 1.2815515655446004, "p99": 2.3263478740408408}
@@ -27,14 +27,13 @@ def plain_accounts(inputs):
     sized_on = None
     if get["sculpted"]:
         lower = 1 - Z[get["debt.sizing_yield"] or "p50"] * get["risk.pv_life_volatility"]
-        alone = [0] * len(periods)
+        earlier = None
         if get["drawn"] > get["first_build"]:
             earlier = plant(get, lower, built_by=get["drawn"] - 1)
             finance(get | {"debt.max_gearing": 0}, earlier, funded)
-            alone = [period.cfads for period in earlier]
         case = plant(get, lower, built_by=get["drawn"])
-        finance(get, case, funded, less=alone)
-        sized_on = [(period.cfads - less, period.contracted) for period, less in zip(case, alone, strict=True)]
+        finance(get, case, funded, less=earlier)
+        sized_on = counted(case, earlier)
     loan = finance(get, periods, funded, sized_on)
 
     unlevered = [SimpleNamespace(**vars(period)) for period in periods]

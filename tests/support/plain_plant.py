@@ -219,7 +219,7 @@ def settle(get, periods):
         period.revenue = period.sales - period.purchases
         income, goes_on = period.revenue + period.contract_revenue, period is not periods[-1]
         period.ebitda = income - period.opex
-        period.contracted = min(max(period.fixed / income, 0), 1) if income > 0 else 0
+        period.income = income
         a_day = goes_on / (365 * period.length)
         period.receivables = get["finance.receivable_days"] * (period.sales + period.contract_revenue) * a_day
         period.payables = get["finance.payable_days"] * (period.purchases + period.opex) * a_day

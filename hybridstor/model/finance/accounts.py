@@ -4,13 +4,22 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridstor.model.arrays import Array
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.finance.ledger.lines import Line
 from hybridstor.model.finance.periods import by_period
-from hybridstor.model.finance.run import Run, health_of, later_assets, renewals_of
+from hybridstor.model.finance.run import Earlier, Run, health_of, later_assets, renewals_of
 from hybridstor.model.finance.sizing_case import built_by, sizing_case
-from hybridstor.model.finance.statements import LEDGER, cash_flow, construction, costs, debt, earnings, returns
+from hybridstor.model.finance.statements import (
+    LEDGER,
+    cash_flow,
+    construction,
+    contracts,
+    costs,
+    debt,
+    earnings,
+    returns,
+    revenues,
+)
 from hybridstor.model.finance.statements.assets import asset_capex
 from hybridstor.model.operation.life import Year, life
 from hybridstor.model.operation.operate import Dispatcher
@@ -40,13 +49,13 @@ def case_accounts(
     if not project.debt.tenor_years or wanted in returns.WITHOUT_DEBT:
         return LEDGER.evaluate(run, wanted)
     case = sizing_case(project)
-    earlier_cfads = _earlier_cfads(case or project, dispatcher)
+    earlier = _earlier(case or project, dispatcher)
     if case is None:
-        return LEDGER.evaluate(run._replace(earlier_cfads=earlier_cfads), wanted)
+        return LEDGER.evaluate(run._replace(earlier=earlier), wanted)
     # The gearing is of what is really spent, so that the tax of the sizing case is that of the loan that is signed.
     net_capex = LEDGER.evaluate(run, debt.net_capex)[debt.net_capex]
     other = _run_of(case, dispatcher, list(life(case, dispatcher)), of_parts=False)
-    sized = LEDGER.evaluate(other._replace(earlier_cfads=earlier_cfads), fixed={debt.net_capex: net_capex})
+    sized = LEDGER.evaluate(other._replace(earlier=earlier), fixed={debt.net_capex: net_capex})
     return LEDGER.evaluate(run._replace(is_sized_apart=True), wanted, {line: sized[line] for line in _SIZED_ON})
 
 
@@ -82,13 +91,13 @@ def _with_the_year_shown(run: Run, years: Sequence[Year], shown_revenue: float) 
     return run._replace(shown_revenue=shown_revenue, revenue_not_shown=not_shown if spans_two else 0.0)
 
 
-def _earlier_cfads(project: Project, dispatcher: Dispatcher) -> Array | float:
-    """What the assets that were there before the loan would earn alone, which it may not count."""
+def _earlier(project: Project, dispatcher: Dispatcher) -> Earlier:
     if project.drawdown_year <= project.first_build_year or not project.debt.is_sculpted:
-        return 0.0
+        return Earlier()
     earlier = built_by(project, project.drawdown_year - 1).with_values({"debt.max_gearing": 0.0})
     run = _run_of(earlier, dispatcher, list(life(earlier, dispatcher)), of_parts=False)
-    return LEDGER.evaluate(run, cash_flow.cfads)[cash_flow.cfads]
+    lines = cash_flow.cfads, revenues.own_income, contracts.contracted_income
+    return Earlier(*(LEDGER.evaluate(run, line)[line] for line in lines))
 
 
 def discount_rate(project: Project) -> float | None:

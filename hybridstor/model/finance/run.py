@@ -15,6 +15,14 @@ from hybridstor.model.project.project import Project
 ByPeriod = Any  # Totals whose fields are arrays by period
 
 
+class Earlier(NamedTuple):
+    """What the assets that were there before the loan would have alone, which it may not count."""
+
+    cfads: Array | float = 0.0
+    income: Array | float = 0.0
+    contracted_income: Array | float = 0.0
+
+
 class Run(NamedTuple):
     """Beside the site's own totals are those that it would have without its storage, its later assets, or both."""
 
@@ -27,7 +35,7 @@ class Run(NamedTuple):
     cells_renewed: Array | float = 0.0
     shown_revenue: float = np.nan  # the sum of the steps in the dispatch table
     revenue_not_shown: float = 0.0  # what the next calendar year's prices add to the year of that table
-    earlier_cfads: Array | float = 0.0  # of assets that were there before the loan
+    earlier: Earlier = Earlier()
     is_sized_apart: bool = False  # the loan was sized on another case
 
     @property

@@ -6,8 +6,8 @@ What is really paid depends on the cash, so some rules here read `waterfall`, wh
 from hybridstor.language import msg
 from hybridstor.model.finance.ledger.inputs import is_not, optional, stated, stated_or
 from hybridstor.model.finance.ledger.lines import Later, Line, Section, after, before, lowest, to_date, total_within
-from hybridstor.model.finance.ledger.rules import Given, Rule, flag, least, most, total, when
-from hybridstor.model.finance.statements import construction, revenues
+from hybridstor.model.finance.ledger.rules import Given, Rule, between, flag, least, most, total, when
+from hybridstor.model.finance.statements import construction, contracts, revenues
 from hybridstor.model.finance.statements.construction import DRAWING, drawn_share, finish, period_rate, progress
 from hybridstor.model.finance.statements.timeline import drawdown_year, ending, month, months, tiny, year
 
@@ -41,11 +41,16 @@ has_two_dscrs = SIZING.single(
     "Income has two DSCRs", "flag", flag(optional("debt.contracted_dscr") + optional("debt.merchant_dscr") > 0)
 )
 is_sized_apart = SIZING.single("Sized on another case", "flag", Given(lambda run: run.is_sized_apart))
-earlier_cfads = SIZING.flow("CFADS of assets that were there before", "EUR", Given(lambda run: run.earlier_cfads))
+earlier_cfads = SIZING.flow("CFADS of assets that were there before", "EUR", Given(lambda run: run.earlier.cfads))
+earlier_income = SIZING.flow("Their income", "EUR", Given(lambda run: run.earlier.income))
+earlier_contracted = SIZING.flow("Of which, contracted", "EUR", Given(lambda run: run.earlier.contracted_income))
 counted_cfads = SIZING.flow(
     "CFADS that the loan counts, in this case", "EUR", lambda: when(_has_tenor, Later("cfads") - earlier_cfads)
 )
-counted_share = SIZING.level("Its contracted share", "%", when(_has_tenor, revenues.contracted_share))
+_income, _contracted = revenues.own_income - earlier_income, contracts.contracted_income - earlier_contracted
+counted_share = SIZING.level(
+    "Its contracted share", "%", when(_has_tenor, when(_income > 0, between(0, _contracted / _income, 1)))
+)
 sizing_share = SIZING.level("That share, in the case it was sized on", "%", Given(lambda _: 0.0))
 _share = when(is_sized_apart, sizing_share, counted_share)
 _contracted_dscr, _merchant_dscr = (

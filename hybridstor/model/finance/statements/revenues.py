@@ -2,7 +2,7 @@
 
 from hybridstor.language import msg
 from hybridstor.model.finance.ledger.lines import Section
-from hybridstor.model.finance.ledger.rules import between, when
+from hybridstor.model.finance.ledger.rules import when
 from hybridstor.model.finance.statements import assets, contracts, operation
 from hybridstor.model.finance.statements.contracts import battery_contracts, guarantees, ppa_as_produced, ppa_baseload
 from hybridstor.model.finance.statements.markets import MARKETS, other_markets
@@ -42,7 +42,4 @@ addition_income = INCOMES.flow(
     "EUR",
     (operation.real_addition_margin + operation.real_addition_bonus) * price_index + _addition_contracts,
 )
-_all_income = total_revenue + grid_only_cost
-contracted_share = INCOMES.level(
-    "Contracted share of income", "%", when(_all_income > 0, between(0, contracts.contracted_income / _all_income, 1))
-)
+own_income = INCOMES.flow("Income, contracted or merchant", "EUR", total_revenue + grid_only_cost)
