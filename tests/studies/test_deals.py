@@ -127,6 +127,12 @@ def test_two_dscrs_size_each_kind_of_income(run):
     assert figures["debt"] == pytest.approx((10_000 / 1.25 + YEAR / 2) * LENT_ON_EACH_EURO)
 
 
+@pytest.mark.parametrize("contract", ["tolling", "floor"])
+def test_the_generation_tax_makes_no_part_of_a_toll_or_a_floor_merchant(run, contract):
+    figures = run(TWO_DSCRS | {f"{contract}.price_per_kw_year": 40, "tax.generation_rate": 0.07}).figures
+    assert (figures["debt"], figures["min_dscr"]) == pytest.approx((40_000 / 1.25 * LENT_ON_EACH_EURO, 1.25))
+
+
 @pytest.mark.parametrize(
     ("contract", "service"),
     [({"ppa.share": 1, "ppa.price_per_mwh": 50}, YEAR / 2), ({"tolling.price_per_kw_year": 40}, 40_000 / 1.25)],

@@ -122,3 +122,9 @@ contracted_income = DELIVERY.flow(
     "EUR",
     ppa_on * ppa_price * _sold_mwh + tolling_fee + floor_on * floor_level + capacity,
 )
+# The margin that they replace is net of this tax, so it comes back within their revenue, and is no one's income.
+tax_made_good = DELIVERY.flow(
+    "Generation tax that a toll or floor makes good",
+    "EUR",
+    (when(_is_tolled, tolling_on) + when(_has_floor, floor_on)) * operation.real_storage_tax * price_index,
+)

@@ -64,3 +64,6 @@ addition_export_mwh = _gain(
 )
 off_ppa_mwh = _total("Generation that the PPA does not count", "MWh", "off_ppa_mwh", MORE_DISPATCH)
 real_off_ppa_value = _total("The same, at market prices", "EUR", "off_ppa_value", MORE_DISPATCH)
+real_storage_tax = _gain(
+    "Generation tax that storage adds", "generation_tax", "totals", "without_storage", MORE_DISPATCH
+)

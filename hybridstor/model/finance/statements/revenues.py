@@ -42,4 +42,6 @@ addition_income = INCOMES.flow(
     "EUR",
     (operation.real_addition_margin + operation.real_addition_bonus) * price_index + _addition_contracts,
 )
-own_income = INCOMES.flow("Income, contracted or merchant", "EUR", total_revenue + grid_only_cost)
+own_income = INCOMES.flow(
+    "Income, contracted or merchant", "EUR", total_revenue + grid_only_cost - contracts.tax_made_good
+)
