@@ -39,6 +39,15 @@ def test_a_toll_is_paid_on_what_the_battery_can_deliver_and_nothing_stacks_on_it
     assert earned(run(TOLL | inputs)) == [70_000 * share for share in shares]
 
 
+@pytest.mark.parametrize(
+    ("inputs", "share"), [({}, 1), ({"battery.grid_charging": False}, 0), ({"site.import_limit_mw": 0.4}, 0.4)]
+)
+def test_before_and_after_its_generator_a_battery_is_paid_for_what_it_can_take_from_the_grid(run, inputs, share):
+    plant = {"pv.capacity_mw": 1, "pv.build_year": 1, "pv.life_years": 2}
+    results = run(TOLL | plant | inputs, price=PRICE, pv=daily([0] * 12 + [1] + [0] * 11))
+    assert earned(results) == [70_000 * share, 70_000 + 365 * 20, 70_000 + 365 * 20, 70_000 * share]
+
+
 def test_a_limit_by_step_counts_on_average(run):
     assert earned(run(TOLL, export_limit=daily([0.2] * 6 + [5] * 18))) == [70_000 * 0.8] * 4
 

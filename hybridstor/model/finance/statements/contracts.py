@@ -35,6 +35,17 @@ def _ppa_in_force(run: Run) -> Array | float:
     return in_term(ppa_start(project), project.ppa.years, run.calendar.years)
 
 
+def _power_share_alone(run: Run) -> float:
+    """Before a generator is built, or after it retires, the battery has only the grid to charge from."""
+    project = run.project
+    generators = [asset for name, asset in project.assets.items() if name in ("pv", "wind")]
+    first, last = project.battery.build_year + 1, project.horizon_years
+    if not generators or any(None not in (asset.age(first), asset.age(last)) for asset in generators):
+        return 1.0
+    alone = {"pv.capacity_mw": 0.0, "wind.capacity_mw": 0.0, "battery.coupling": "ac"}
+    return delivery.power_share(project.with_values(alone))
+
+
 def _within_term(contract: str) -> Rule:
     end = stated("battery.build_year") + stated_or(f"{contract}.years", last_year)
     return _battery_runs * flag(year <= end)
@@ -60,9 +71,13 @@ guarantees = CONTRACTS.flow(
 power_share = DELIVERY.single(
     "Share of its power that reaches the grid", "%", Given(lambda run: delivery.power_share(run.project))
 )
+power_share_alone = DELIVERY.single("The most in years when no generator runs", "%", Given(_power_share_alone))
+_power_share = when(
+    assets.running.of("pv") + assets.running.of("wind") > 0, power_share, least(power_share, power_share_alone)
+)
 first_health = DELIVERY.single("Health when new", "%", Given(lambda run: run.project.battery.first_health))
 _energy_share = stated("battery.availability") * operation.health / first_health
-deliverable = DELIVERY.level("Share that it can deliver", "%", _battery_runs * least(power_share, _energy_share))
+deliverable = DELIVERY.level("Share that it can deliver", "%", _battery_runs * least(_power_share, _energy_share))
 paid_kw_years = DELIVERY.flow(
     "Power that is paid for, times the period's length", "kW", _battery_kw * deliverable * length
 )
