@@ -55,6 +55,14 @@ def test_a_simple_day_by_hand(project_of):
     assert any("ends in 2023, which then holds in real terms up to 2026" in text for text in results.warnings)
 
 
+@pytest.mark.parametrize("start", [{}, {"finance.operation_start": "2027-01-01", "finance.delay_months": 6}])
+def test_from_july_a_real_curve_has_the_money_of_each_calendar_year(project_of, start):
+    curve = {"curve.year": [2027], "curve.baseload_per_mwh": [60], "curve.money_year": 2026, "finance.inflation": 0.1}
+    dated = {"finance.operation_start": "2027-07-01", "finance.periods_per_year": 2} | start
+    periods = hybridstor.run(project_of(IN_UTC | curve | dated)).tables["periods"].query("0 < year < 3")
+    assert periods["revenue"].tolist() == pytest.approx([18_400 * 1.1, 18_100 * 1.21, 18_400 * 1.21, 18_100 * 1.331])
+
+
 def test_its_sheet_shows_each_year_with_three_charts(project_of):
     curve = {"curve.year": [2023], "curve.baseload_per_mwh": [70], "curve.spread_per_mwh": [40]}
     project = project_of(IN_UTC | curve)

@@ -37,10 +37,18 @@ def by_period(project: Project, dispatcher: Dispatcher, years: Sequence[Year], w
     this_year, next_year = _month_shares(project.start, calendar.periods_per_year)
     table = np.array([by_month for _, by_month in sums(conditions)]) @ this_year  # by year, field and period
     if next_year.any():
-        later = [in_next_calendar_year(project, number, conditions) for number in range(1, len(years) + 1)]
+        later = [_on_the_next_market(project, number, conditions) for number in range(1, len(years) + 1)]
         table += np.array([by_month for _, by_month in sums(later)]) @ next_year
     operating = table.transpose(1, 0, 2).reshape(len(Totals._fields), -1)
     return Totals(*np.pad(operating, ((0, 0), (calendar.before_year_1, 0))))
+
+
+def _on_the_next_market(project: Project, year: int, each_year: Sequence[Conditions]) -> Conditions:
+    """A curve in the money of a stated year inflates by calendar years, and the price index by project years."""
+    later = in_next_calendar_year(project, year, each_year)
+    if project.prices.terms == "real" and project.curve.money_year and project.has_curve and year < len(each_year):
+        return later._replace(level=later.level * (1 + project.finance.inflation))
+    return later
 
 
 @lru_cache(64)
