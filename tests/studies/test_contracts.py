@@ -105,6 +105,13 @@ def test_at_the_meter_a_battery_gains_nothing_from_energy_that_is_all_sold_at_on
     assert (results.figures["cycles"], earned(results)) == (0, [365 * 4 * 45])
 
 
+@pytest.mark.parametrize("contract", ["tolling", "floor"])
+def test_a_battery_under_a_toll_or_a_floor_cannot_be_under_the_ppa_too(run, contract):
+    inputs = PV | {"battery.power_mw": 1, "ppa.settled_at": "meter", f"{contract}.price_per_kw_year": 30}
+    (problem,) = problems_of(run, inputs, price=PRICE, pv=SUN)
+    assert "(ppa.settled_at): the meter counts the battery's energy" in problem
+
+
 @pytest.mark.parametrize(
     ("inputs", "bought"),
     [

@@ -163,6 +163,13 @@ def _contracts_and_tax(project: Project) -> Iterator[Conflict]:
             "the meter cannot tell what storage imports from what the load does. Turn off battery.grid_charging."
         )
         yield Conflict("ppa.settled_at", cause)
+    is_traded_by_another = project.tolling.price_per_kw_year or project.floor.price_per_kw_year
+    if ppa.share and ppa.settled_at == "meter" and is_traded_by_another and project.battery.is_present:
+        cause = msg(
+            "the meter counts the battery's energy, which is also under a toll or a floor, so it would be sold twice. "
+            "Choose generator."
+        )
+        yield Conflict("ppa.settled_at", cause)
     if project.tolling.price_per_kw_year and project.floor.price_per_kw_year:
         cause = msg("the battery is also under a tolling agreement. Keep one of the two.")
         yield Conflict("floor.price_per_kw_year", cause)
