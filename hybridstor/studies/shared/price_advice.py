@@ -4,13 +4,17 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from hybridstor import language
-from hybridstor.language import Key, Message, listed, plural
+from hybridstor.language import Key, Message, joined, listed, plural
 from hybridstor.model.operation.prices import is_one_year, price_years
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import RESERVE_PRICES
+from hybridstor.model.project.timeline import DAY_S, clock
 from hybridstor.model.resource.price_curve import stated_figures
+from hybridstor.studies.shared.severity import Severity, graded
 
 # The cases of a study mostly get the same advice, which is then made only once.
 at, msg = lru_cache(256)(language.at), lru_cache(256)(language.msg)
+_YEAR_S = 365 * DAY_S
 _MISS = 0.001  # of the spread index, that is worth a warning
 
 
@@ -24,6 +28,9 @@ def price_advice(project: Project) -> Iterator[Message]:
     prices = project.prices
     has_indices = prices.level_by_year or prices.spread_by_year
     yield from _series_coverage(project)
+    yield from _years_beyond_the_prices(project)
+    if project.is_dated:
+        yield from _on_the_dates(project)
     if project.has_curve:
         yield from _curve_coverage(project)
     if has_indices and (project.price_years > 1 or project.has_curve):
@@ -60,6 +67,44 @@ def _series_coverage(project: Project) -> Iterator[Message]:
             year=project.price_calendar_year,
             life=_years(years),
         )
+
+
+def _years_beyond_the_prices(project: Project) -> Iterator[Message]:
+    """Every series is laid over the span of the prices, so its further years cannot say how things change."""
+    prices = project.series["price"].timeline
+    for name in project.trading_series:
+        own = project.series[name].timeline
+        if name != "price_intraday" and own.end_s - max(prices.end_s, own.start_s + _YEAR_S) >= _YEAR_S:
+            cause = msg(
+                "The {name} series runs to {end}, but only the years that the prices cover are used, or else its "
+                "nearest. Give prices for the same years.",
+                name=name,
+                end=clock(own.end_s - own.step_s, project.site.timezone)[:7],
+            )
+            cure = msg("Or state how it changes in afrr.level_by_year.") if name in RESERVE_PRICES else None
+            yield joined([cause, cure])
+
+
+def _on_the_dates(project: Project) -> Iterator[Message]:
+    if project.price_years > 1 and not project.has_curve:
+        prices = project.series["price"]
+        # On another clock, a calendar year begins a few hours early.
+        if clock(prices.timeline.start_s + DAY_S, project.site.timezone)[5:7] != "01":
+            cause = msg(
+                "these years do not start in January, so in dated accounts some months take the prices of the year "
+                "before or after. Give whole calendar years."
+            )
+            yield graded(Severity.UNSOUND, at(prices.source, cause))
+    if project.start.year > project.planned_start.year:
+        indices = ("prices.level_by_year", "prices.spread_by_year", *["afrr.level_by_year"] * project.has_reserve)
+        for key in filter(project.value, indices):
+            cause = msg(
+                "with the delay, its first value is for {year}, not {planned}. If prices will not wait for the "
+                "project, start it from the value for {year}.",
+                year=project.start.year,
+                planned=project.planned_start.year,
+            )
+            yield at(project.where(key), cause)
 
 
 def _curve_coverage(project: Project) -> Iterator[Message]:
