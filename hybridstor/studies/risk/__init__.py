@@ -1,6 +1,6 @@
 """The `risk` study: the valuation on many paths of price and weather, and how bad it can get."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.project import Project
 from hybridstor.studies.risk.drivers import LABELS, drivers_table
 from hybridstor.studies.risk.energy import energy_figures
+from hybridstor.studies.shared.findings import RETURNS, share_short_of_cover
 from hybridstor.studies.shared.paths import TOTAL_LOSS, exceeded, figures_table, run_paths
 from hybridstor.studies.shared.quantities import ENERGY_FIGURES, MEASURES, STATISTICS
 from hybridstor.studies.shared.results import NO_DEBT, NO_ENERGY, Results
@@ -60,7 +61,7 @@ def risk_study(project: Project, workers: Workers) -> Results:
     if is_mixed:
         paths["scenario"] = [outcome.scenario for outcome in outcomes]
     advice = [
-        *_default_advice(figures),
+        *_default_advice(paths, project.debt.default_dscr),
         *notes,
         *_advice(paths, base),
         *(() if is_mixed else _off_centre(ebitda, base)),
@@ -97,21 +98,29 @@ def statistics(values: Array) -> dict[str, float | None]:
     }
 
 
-def _default_advice(figures: Mapping[str, float | None]) -> Iterator[Message]:
-    if (chance := figures["default_probability"]) and chance > _REMOTE:
+def _default_advice(paths: pd.DataFrame, covenant: float) -> Iterator[Message]:
+    if (chance := share_short_of_cover(paths, 1)) > _REMOTE:
         warning = msg(
             "Default is not remote: on {chance:.0%} of the paths the DSCR falls below 1 at some time. Borrow less, or "
             "contract more of the income.",
             chance=chance,
         )
         yield graded(Severity.DEFAULT_RISK, warning)
+    if (breached := share_short_of_cover(paths, covenant)) > max(chance, _REMOTE):
+        warning = msg(
+            "On {chance:.0%} of the paths the DSCR breaches its covenant of {covenant:.2f} at some time.",
+            chance=breached,
+            covenant=covenant,
+        )
+        yield graded(Severity.DEFAULT_RISK, warning)
 
 
 def _advice(paths: pd.DataFrame, base: Results) -> Iterator[Message]:
-    for name in ("irr", "equity_irr", "storage_irr"):
-        if lost := int((paths[name] == TOTAL_LOSS).sum()):
-            named = {"name": name, "paths": plural("{count} path", "{count:,} paths", lost)}
-            note = msg("On {paths} {name} does not exist because the money is lost. It is counted as -100%.", **named)
+    for name, words in RETURNS.items():
+        is_the_projects = name != "irr" and paths[name].equals(paths["irr"])
+        if not is_the_projects and (lost := int((paths[name] == TOTAL_LOSS).sum())):
+            about = {"name": words, "paths": plural("{count} path", "{count:,} paths", lost)}
+            note = msg("On {paths} there is no {name}, because the money is lost. It is counted as -100%.", **about)
             yield graded(Severity.NOTE, note)
     for name in MEASURES:
         lacking = int(paths[name].isna().sum())

@@ -12,7 +12,7 @@ from hybridstor.model.finance.statements import checks
 from hybridstor.model.finance.statements.timeline import tolerance
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
-from hybridstor.studies.shared.severity import Severity, severity_of, within
+from hybridstor.studies.shared.severity import Severity, severity_of, within, wording
 from hybridstor.studies.shared.valuation import target_rate
 
 KINDS = {
@@ -27,7 +27,7 @@ KINDS = {
 }
 # As a sentence names each IRR that can have the hurdle.
 RETURNS = {"irr": msg("project IRR"), "equity_irr": msg("equity IRR"), "storage_irr": msg("storage IRR")}
-_LIKELY = 0.25  # a chance of missing the hurdle that a committee would want to hear of
+_LIKELY = 0.25  # a chance of missing the hurdle, or of a lock-up, that a committee would want to hear of
 # These fail when the project does. The others fail only when the accounts are wrong.
 _OF_THE_LOAN = (checks.debt_left, checks.growing_balance, checks.unpaid_interest, checks.negative_cash)
 _OF_THE_OUTCOME = (Severity.STRAIN, Severity.DEFAULT_RISK, Severity.DEFAULT)
@@ -47,12 +47,17 @@ def findings(project: Project, studies: Mapping[str, Results]) -> list[Finding]:
     if "scenarios" in studies and studies["scenarios"].tables:
         found += _of_the_scenarios(project, studies["scenarios"], known)
     if "risk" in studies:
-        found += _of_the_paths(studies["risk"], known)
+        found += _of_the_paths(project, studies["risk"], known)
     return sorted(dict.fromkeys(found), key=lambda finding: -finding.severity)
 
 
 def passes(check: Line, accounts: Accounts) -> bool:
     return bool(accounts[check][0] < accounts[tolerance][0])
+
+
+def share_short_of_cover(paths: pd.DataFrame, dscr: float) -> float:
+    """Of the paths of a risk study, those on which the DSCR falls below this at some time."""
+    return float((paths["min_dscr"] < dscr - 1e-9).mean())
 
 
 def _warnings(results: Results) -> Iterator[Finding]:
@@ -96,11 +101,6 @@ def percent(share: float, decimals: int = 1) -> Message:
     return Numeral(f"{share:.{decimals}%}")
 
 
-def _wording(message: Message) -> str:
-    """What two warnings that differ only in their numbers have in common."""
-    return max((part.text for part in within(message)), key=len)
-
-
 def _scenarios_named(message: Message) -> set[str]:
     names = message.values.get("names")
     parts = within(names) if isinstance(names, Message) else []
@@ -108,7 +108,7 @@ def _scenarios_named(message: Message) -> set[str]:
 
 
 def _of_the_scenarios(project: Project, results: Results, known: set[Message]) -> Iterator[Finding]:
-    wordings = set(map(_wording, known))
+    wordings = set(map(wording, known))
     in_trouble = set[str]()
     for severity, message in sorted(_warnings(results), key=lambda finding: -finding.severity):
         if severity in _OF_THE_OUTCOME:  # one trouble brings others, so a scenario's worst speaks for them
@@ -116,7 +116,7 @@ def _of_the_scenarios(project: Project, results: Results, known: set[Message]) -
             is_news = not scenarios <= in_trouble
             in_trouble |= scenarios
         else:
-            is_news = severity > Severity.NOTE and _wording(message) not in wordings
+            is_news = severity > Severity.NOTE and wording(message) not in wordings
         if is_news and known.isdisjoint(within(message)):
             yield Finding(_ELSEWHERE.get(severity, severity), message)
     short = []
@@ -134,8 +134,11 @@ def _of_the_scenarios(project: Project, results: Results, known: set[Message]) -
         yield Finding(Severity.STRAIN, message)
 
 
-def _of_the_paths(results: Results, known: set[Message]) -> Iterator[Finding]:
+def _of_the_paths(project: Project, results: Results, known: set[Message]) -> Iterator[Finding]:
     yield from (finding for finding in _warnings(results) if finding.message not in known)
     if (chance := results.figures["miss_probability"] or 0) >= _LIKELY:
         severity = Severity.SHORTFALL if chance > 0.5 else Severity.STRAIN
         yield Finding(severity, msg("The hurdle is missed on {chance:.0%} of the paths.", chance=chance))
+    if (chance := share_short_of_cover(results.tables["paths"], project.debt.lock_up_dscr or 0)) >= _LIKELY:
+        locked = msg("Dividends are locked up at some time on {chance:.0%} of the paths.", chance=chance)
+        yield Finding(Severity.STRAIN, locked)

@@ -34,6 +34,11 @@ def within(message: Message) -> list[Message]:
     return [message, *(inner for part in parts for inner in within(part))]
 
 
+def wording(message: Message) -> str:
+    """What two warnings that differ only in their numbers have in common."""
+    return max((part.text for part in within(message)), key=len)
+
+
 def severity_of(message: Message) -> Severity:
     grades = (part.values["severity"] for part in within(message) if isinstance(part, _Graded))
     return next((grade for grade in grades if isinstance(grade, Severity)), Severity.WARNING)
