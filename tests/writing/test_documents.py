@@ -8,6 +8,7 @@ import openpyxl
 import pptx
 import pytest
 import xlsxwriter
+from docx.enum.section import WD_ORIENT
 from docx.opc.packuri import PackURI
 from docx.opc.part import Part
 from docx.oxml import parse_xml
@@ -173,6 +174,24 @@ def test_sections_and_rows_that_do_not_apply_are_left_out(fill, tmp_path):
     assert list(map(read, report.tables)) == [[["IRR"]]]
     assert not [name for name in parts_of(tmp_path / "report.docx") if "media" in name]
     assert_is_whole(tmp_path / "report.docx")
+
+
+def test_what_is_left_out_takes_neither_the_layout_of_the_pages_before_it_nor_a_logo(fill, tmp_path):
+    document = docx.Document()
+    document.add_paragraph("Upright")
+    (opening := document.add_paragraph()).add_run().add_picture(io.BytesIO(png()))
+    opening.add_run("{{ if debt }}")
+    for orientation in (WD_ORIENT.PORTRAIT, WD_ORIENT.LANDSCAPE):
+        document.add_section().orientation = orientation
+        document.add_picture(io.BytesIO(png()))
+    document.add_paragraph("{{ end }}")
+    document.add_paragraph("Sideways")
+    document.save(tmp_path / "own.docx")
+    fill(tmp_path / "own.docx", out="report.docx")
+    assert_is_whole(tmp_path / "report.docx")
+    made = docx.Document(tmp_path / "report.docx")
+    assert [section.orientation for section in made.sections] == [WD_ORIENT.PORTRAIT, WD_ORIENT.LANDSCAPE]
+    assert len(made.inline_shapes) == 1
 
 
 def test_slides_are_filled_and_their_charts_follow_their_data_and_stay_editable(fill, tmp_path):

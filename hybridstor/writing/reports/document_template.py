@@ -105,9 +105,12 @@ class DocumentTemplate(Template[Paragraph]):
             document.take_out_row(self._package, passage.part, next(passage.element.iterancestors("{*}tr")))
 
     def _leave_out_between(self, first: Paragraph, last: Paragraph) -> None:
+        def if_emptied(end: Paragraph) -> list[Element]:
+            has_more = paragraphs.shows_more_beyond(end.element, after=end is last)
+            return [end.element] if end.is_blank and not end.tokens and not has_more else []
+
         between = takewhile(lambda block: block is not last.element, first.element.itersiblings())
-        emptied = (end.element for end in (first, last) if end.is_blank and not end.tokens)
-        document.take_out_blocks(self._package, first.part, *between, *emptied)
+        document.take_out_blocks(self._package, first.part, *if_emptied(first), *between, *if_emptied(last))
 
     def filled(self, answers: Answers) -> tuple[bytes, list[Message]]:
         problems, warnings = Problems(), list[Message]()

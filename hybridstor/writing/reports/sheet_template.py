@@ -1,5 +1,6 @@
 """A template that is a workbook: a file of its own, or the data of a chart in Word or PowerPoint."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
@@ -14,6 +15,9 @@ from hybridstor.writing.reports.answers import Answers
 from hybridstor.writing.reports.passages import Passage
 from hybridstor.writing.reports.placeholders import PLACEHOLDER
 from hybridstor.writing.reports.template import Template
+
+# In a page's header &8 sets the font's size, and digits straight after it would be read as more of that size.
+_SIZE_BEFORE_A_PLACEHOLDER = re.compile(r"((?<!&)&\d+)(?=\{\{)")
 
 
 @dataclass(eq=False)
@@ -36,6 +40,7 @@ def _passages(sheet: Worksheet) -> Iterator[SheetPassage]:
             yield SheetPassage(place, paragraph.findall("{*}r/{*}t"), paragraph, sheet)
     margin = msg("{sheet}, the page's header or footer", sheet=sheet.name)
     for part in sheet.root.iterfind("{*}headerFooter/*"):
+        part.text = part.text and _SIZE_BEFORE_A_PLACEHOLDER.sub(r"\1 ", part.text)
         yield SheetPassage(margin, [part], part, sheet, escape=lambda text: text.replace("&", "&&"))
 
 

@@ -1,11 +1,11 @@
 """A Word or PowerPoint template: where its paragraphs and charts are, in words that lead a user to them."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hybridstor.language import Text, joined, msg
-from hybridstor.writing.render.in_place.package import Element, Package, beside, tag_of
+from hybridstor.writing.render.in_place.package import Element, Package, add, beside, tag_of
 from hybridstor.writing.render.in_place.paragraphs import runs_of, text_of
 from hybridstor.writing.render.in_place.slides import slides_of
 from hybridstor.writing.render.in_place.text_tables import cell_of, cells_of, rows_of
@@ -25,6 +25,7 @@ _WITH_TEXT = {
     "chartUserShapes": msg("a text box"),
 }
 _CHARTS = ("chart", "chartEx")
+_SECTION_BREAK = "{*}pPr/{*}sectPr"
 
 
 class Part(NamedTuple):
@@ -93,15 +94,25 @@ def holds(package: Package, part: Part, element: Element) -> bool:
 
 
 def take_out_blocks(package: Package, part: Part, *blocks: Element) -> None:
-    """Paragraphs and tables with one parent. Office refuses a cell or a shape that does not end in a paragraph."""
+    """A run of paragraphs and tables. Office refuses a cell or a shape that does not end in a paragraph."""
     if not blocks:
         return
     parent, last = blocks[0].getparent(), beside(blocks[0], "p")
+    _keep_page_layout(blocks)
     package.take_out(part.name, *blocks)
     if [tag_of(one) for one in parent if tag_of(one) in ("p", "tbl", "sdt")][-1:] not in (["p"], ["sdt"]):
         parent.append(last)
         for page_layout in parent.findall("{*}sectPr"):
             page_layout.addprevious(last)
+
+
+def _keep_page_layout(blocks: Sequence[Element]) -> None:
+    """A section break holds the margins, orientation and headers of the pages before it, so it stays if any do."""
+    breaks = [found for block in blocks for found in block.iterfind(_SECTION_BREAK)]
+    before = next(blocks[0].itersiblings("{*}p", "{*}tbl", "{*}sdt", preceding=True), None)
+    if breaks and before is not None and before.find(_SECTION_BREAK) is None:
+        blocks[0].addprevious(paragraph := beside(before, "p"))
+        add(paragraph, "pPr").append(breaks[0])
 
 
 def take_out_row(package: Package, part: Part, row: Element) -> None:

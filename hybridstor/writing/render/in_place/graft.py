@@ -7,6 +7,7 @@ from itertools import count
 
 from hybridstor.writing.render.in_place.package import Element, add, beside, named_like, remove, tag_of
 from hybridstor.writing.render.in_place.saved_book import SavedBook
+from hybridstor.writing.render.in_place.workbook import free_format_id
 
 # The order that Excel demands of an element's children, as far as the last that may have to be added.
 _SHEET_ORDER = (
@@ -16,7 +17,6 @@ _SHEET_ORDER = (
 )
 _BOOK_ORDER = ("sheets", "functionGroups", "externalReferences", "definedNames")
 _STYLES_ORDER = ("numFmts", "fonts", "fills", "borders", "cellStyleXfs", "cellXfs")
-_FIRST_OWN_FORMAT = 164
 
 
 class Graft:
@@ -88,8 +88,7 @@ class Graft:
                 part = self._donor_styles.find(f"{{*}}{kind}s")[int(look.get(f"{kind}Id"))]
                 look.set(f"{kind}Id", self._added(f"{kind}s", copy.deepcopy(part)))
             for own in self._donor_styles.iterfind(f"{{*}}numFmts/*[@numFmtId='{look.get('numFmtId')}']"):
-                taken = (int(known.get("numFmtId")) for known in self._styles.iter("{*}numFmt"))
-                look.set("numFmtId", free := str(max([_FIRST_OWN_FORMAT, *taken]) + 1))
+                look.set("numFmtId", free := free_format_id(self._styles))
                 self._added("numFmts", beside(look, "numFmt", numFmtId=free, formatCode=own.get("formatCode")))
             self._style_numbers[number] = self._added("cellXfs", look)
         return self._style_numbers[number]

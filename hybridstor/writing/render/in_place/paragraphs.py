@@ -1,6 +1,7 @@
 """Paragraphs of Word, and those of DrawingML, in which slides, shapes and charts hold their text."""
 
 import copy
+from itertools import takewhile
 
 from hybridstor.writing.render.in_place.package import Element, add, beside, remove, set_text, tag_of
 
@@ -25,6 +26,13 @@ def text_of(element: Element) -> str:
 
 def shows_more_than_text(paragraph: Element) -> bool:
     return any(tag_of(element) in (*_UNIQUE_WITH_CONTENT, "sectPr", "br") for element in paragraph.iter())
+
+
+def shows_more_beyond(paragraph: Element, *, after: bool) -> bool:
+    """Whether a picture, a note or a break comes before all of its text, or `after` it."""
+    runs, inside = runs_of(paragraph), list(paragraph.iter())
+    beyond = takewhile(lambda element: element not in runs, reversed(inside) if after else inside)
+    return any(tag_of(element) in (*_UNIQUE_WITH_CONTENT, "br") for element in beyond)
 
 
 def write(paragraph: Element, text: str) -> None:

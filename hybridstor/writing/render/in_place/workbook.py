@@ -61,8 +61,7 @@ class Workbook:
                 break
             if formats is None:
                 styles.insert(0, formats := beside(styles, "numFmts"))
-            number = str(max([_FIRST_OWN_FORMAT, *(int(one.get("numFmtId")) for one in styles.iter("{*}numFmt"))]) + 1)
-            number = next((known for known, code in codes.items() if code == number_format), number)
+            number = next((known for known, code in codes.items() if code == number_format), free_format_id(styles))
             if number not in codes:
                 add(formats, "numFmt", numFmtId=number, formatCode=number_format)
             formats.set("count", str(len(formats)))
@@ -116,6 +115,11 @@ class Workbook:
         calculation.set("fullCalcOnLoad", "1")
         calculation.attrib.pop("calcMode", None)
         return self.package.content()
+
+
+def free_format_id(styles: Element) -> str:
+    taken = (int(known.get("numFmtId")) for known in styles.iter("{*}numFmt"))
+    return str(max([_FIRST_OWN_FORMAT, *taken]) + 1)
 
 
 def _restyled(looks: Element, style: str, **changes: str) -> str:
