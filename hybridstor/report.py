@@ -42,13 +42,13 @@ class Report:
 
     def filled(self, project: Project, source: str, workers: Workers) -> tuple[bytes, list[Message]]:
         """The report, and the warnings. `source` names the input workbook."""
-        is_sized = not _WITH_BEST_SIZES.isdisjoint(asked.name for asked in self._template.placeholders)
+        wanted = {asked.name for asked in self._template.placeholders}
         case = project
         if project.has_reserve and project.is_default("risk.paths"):
             case = project.with_values({"risk.paths": _PATHS_WITH_RESERVE})
-        results = _Studies(case, workers, finds_best_sizes=is_sized)
+        results = _Studies(case, workers, finds_best_sizes=not _WITH_BEST_SIZES.isdisjoint(wanted))
         voice = project.voice._replace(language=self.language(project))
-        answers = Answers(case, source, project.fingerprint, results, voice)
+        answers = Answers(case, source, project.fingerprint, results, voice, wanted)
         self._template.settle(answers)
         results.run({asked.study for asked in self._template.placeholders})  # before any warning is shown
         content, about_the_template = self._template.filled(answers)

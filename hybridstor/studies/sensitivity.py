@@ -60,18 +60,17 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
         row = {"price_year": case.price_calendar_year, "npv": npv(rate, *flows), "irr": rate_of_return(*flows)}
         by_year.append(row | best_at(case, (rate,))[0])
 
-    figures, warnings = dict(base.figures), list(base.messages)
+    figures, own = dict(base.figures), dict[str, Message]()
     figures["breakeven_capex"] = _break_even_capex(project, dispatcher)
     if figures["breakeven_capex"] is None:
-        warnings.append(msg("breakeven_capex is undefined: no CAPEX just meets the target IRR."))
+        own["breakeven_capex"] = msg("breakeven_capex is undefined: no CAPEX just meets the target IRR.")
     if len(by_year) == 1:
-        warnings.append(msg("There is one year of prices. Give several, one after another, to compare them."))
+        own["price_years"] = msg("There is one year of prices. Give several, one after another, to compare them.")
     tables = {"discount_rates": pd.DataFrame(by_rate), "price_years": pd.DataFrame(by_year)}
     tables["tornado"] = _tornado(project, drivers, dispatcher)
     labels = {label.english: label for label in drivers}
-    return Results(
-        figures, tables, messages=warnings, remarks=base.remarks, labels=labels, varied=tuple(axes), case=project
-    )
+    warnings, remarks = [*base.messages, *own.values()], {**base.remarks, **own}
+    return Results(figures, tables, messages=warnings, remarks=remarks, labels=labels, varied=tuple(axes), case=project)
 
 
 def _break_even_capex(project: Project, dispatcher: Dispatcher) -> float | None:
@@ -118,7 +117,7 @@ def _drivers(project: Project) -> dict[Message, Amounts]:
         drivers[at(ASSETS[name], "O&M")] = stated_amounts(project, [name], ".opex_")
         if name in ("pv", "wind"):
             drivers[at(ASSETS[name], "output")] = stated_amounts(project, [name], ".availability")
-    for prefix, label in (("capex", msg("Your lines of CAPEX")), ("opex", msg("Your running costs"))):
+    for prefix, label in (("capex", msg("Other CAPEX")), ("opex", msg("Other running costs"))):
         drivers[label] = {**stated_amounts(project, [prefix], ".cost"), **stated_amounts(project, [prefix], "_share")}
     drivers[msg("Reserve prices")] = {"afrr.level": project.afrr.level} if project.has_reserve else {}
     drivers[msg("Inflation")] = stated_amounts(project, ["finance"], ".inflation")

@@ -98,8 +98,8 @@ def test_the_users_own_lines_are_in_the_tornado_and_the_break_even(plant):
     lines = {"capex.name": "Grid; Contingency", "capex.cost": [40_000, 0], "capex.capex_share": [0, 0.1]}
     results = hybridstor.run(plant(lines | {"opex.name": "Land", "opex.cost_per_year": [2000]}), "sensitivity")
     saved = results.tables["tornado"].set_index("input")["npv_low"] - results.figures["npv"]
-    assert saved["Your lines of CAPEX"] == pytest.approx(0.1 * (40_000 + 50_000))
-    assert saved["Your running costs"] == pytest.approx(200 * ANNUITY)
+    assert saved["Other CAPEX"] == pytest.approx(0.1 * (40_000 + 50_000))
+    assert saved["Other running costs"] == pytest.approx(200 * ANNUITY)
     assert results.figures["breakeven_capex"] == pytest.approx((262_800 - 2000) * ANNUITY)
 
 

@@ -7,7 +7,9 @@ import subprocess
 from pathlib import Path
 
 import docx
+import numpy as np
 import openpyxl
+import pandas as pd
 import pptx
 import pytest
 from lxml import etree
@@ -19,7 +21,7 @@ from hybridstor.model.project.scenario import Scenario
 from hybridstor.studies import STUDIES
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.reports.exhibits import EXHIBITS, SENTENCES
-from hybridstor.writing.reports.exhibits.case import Case, Number, in_words
+from hybridstor.writing.reports.exhibits.case import Case, Number, chance_in_words, in_words
 from hybridstor.writing.reports.paper import PAPERS, paper_template
 from hybridstor.writing.reports.placeholders import PLACEHOLDER
 from tests.support.books import SIMPLE_BATTERY, TEMPLATES, require, write_series
@@ -110,7 +112,7 @@ def test_the_returns_stand_beside_what_is_required_of_each(project_of):
     assert list(zip(*columns.values(), strict=True)) == [
         ("Project IRR", "17.1%", "", ""),
         ("Equity IRR", "32.4%", "40.0%", "no"),  # 24,000 a year for four years, on 50,000
-        ("NPV, EUR", "15,700", "0", "yes"),
+        ("NPV at 10.0%, EUR", "15,700", "0", "yes"),
         ("Lowest DSCR", "2.92", "1.20", "yes"),
     ]
 
@@ -123,6 +125,59 @@ def test_the_bins_of_the_risk_hold_every_path_and_part_at_the_hurdle(project_of)
         sum(one.value for one in columns[name].entries if isinstance(one, Number)) for name in ("below", "above")
     )
     assert (below, below + above) == pytest.approx(((studies["risk"].tables["paths"]["irr"] < 0.1).mean(), 1))
+
+
+def with_paths(project, **columns):
+    """Its studies, with these figures for the paths of the risk study."""
+    studies = report._Studies(project, Workers(count=1), finds_best_sizes=False)
+    studies["risk"].tables["paths"] = pd.DataFrame(columns)
+    return Case(project, studies)
+
+
+def test_a_rare_miss_of_the_hurdle_is_in_red(project_of):
+    case = with_paths(project_of(SMALL), irr=[0.09, *np.linspace(0.15, 0.2, 199)])
+    assert EXHIBITS["outcomes"].show(case).columns["below"].entries[0].value == 1 / 200
+
+
+def test_a_rare_chance_is_not_rounded_away():
+    shown = [str(chance_in_words(share)) for share in (0, 1 / 5000, 1 / 200, 0.01, 0.634, 199 / 200, 1)]
+    assert shown == ["0%", "0.02%", "0.5%", "1%", "63%", "99.5%", "100%"]
+
+
+def test_a_covenant_that_is_breached_only_on_paths_is_the_worst_finding(project_of):
+    """The DSCR is 2.92 as valued, and far above 1 on every path."""
+    project = project_of(SMALL | LOAN | {"debt.default_dscr": 2.9, "debt.lock_up_dscr": 2.91})
+    case = Case(project, report._Studies(project, Workers(count=1), finds_best_sizes=False))
+    lowest = case.results["risk"].tables["paths"]["min_dscr"]
+    breached = f"{(lowest < 2.9).mean():.0%}"
+    assert lowest.min() > 1
+    assert str(SENTENCES["worst_finding"](case)).startswith(f"On {breached} of the paths the DSCR breaches")
+    assert f"on {breached} of all paths, and falls below 1 on 0%." in str(EXHIBITS["outcomes"].show(case).comment)
+    assert any("locked up" in str(entry) for entry in EXHIBITS["findings"].show(case).columns["finding"].entries)
+
+
+def test_each_row_of_the_cash_flow_adds_up(project_of):
+    columns, _ = exhibit("yearly", project_of(SMALL | LOAN))
+    assert list(zip(*columns.values(), strict=True))[:2] == [
+        ("0", "0", "0", "-100,000", "0", "-100,000", "0", "50,000", "-50,000"),
+        ("1", "36,500", "36,500", "0", "0", "36,500", "-12,500", "0", "24,000"),
+    ]
+
+
+def test_the_revenue_stack_says_when_an_asset_stops(project_of):
+    assert (
+        "Battery: its life ends with year 4" in exhibit("income", project_of(SMALL | {"finance.project_years": 6}))[1]
+    )
+    assert "life" not in exhibit("income", project_of(SMALL))[1]
+
+
+def test_the_annex_words_choices_and_gives_the_volatilities_that_were_used(project_of):
+    project = project_of(SMALL | LOAN | {"debt.repayment": "annuity", "finance.target_of": "equity_irr"})
+    case = with_paths(project)
+    columns = EXHIBITS["assumptions"].show(case).columns
+    values = dict(zip(map(str, columns["input"].entries), map(Voice("es").say, columns["value"].entries), strict=True))
+    assert {"cuota constante", "TIR del accionista"} <= {*values.values()}
+    assert (values["Spread volatility, for life"], "PV volatility, for life" in values) == ("35%", False)
 
 
 def test_a_week_of_quarter_hours_is_shown_by_the_hour_with_a_label_a_day(project_of, tmp_path):

@@ -217,6 +217,23 @@ def test_rows_that_do_not_apply_are_hidden_with_their_charts_and_ask_for_nothing
     assert_is_whole(tmp_path / "report.xlsx")
 
 
+def test_only_a_template_that_compares_price_years_is_told_that_there_is_one(fill):
+    assert "one year of prices" not in fill({"A1": "{{ tornado }}"}).output
+    assert "one year of prices" in fill({"A1": "{{ price_years }}"}).output
+
+
+def test_a_choice_is_in_the_reports_language_unless_a_formula_could_test_it(fill):
+    cells = {"A1": "{{ battery.strategy }}", "B1": "{{ language | es }}", "C1": "Es {{ battery.strategy }}"}
+    assert [cell.value for cell in fill(cells).sheet[1]][::2] == ["optimal", "Es óptima"]
+
+
+def test_a_number_in_a_footer_does_not_run_into_its_font_size(fill, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "own.xlsx") as book:
+        book.add_worksheet().set_footer("&L&8{{ battery.power_kw }} kW")
+    fill(tmp_path / "own.xlsx")
+    assert b"&amp;L&amp;8 1000 kW" in parts_of(tmp_path / "report.xlsx")["xl/worksheets/sheet1.xml"]
+
+
 def test_every_bad_placeholder_is_named_and_none_is_run(fill, tmp_path):
     cells = {
         "A1": ("{{ irrr }}", "Did you mean irr?"),

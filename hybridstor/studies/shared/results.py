@@ -21,8 +21,8 @@ class Results:
     """A study's `figures`, `tables` and `warnings`. An undefined figure is None, and a warning says why.
 
     The other attributes are internal. A study gives `messages`, and `told` makes the warnings of them. `remarks`
-    holds those that are about one figure, and `labels` the message behind each of our own words in a table, which
-    holds it in English. `case` is the project that the figures are of, and `dispatcher` knows its years.
+    holds those that are about one figure or table, and `labels` the message behind each of our own words in a table,
+    which holds it in English. `case` is the project that the figures are of, and `dispatcher` knows its years.
     """
 
     figures: dict[str, float | None]

@@ -1,6 +1,6 @@
 """The value of each placeholder, from the results of the studies that were run for them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -11,12 +11,13 @@ from hybridstor.language import NO, UNDEFINED, Key, Message, Text, Voice, at, jo
 from hybridstor.model.errors import InputError
 from hybridstor.model.finance.accounts import discount_rate
 from hybridstor.model.project.declare import as_text
-from hybridstor.model.project.inputs import INPUTS, KILO_KEYS, times
+from hybridstor.model.project.inputs import CHOICES, INPUTS, KILO_KEYS, times
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES
 from hybridstor.model.project.timeline import DAY_ZERO
 from hybridstor.studies.shared.quantities import STATISTICS, quantity
 from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.severity import Severity, severity_of, wording
 from hybridstor.studies.shared.valuation import target_rate
 from hybridstor.version import __version__
 from hybridstor.writing.render.in_place.tables import Item, Table
@@ -36,20 +37,36 @@ _OWN_HEADERS |= {"source": msg("Source")}
 
 @dataclass(frozen=True)
 class Answers:
-    """With `leaves_gaps`, for a chart's own data, an undefined number is an empty cell: text would be drawn as zero."""
+    """`wanted` has the names of all that the template asks for.
+
+    With `leaves_gaps`, for a chart's own data, an undefined number is an empty cell: text would be drawn as zero.
+    """
 
     project: Project
     source: str
     fingerprint: str
     results: Mapping[str, Results]
     voice: Voice
+    wanted: Collection[str] = ()
     leaves_gaps: bool = False
 
     @property
     def warnings(self) -> list[Message]:
-        """Of the studies that have been run."""
-        cautions = (caution for found in self.results.values() for caution in found.cautions)
-        return list(dict.fromkeys([*self.project.notes, *cautions]))
+        """Of the studies that have been run, the valuation's first."""
+        own = self.results["value"].cautions if "value" in self.results else []
+        others = (caution for study in self.results for caution in self._news(study, set(map(wording, own))))
+        return list(dict.fromkeys([*self.project.notes, *own, *others]))
+
+    def _news(self, study: str, known: Collection[str]) -> list[Message]:
+        """Without remarks on what the report does not show, nor a mild warning again for each case that is valued."""
+        results = self.results[study]
+        if study == "sensitivity":
+            unwanted = {remark for name, remark in results.remarks.items() if name not in self.wanted}
+            unwanted -= {remark for name, remark in results.remarks.items() if name in self.wanted}
+            return [caution for caution in results.cautions if caution not in unwanted]
+        if study not in ("sweep", "scenarios"):
+            return results.cautions
+        return [one for one in results.cautions if severity_of(one) > Severity.WARNING or wording(one) not in known]
 
     @property
     def _case(self) -> Case:
@@ -97,7 +114,12 @@ class Answers:
 
     def text(self, asked: Placeholder) -> str:
         """As it reads in a sentence."""
-        return self._shown(self.item(asked), asked.number_format)
+        return self._shown(self._worded(asked.name, self.item(asked)), asked.number_format)
+
+    def _worded(self, name: str, item: Item) -> Item:
+        """A choice in the report's language. One that has a cell to itself stays as it is, for formulas to test."""
+        is_choice = name in INPUTS and item.value in INPUTS[name].choices
+        return self._text(CHOICES[str(item.value)]) if is_choice else item
 
     def text_table(self, asked: Placeholder) -> Table:
         """For cells that hold only text. A number format is for a grid's figures, and not for years or times."""
@@ -227,8 +249,8 @@ class Answers:
     def _input_row(self, key: str) -> list[Item]:
         label, spelling = self._text(quantity(key).label), self._text(Key(key))
         unit = self._text(unit_label(unit_of(key, self.voice).strip("%")))
-        value, source = self._input(key, self.project, self.voice), self._text(self.project.places.get(key))
-        return [label, spelling, value, unit, source]
+        value = self._worded(key, self._input(key, self.project, self.voice))
+        return [label, spelling, value, unit, self._text(self.project.places.get(key))]
 
     def _pass_mark(self, asked: Placeholder) -> float:
         """The hurdle for the IRR that has it, the discount rate for another, and zero for an NPV."""

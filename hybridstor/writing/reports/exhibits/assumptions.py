@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hybridstor.language import Amount, Message, Numeral, Text, Voice, at, joined, msg
 from hybridstor.model.project.declare import Input, Value
-from hybridstor.model.project.inputs import GROUPS, INPUTS, keys_of
+from hybridstor.model.project.inputs import CHOICES, GROUPS, INPUTS, keys_of
 from hybridstor.model.project.inputs.costs import CostTable
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.scenario import BASE
@@ -18,15 +18,21 @@ from hybridstor.writing.sheets.cells import input_text
 
 # These set up the workbook, or studies of other projects than this one.
 _LEFT_OUT = ("workbook", "size", "irr_table", "sensitivity", "firm")
+# The workbook's own titles speak to the analyst.
+_SUBJECTS = {"capex": msg("Other CAPEX"), "opex": msg("Other running costs")}
 _MOST_LISTED = 5
+_GAP = "\u2013"
 
 
 def assumptions(case: Case) -> Shown:
     """Those that differ from their neutral default and have an effect, and then what each other scenario changes."""
     project = case.project
     idle = {"site.name", *idle_inputs(project, {}, {}, [])}
+    used = _main_volatilities(case)
     by_subject = {
-        group.title: _rows(project, prefix, idle) for prefix, group in GROUPS.items() if prefix not in _LEFT_OUT
+        _SUBJECTS.get(prefix, group.title): _rows(project, prefix, idle, used)
+        for prefix, group in GROUPS.items()
+        if prefix not in _LEFT_OUT
     }
     for name in (name for name in (BASE, *project.scenarios) if name != project.scenario):
         by_subject[msg("Changed in the scenario {name}", name=name)] = _changes(project, project.in_scenario(name))
@@ -39,6 +45,21 @@ def assumptions(case: Case) -> Shown:
     return Shown({name: Column(headers[name], [row[place] for row in rows]) for place, name in enumerate(headers)})
 
 
+def _main_volatilities(case: Case) -> dict[str, float]:
+    """As the risk study used them, if it was run. Unlike other defaults, theirs are not neutral."""
+    if "risk" not in case.results:
+        return {}
+    project, table = case.project, case.results["risk"].tables["parameters"]
+    applies = dict.fromkeys(("price_life", "spread_life", "price_year"), True)
+    applies |= {
+        "afrr_life": project.has_reserve,
+        "pv_life": project.pv.is_present,
+        "wind_life": project.wind.is_present,
+    }
+    keys = {f"risk.{name}_volatility" for name in applies if applies[name]}
+    return {key: value for key, value in zip(table["parameter"], table["value"], strict=True) if key in keys}
+
+
 def _changes(project: Project, other: Project) -> Iterator[tuple[Text, Text]]:
     for name in differing_series(project, other):
         yield SERIES[name].label, msg("another series") if name in other.series else msg("none")
@@ -46,14 +67,16 @@ def _changes(project: Project, other: Project) -> Iterator[tuple[Text, Text]]:
         yield quantity(key).label, _rounded(INPUTS[key], other.value(key))
 
 
-def _rows(project: Project, prefix: str, idle: set[str]) -> Iterator[tuple[Text, Text]]:
+def _rows(project: Project, prefix: str, idle: set[str], used: dict[str, float]) -> Iterator[tuple[Text, Text]]:
     if isinstance(table := getattr(project, prefix), CostTable):
         for line in (line for line in table.lines if line.terms):
             terms = (_term(INPUTS[f"{prefix}.{term}"], value) for term, value in line.terms.items())
             yield line.name, joined(terms, "; ")
         return
     for key in keys_of(prefix):
-        if key not in idle and not project.is_default(key):
+        if key in used:
+            yield INPUTS[key].label, _rounded(INPUTS[key], used[key])
+        elif key not in idle and not project.is_default(key):
             yield INPUTS[key].label, _rounded(INPUTS[key], project.value(key))
 
 
@@ -77,16 +100,18 @@ class _Bare(Amount):
         return voice.say(Amount(self.value * voice.factor(self.unit), ""), spec)
 
 
-def _summary(declared: Input, values: list[float]) -> Text:
+def _summary(declared: Input, column: tuple[float, ...]) -> Text:
     """A long list is given by its ends if it only rises or only falls, and otherwise by its range."""
-    if len(values) <= _MOST_LISTED:
+    if len(column) <= _MOST_LISTED:  # with its gaps, so that it lines up with the other columns of its table
         return joined(
             [
-                *(_rounded(declared, value, _Bare) for value in values[:-1]),
-                *(_rounded(declared, value) for value in values[-1:]),
+                *(_rounded(declared, value, _Bare) for value in column[:-1]),
+                *(_rounded(declared, value) for value in column[-1:]),
             ],
             "; ",
         )
+    if not (values := [value for value in column if not math.isnan(value)]):
+        return msg("none")
     if sorted(values) in (values, values[::-1]):
         ends = {"first": _rounded(declared, values[0]), "last": _rounded(declared, values[-1])}
         return msg("{first} to {last}, in {count:,} values", count=len(values), **ends)
@@ -96,9 +121,15 @@ def _summary(declared: Input, values: list[float]) -> Text:
 
 def _rounded(declared: Input, value: Value, amount: type[Amount] = Amount) -> Text:
     if isinstance(value, tuple) and not declared.of_text:
-        return _summary(declared, [item for item in value if not math.isnan(item)])
-    if value is None or isinstance(value, bool | str | tuple):
+        return _summary(declared, value)
+    if isinstance(value, tuple):
+        return joined([_rounded(declared, item) if item else _GAP for item in value], "; ") or msg("none")
+    if value in declared.choices:
+        return CHOICES[str(value)]
+    if value is None or isinstance(value, bool | str):
         return input_text(value) or msg("none")
+    if math.isnan(value):
+        return _GAP
     if declared.unit == "%":
         return Numeral(f"{100 * value:.4g}%" if abs(value) >= 1 else f"{100 * value:.3g}%")
     if not declared.unit and value % 1 == 0:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hybridstor.language import UNDEFINED, Message, Numeral, Text, joined
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.project.project import Project
+from hybridstor.studies.shared.findings import percent
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.sheets.styles import MoneyUnit, as_shown, money_unit
 
@@ -42,6 +43,12 @@ def number(value: float | None, number_format: str) -> Entry:
 
 def in_words(entry: Entry) -> Text:
     return Numeral(as_shown(entry.value, entry.number_format)) if isinstance(entry, Number) else entry or ""
+
+
+def chance_in_words(share: float) -> Message:
+    """A rare event is not rounded to none, nor a likely one to all."""
+    nearest = min(share, 1 - share)
+    return percent(share, -math.floor(math.log10(nearest)) - 2 if 0 < nearest < 0.01 else 0)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Where the money comes from and goes, and how well it covers the loan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 
 import numpy as np
@@ -9,6 +9,7 @@ from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.finance.ledger.lines import Line
 from hybridstor.model.finance.statements import assets, contracts, debt, earnings
 from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.quantities import quantity
 from hybridstor.writing.reports.exhibits.case import RATIO, Case, Column, Number, Shown, in_words, number
 from hybridstor.writing.results.spans import time_label
@@ -48,12 +49,20 @@ def income(case: Case) -> Shown:
         ebitda=case.money_in_words(years["ebitda"].mean()),
     )
     if not (fixed := float(case.accounts[contracts.contracted_income].sum())):
-        return Shown(columns, joined([comment, _shares(totals)]))
+        return Shown(columns, joined([comment, _shares(totals), *_retirements(case.project)]))
     net = msg(
-        "Contracts fix {share:.0%} of it. The chart shows what they add to the markets' income, or take from it.",
+        "Contracts fix {share:.0%} of the income. The chart shows what they add to market revenue, or take from it.",
         share=fixed / whole,
     )
-    return Shown(columns, joined([comment, net]))
+    return Shown(columns, joined([comment, net, *_retirements(case.project)]))
+
+
+def _retirements(project: Project) -> Iterator[Message]:
+    """Each is a step down in the income."""
+    for name, asset in project.assets.items():
+        last_year = int(asset.build_year + asset.life_years)
+        if asset.replacement_fraction is None and last_year < project.horizon_years:
+            yield at(ASSETS[name], "its life ends with year {year}, and it is not replaced.", year=last_year)
 
 
 def funding(case: Case) -> Shown:
@@ -127,7 +136,6 @@ def cover(case: Case) -> Shown:
 
 
 def yearly(case: Case) -> Shown:
-    """EBITDA and the two columns after it add up to the cash flow of the project. CAPEX is less grants."""
     table = case.results["value"].tables["cash_flow"]
     flows = table["project_cash_flow"]
     income, investment = (
@@ -141,8 +149,17 @@ def yearly(case: Case) -> Shown:
         "other": (msg("Tax and other"), flows - table["ebitda"] - investment),
         "project": (msg("Project cash flow"), flows),
     }
+    comment = [msg("EBITDA and the two columns after it add up to the project's cash flow. CAPEX is less any grant.")]
     if case.figures["debt"]:
-        parts["debt_service"] = quantity("debt_service").label, table["debt_service"]
-        parts["equity"] = quantity("equity_cash_flow").label, table["equity_cash_flow"]
+        service, equity = table["debt_service"], table["equity_cash_flow"]
+        parts["debt_service"] = quantity("debt_service").label, -service
+        parts["loan"] = msg("Loan and other"), equity - flows + service
+        parts["equity"] = quantity("equity_cash_flow").label, equity
+        comment.append(
+            msg(
+                "With the next two, that adds up to the equity's. The second has the loan drawn, its fees and "
+                "reserve, cash held back and the tax that interest saves."
+            )
+        )
     columns = {name: case.amounts(label, euros) for name, (label, euros) in parts.items()}
-    return Shown({"year": _years(table["year"].tolist()), **columns})
+    return Shown({"year": _years(table["year"].tolist()), **columns}, joined(comment))

@@ -3,12 +3,23 @@
 from collections.abc import Iterator
 
 from hybridstor.language import NO, YES, Amount, Message, Text, joined, listed, msg, plural
+from hybridstor.model.finance.accounts import discount_rate
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.findings import KINDS, RETURNS, Finding, against_hurdle, findings
 from hybridstor.studies.shared.quantities import quantity
 from hybridstor.studies.shared.severity import Severity
 from hybridstor.studies.shared.valuation import target_rate
-from hybridstor.writing.reports.exhibits.case import PERCENT, RATIO, Case, Column, Entry, Shown, in_words, number
+from hybridstor.writing.reports.exhibits.case import (
+    PERCENT,
+    RATIO,
+    Case,
+    Column,
+    Entry,
+    Shown,
+    chance_in_words,
+    in_words,
+    number,
+)
 
 _NOTHING = msg("Nothing was found: every check passes, and there is no warning.")
 _LABELS = {"irr": msg("Project IRR"), "npv": msg("NPV")}
@@ -18,6 +29,8 @@ def description(project: Project) -> Message:
     years = plural("{count} year", "{count:,} years", project.horizon_years)
     plant = listed(list(_assets(project))) or msg("no assets of its own")
     sentences: list[Text] = [msg("The project has {plant}, and is valued over {years}.", plant=plant, years=years)]
+    if project.finance.operation_start:
+        sentences.append(msg("Operation starts on {day}.", day=project.start.isoformat()))
     if limit_mw := project.site.export_limit_mw:
         sentences.append(msg("It may export {power}.", power=Amount(limit_mw, "MW")))
     if project.has_load:
@@ -63,7 +76,7 @@ def _measures(project: Project, has_debt: bool) -> list[str]:
         "irr": True,
         "equity_irr": has_debt,
         "storage_irr": project.battery.is_present and len(project.assets) > 1,
-        "npv": target_rate(project) is not None,
+        "npv": discount_rate(project) is not None,
         "min_dscr": has_debt,
     }
     return [name for name in applies if applies[name] or name == project.finance.target_of]
@@ -80,7 +93,7 @@ def _entry(case: Case, name: str, value: float | None) -> Entry:
 
 def returns(case: Case) -> Shown:
     project, figures, paths = case.project, case.figures, case.results["risk"].figures
-    names = [name for name in _measures(project, bool(figures["debt"])) if name != "npv" or figures["npv"] is not None]
+    names = _measures(project, bool(figures["debt"]))
     required = {project.finance.target_of: target_rate(project), "npv": 0.0, "min_dscr": project.debt.default_dscr}
 
     def is_met(name: str) -> Entry:
@@ -89,24 +102,37 @@ def returns(case: Case) -> Shown:
             return None
         return YES if reached >= least - 1e-9 else NO
 
+    labels = {name: _label(case, name) for name in names}
+    if (rate := discount_rate(project)) is not None:
+        labels["npv"] = case.in_money(msg("NPV at {rate:.1%}", rate=rate))
     least = [None if required.get(name) is None else _entry(case, name, required[name]) for name in names]
     columns = {
-        "figure": Column(msg("Returns"), [_label(case, name) for name in names]),
+        "figure": Column(msg("Returns"), list(labels.values())),
         "value": Column(msg("As valued"), [_entry(case, name, figures[name]) for name in names]),
         "required": Column(msg("Required"), least),
         "met": Column(msg("Met"), [is_met(name) for name in names]),
     }
     for level in ("p50", "p90"):
         columns[level] = Column(level.upper(), [_entry(case, name, paths[f"{name}_{level}"]) for name in names])
-    comment = [
-        msg(
-            "Half of {count:,} paths of prices and weather exceed P50, and nine in ten exceed P90.",
-            count=project.risk.paths,
-        )
-    ]
-    if missed := paths["miss_probability"]:
-        comment.append(msg("The hurdle is missed on {chance:.0%} of the paths.", chance=missed))
-    return Shown({name: column for name, column in columns.items() if any(column.entries)}, joined(comment))
+    return Shown(
+        {name: column for name, column in columns.items() if any(column.entries)}, _on_the_returns(case, names)
+    )
+
+
+def _on_the_returns(case: Case, names: list[str]) -> Message:
+    project, missed = case.project, case.results["risk"].figures["miss_probability"]
+    levels = msg(
+        "Half of {count:,} paths of prices and weather exceed P50, and nine in ten exceed P90.",
+        count=project.risk.paths,
+    )
+    is_taxed = project.tax.rate or project.tax.rate_by_year
+    applies = {
+        levels: True,
+        msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed or 0)): missed,
+        msg("Unlike the case valued, a path has bad years, which set its lowest DSCR."): "min_dscr" in names,
+        msg("The storage IRR is before corporate tax."): "storage_irr" in names and is_taxed,
+    }
+    return joined(sentence for sentence in applies if applies[sentence])
 
 
 def verdict(case: Case) -> Message:

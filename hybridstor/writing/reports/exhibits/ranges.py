@@ -5,9 +5,18 @@ from itertools import pairwise
 import numpy as np
 
 from hybridstor.language import Amount, Message, Numeral, Text, joined, msg, plural
-from hybridstor.studies.shared.findings import RETURNS, percent
+from hybridstor.studies.shared.findings import RETURNS, percent, share_short_of_cover
 from hybridstor.studies.shared.valuation import target_rate
-from hybridstor.writing.reports.exhibits.case import PERCENT, Case, Column, Entry, Number, Shown, number
+from hybridstor.writing.reports.exhibits.case import (
+    PERCENT,
+    Case,
+    Column,
+    Entry,
+    Number,
+    Shown,
+    chance_in_words,
+    number,
+)
 from hybridstor.writing.reports.heat import heat
 from hybridstor.writing.sheets.chart_data import round_step
 
@@ -75,6 +84,8 @@ def outcomes(case: Case) -> Shown:
         return Shown({})
     low, high = np.quantile(values, [_TAIL, 1 - _TAIL], method="nearest")
     low = max(low, 2 * np.median(values) - high - 0.1)
+    if hurdle is not None and values.min() < hurdle <= values.max():  # so that no tail takes the other side's colour
+        low, high = min(low, hurdle - 1e-9), max(high, hurdle)
     step, origin = round_step(max(high - low, 0.001) / _ABOUT_BINS), hurdle or 0.0
     first, last = (int(np.floor((end - origin) / step)) for end in (low, high))
     bins = np.clip(np.floor((values - origin) / step).astype(int), first, last)
@@ -106,11 +117,31 @@ def _on_the_paths(case: Case, count: int) -> Message:
         )
     ]
     if (missed := figures["miss_probability"]) is not None:
-        in_red = msg("The hurdle is missed on {chance:.0%} of the paths, which are in red.", chance=missed)
+        in_red = msg(
+            "The hurdle is missed on {chance} of the paths (in red), with a sampling error of {error:.1f} points.",
+            chance=chance_in_words(missed),
+            error=100 * (figures["miss_probability_error"] or 0),
+        )
         sentences.append(in_red if missed else msg("The hurdle is met on every path."))
+    if figures["npv_mean"] is not None:
+        mean, error = case.money_in_words(figures["npv_mean"]), case.money_in_words(figures["npv_mean_error"])
+        sentences.append(msg("The mean NPV is {mean}, with a sampling error of {error}.", mean=mean, error=error))
     if (chance := figures["default_probability"]) is not None:
-        sentences.append(msg("The DSCR falls below 1 at some time on {chance:.0%} of all paths.", chance=chance))
+        sentences.append(_on_the_cover(case, chance))
     return joined(sentences)
+
+
+def _on_the_cover(case: Case, default_probability: float) -> Message:
+    covenant, below_one = case.project.debt.default_dscr, chance_in_words(default_probability)
+    if covenant <= 1:
+        return msg("The DSCR falls below 1 at some time on {chance} of all paths.", chance=below_one)
+    return msg(
+        "The DSCR breaches its covenant of {covenant:.2f} at some time on {breached} of all paths, and falls below 1 "
+        "on {chance}.",
+        covenant=covenant,
+        breached=chance_in_words(share_short_of_cover(case.results["risk"].tables["paths"], covenant)),
+        chance=below_one,
+    )
 
 
 def uncertainties(case: Case) -> Shown:

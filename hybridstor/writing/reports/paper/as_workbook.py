@@ -13,9 +13,9 @@ from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.language import finished
 from hybridstor.writing.sheets.layout import Sheet, Style
 
-_PART = 11  # of the page's width, in characters
-_FIRST_PARTS = 3  # the column of labels has these, and each of the others has one
-_CHART_WIDTH_PX, _PX_A_POINT, _LINE_POINTS = 800, 4 / 3, 14
+_FIRST_PARTS = 3  # the column of labels has these parts of the page, and each of the others has one
+_WIDTHS = (25, *[11] * (blocks.WIDTH - _FIRST_PARTS))  # in characters
+_CHART_WIDTH_PX, _PX_A_POINT, _LINE_POINTS = 825, 4 / 3, 14
 _CHART_POINTS = {False: 240, True: 190}
 _WORDS = {
     "body": styles.WRAPPED,
@@ -29,8 +29,7 @@ _CELL = replace(styles.TEXT, border="rule")
 
 class _Writer:
     def __init__(self) -> None:
-        widths = (_FIRST_PARTS * _PART, *[_PART] * (blocks.WIDTH - _FIRST_PARTS))
-        self.sheet, self.data = Sheet(msg("Investment memo"), widths, landscape=False, breaks=[]), data_sheet()
+        self.sheet, self.data = Sheet(msg("Investment memo"), _WIDTHS, landscape=False, breaks=[]), data_sheet()
         self.row = 0
 
     def line(self, text: Text, style: Style, points: float) -> None:
@@ -86,7 +85,7 @@ class _Writer:
     def _tiles(self, figures: dict[Text, str]) -> None:
         tile = replace(styles.NOTE, fill=PALE, align="center")
         figure = replace(tile, bold=True, size=18, colour=styles.NAVY)
-        for (label, wanted), (column, columns) in zip(figures.items(), ((0, 1), (1, 2), (3, 3), (6, 2)), strict=True):
+        for (label, wanted), (column, columns) in zip(figures.items(), ((0, 1), (1, 3), (4, 3), (7, 2)), strict=True):
             self.sheet.put_paragraph(self.row, wanted, figure, column, columns)
             self.sheet.put_paragraph(self.row + 1, label, tile, column, columns)
         self.sheet.heights |= {self.row: 32, self.row + 1: 20}
@@ -99,7 +98,6 @@ class _Writer:
         self.sheet.put_row(self.row, 1, blanks, replace(_HEADER, align="right", wrap=True))
         self.sheet.put(self.row + 1, 0, None, replace(_CELL, align="left"))
         self.sheet.put_row(self.row + 1, 1, blanks, replace(_CELL, align="right"))
-        self.sheet.heights[self.row] = 2 * _LINE_POINTS
         self.row += 2
         self.gap()
 

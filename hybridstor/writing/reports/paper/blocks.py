@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from hybridstor.language import Message, Text, joined
 from hybridstor.writing.sheets.chart_data import Trace
 
-WIDTH = 10  # a table's columns share this many parts of the page
+WIDTH = 11  # a table's columns share this many parts of the page
 PALE, RULE, ALERT, INK = "#EEF2F8", "#D0D7E2", "#FCEFE3", "#262626"
 
 
@@ -41,7 +41,7 @@ class Numbers(NamedTuple):
     """A whole exhibit: a column of labels, and as many of figures as it has. On a slide, a map fills the room."""
 
     exhibit: str
-    label_parts: float = 2.5
+    label_parts: float = 2.75
     is_map: bool = False
 
 

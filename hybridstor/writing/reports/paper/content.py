@@ -26,6 +26,7 @@ NAME = joined([ask("site.name"), only_if("not site.name", ask("workbook"))], "")
 SUBTITLE = joined([msg("Investment committee paper"), ask("date")], " · ")
 _MONEY = ask("capex", "rounded", "unit")
 _BY_YEAR: dict[str, object] = {"label_every": 0}
+_EVERY_OTHER_YEAR: dict[str, object] = {"label_every": 2}  # where thirty labels would touch
 _BY_DAY: dict[str, object] = {"label_every": HOURS_A_DAY, "gap_percent": 0}
 _BARS: dict[str, object] = {"shows_values": True, "gap_percent": 40}
 
@@ -76,7 +77,7 @@ _PRICES = Graph(
         Trace(quantity("pv_capture_price").label, "curve.pv_capture_reached | scaled", "line", AMBER),
         Trace(quantity("wind_capture_price").label, "curve.wind_capture_reached | scaled", "line", PALE_BLUE),
     ],
-    {"label_every": 0, "from_zero": True},
+    _EVERY_OTHER_YEAR | {"from_zero": True},
     is_low=True,
 )
 _FUNDING = Graph(
@@ -133,7 +134,7 @@ _FAN = Graph(
         Trace(f"P{share}", f"fan.ebitda_p{share} | rounded", "line", colour)
         for share, colour in {10: PALE_BLUE, 50: NAVY, 90: AMBER}.items()
     ],
-    _BY_YEAR,
+    _EVERY_OTHER_YEAR,
     is_low=True,
 )
 _UNCERTAINTIES = Graph(
@@ -161,15 +162,15 @@ _WEEKS_PRICES = Graph(
     _BY_DAY,
     is_low=True,
 )
-_FINDINGS = Listing([Listed(msg("Kind"), "findings.kind", 3, True), Listed(msg("Finding"), "findings.finding", 7)])
+_FINDINGS = Listing([Listed(msg("Kind"), "findings.kind", 3, True), Listed(msg("Finding"), "findings.finding", 8)])
 _ASSUMPTIONS = Listing(
     [
         Listed(msg("Subject"), "assumptions.subject", 3, True),
-        Listed(msg("Input"), "assumptions.input", 4),
+        Listed(msg("Input"), "assumptions.input", 5),
         Listed(msg("Value"), "assumptions.value", 3),
     ]
 )
-_SERIES = Listing([Listed(msg("Series"), "series.input", 3, True), Listed(msg("Source"), "series.source", 7)])
+_SERIES = Listing([Listed(msg("Series"), "series.input", 3, True), Listed(msg("Source"), "series.source", 8)])
 _MADE = msg(
     "From {{ workbook }}, by hybridstor {{ version }} on {{ date }}. Fingerprint of the inputs: {{ fingerprint }}."
 )
@@ -186,16 +187,24 @@ TOPICS = (
         starts_a_page=True,
     ),
     Topic(msg("What moves the NPV"), [_comment("swings"), _TORNADO], "swings"),
-    Topic(msg("Risk"), [_comment("outcomes", 3), _OUTCOMES], "outcomes"),
+    Topic(msg("Risk"), [_comment("outcomes", 4), _OUTCOMES], "outcomes"),
     Topic(msg("Where the risk comes from"), [_FAN, _UNCERTAINTIES], "uncertainties", starts_a_page=True),
     Topic(msg("All findings, worst first"), [_FINDINGS]),
     Topic(msg("Annex: a typical week"), [_comment("week_by_hour", 1), _POWERS, _WEEKS_PRICES], starts_a_page=True),
     Topic(msg("Annex: the price curve"), [_PRICES], "curve"),
-    Topic(_in(msg("Annex: cash flow")), [Numbers("yearly", 0.8)], starts_a_page=True),
     Topic(
-        msg("Annex: assumptions"),
-        [Words(msg("Inputs that are not listed have their neutral default, or no effect."), "note", 1), _ASSUMPTIONS],
+        _in(msg("Annex: cash flow")),
+        [Words(ask("yearly", "comment"), "note"), Numbers("yearly", 0.8)],
         starts_a_page=True,
     ),
-    Topic(msg("Annex: method and data"), [Words(ask("method"), lines=5), Words(_MADE, "note"), _SERIES]),
+    Topic(
+        msg("Annex: assumptions"),
+        [Words(msg("Inputs that are not listed have their default, or no effect."), "note", 1), _ASSUMPTIONS],
+        starts_a_page=True,
+    ),
+    Topic(
+        msg("Annex: method and data"),
+        [Words(ask("method"), lines=5), Words(_MADE, "note"), _SERIES],
+        starts_a_page=True,
+    ),
 )
