@@ -12,9 +12,11 @@ from hybridstor.excel.macros import press
 from hybridstor.reading.sheet_names import PROJECT_SHEETS
 from hybridstor.reading.workbook import read_sheets
 from hybridstor.writing.inputs.template_values import TEMPLATES as NAMES
+from hybridstor.writing.reports.paper import PAPERS
 from tests.support import excel_double
 from tests.support.books import TEMPLATES, cell_of
 from tests.support.excel_double import open_book
+from tests.support.reports import assert_is_whole, parts_of
 
 STUDIES = ("irr_table", "size", "sensitivity", "compare", "scenarios", "backtest", "risk", "firm.size")
 FINANCED = {"financed_battery", "financed_pv_battery"}
@@ -62,6 +64,13 @@ def test_each_study_answers_or_says_why_it_does_not_suit(name, tmp_path, monkeyp
         if not is_right:
             wrong[control] = alerts
     assert wrong == {}
+    # Each form of the paper is tried on a template or two, since all are made of the same exhibits.
+    paper = list(PAPERS)[sorted(NAMES.keys() - {"blank"}).index(name) % len(PAPERS)]
+    monkeypatch.setattr(actions.Press, "open_new", lambda _, stem, content, suffix: written.append(content))
+    [(mode, warnings)] = alerts_of(f"report.{paper}", book)
+    assert mode != "critical", warnings
+    assert_is_whole(written[-1])
+    assert not [part for part, content in parts_of(written[-1]).items() if part.endswith(".xml") and b"{{" in content]
 
 
 @pytest.mark.slow
