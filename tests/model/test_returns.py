@@ -4,10 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hybridstor
-from hybridstor.model.finance.returns import irr_roots
+from hybridstor.model.finance.returns import irr_roots, is_unambiguous
 from hybridstor.model.finance.statements.cash_flow import project_cash_flow
 from hybridstor.model.finance.statements.returns import payback_years
 from tests.support.accounts import accounts_given
+from tests.support.books import SIMPLE_BATTERY
 
 
 @pytest.mark.filterwarnings("ignore:The NPV is zero")
@@ -36,6 +37,30 @@ def test_no_root_gives_no_number(flows):
 def test_several_roots_are_listed():
     with pytest.warns(UserWarning, match=r"10\.0000% and 20\.0000%"):
         assert hybridstor.irr([-100, 230, -132]) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("roots", "expected"),
+    [
+        ([0.08], True),
+        ([-0.93, 0.08], True),
+        ([-0.45, 0.3], False),
+        ([-0.7, -0.3], False),
+        ([-0.93, 0.08, 4.0], False),
+        ([], False),
+    ],
+)
+def test_only_a_root_far_below_zero_and_the_irr_leaves_no_doubt(roots, expected):
+    assert is_unambiguous(roots) is expected
+
+
+@pytest.mark.parametrize(("outlay_per_kw", "is_warned_of"), [(40, False), (80, True)])
+def test_a_valuation_warns_of_a_second_root_only_if_it_is_near(project_of, outlay_per_kw, is_warned_of):
+    """Nine years of 36,500 and a net outlay of 3,500 or 43,500 put it near -91% or -46%."""
+    ending = {"battery.life_years": 10, "battery.decommissioning_per_kw": outlay_per_kw}
+    results = hybridstor.run(project_of(SIMPLE_BATTERY | ending))
+    assert len(irr_roots(np.array([-100, *[36.5] * 9, 36.5 - outlay_per_kw]))) == 2
+    assert any("is not unique" in warning for warning in results.warnings) is is_warned_of
 
 
 def test_a_flow_that_is_not_a_number_is_refused():

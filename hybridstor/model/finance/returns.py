@@ -13,6 +13,7 @@ from hybridstor.model.arrays import Array
 _RESIDUAL = 1e-13
 # From -20 to 20, in steps of 0.1% of a year's growth near zero.
 _GROWTHS = np.sinh(np.linspace(-6, 6, 1200)) / 10
+_REMOTE = 0.5
 
 
 def npv(rate: float, flows: Array, years: Array | None = None) -> float:
@@ -27,6 +28,16 @@ def rate_of_return(flows: Array, years: Array | None = None) -> float | None:
 def chosen_irr(roots: list[float]) -> float | None:
     """The smallest non-negative root or, if there is none, the negative root nearest zero."""
     return min(roots, key=lambda root: (root < 0, abs(root)), default=None)
+
+
+def is_unambiguous(roots: list[float]) -> bool:
+    """Whether there is an IRR, and any other root is over 50 points below both it and zero.
+
+    A last outlay D after a steady cash flow C, as in decommissioning, adds a root near -C / (C + D). While that is so
+    remote, the NPV changes sign only at the IRR among the rates at which anybody would discount.
+    """
+    irr = chosen_irr(roots)
+    return irr is not None and all(root == irr or root < min(irr, 0) - _REMOTE for root in roots)
 
 
 def several_roots(roots: list[float]) -> Message:

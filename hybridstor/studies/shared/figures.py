@@ -8,7 +8,7 @@ from hybridstor.language import Message, at, joined, listed, msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.finance.ledger.lines import Line, Solved
-from hybridstor.model.finance.returns import chosen_irr, irr_roots, several_roots
+from hybridstor.model.finance.returns import chosen_irr, irr_roots, is_unambiguous, several_roots
 from hybridstor.model.finance.statements import FIGURE_LINES, LEDGER, assets, debt, returns, timeline
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import NO_BATTERY, NO_DEBT
@@ -39,7 +39,7 @@ def figures_of(project: Project, accounts: Accounts) -> tuple[Figures, dict[str,
     for flows, names in _distinct_flows(accounts, {name: FLOWS[name] for name in FLOWS if name in lines}):
         roots = irr_roots(flows, accounts[timeline.elapsed])
         figures |= dict.fromkeys(names, chosen_irr(roots))
-        if len(roots) != 1:
+        if not is_unambiguous(roots):
             remarks |= dict.fromkeys(names, _on_the_irr(names, flows, roots))
     if not project.has_storage:
         remarks["storage_irr"] = NO_BATTERY
