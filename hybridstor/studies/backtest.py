@@ -97,11 +97,7 @@ def _real_years(project: Project, notes: list[Message]) -> dict[int, Series]:
     by_clock = (_calendar_years(series, other) for other in (zone, *_CLOCKS))
     years = max([*by_clock, _years_from_its_start(series, zone)], key=len)
     if len(years) < (1 if name == "price_history" else 2):
-        cause = msg(
-            "a backtest needs whole years of past prices. Give them one after another, under price_history on the "
-            "Prices sheet, or pass --series price_history=FILE for each."
-        )
-        raise InputError(at(series.source, cause))
+        raise InputError(at(series.source, _too_few_years(name, series, zone)))
     if name == "price":
         notes.append(msg("There is no price_history series, so the years of the price series are taken as real."))
     left_out_s = (series.timeline.steps - sum(year.timeline.steps for year in years.values())) * series.timeline.step_s
@@ -113,6 +109,22 @@ def _real_years(project: Project, notes: list[Message]) -> dict[int, Series]:
         )
         notes.append(at(series.source, cause))
     return years
+
+
+def _too_few_years(name: str, series: Series, zone: str) -> Message:
+    if name == "price_history":
+        return msg(
+            "a backtest needs whole years of past prices, and price_history has only {span}. Add the rest of a year.",
+            span=series.timeline.span(zone),
+        )
+    return msg(
+        "a backtest needs whole years of past prices, and there is no price_history series. On the Prices sheet, head "
+        'two empty columns "time ({zone})" and "price_history", in the row of the other headers. Under them, paste '
+        "one or more real years, oldest first. Or press Import data and pick the files of two or more years at once: "
+        "they replace price, so the base case changes too. In a terminal, pass --series price_history=FILE for each "
+        "file or folder.",
+        zone=zone,
+    )
 
 
 def _calendar_years(series: Series, zone: str) -> dict[int, Series]:

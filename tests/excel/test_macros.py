@@ -195,7 +195,7 @@ def test_the_scenarios_sheet_stands_beside_compares_and_knows_when_it_is_stale(c
 
 def test_the_scenarios_and_backtest_buttons_say_what_they_lack(book):
     assert "insert a column between Value and Unit" in pressed("scenarios", book)
-    assert "under price_history on the Prices sheet" in pressed("backtest", book)
+    assert "On the Prices sheet, head two empty columns" in pressed("backtest", book)
 
 
 @pytest.mark.slow

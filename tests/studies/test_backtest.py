@@ -1,14 +1,17 @@
 """The project on each real year. A day's cycle earns 100 times the year's factor."""
 
 import json
+import re
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import hybridstor
 from hybridstor.writing.results.book import results_workbook
 from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, TEMPLATES, daily, problems_of, real, write_series
+from tests.support.scenarios import HEADER_ROW, saved, type_in
 
 FACTORS = {2021: 0.5, 2022: 2.0, 2023: 1.0}
 ANNUITY = (1 - 1.1**-4) / 0.1
@@ -114,6 +117,26 @@ def test_without_a_history_the_prices_years_serve(project_of, history):
     assert "a backtest needs whole years of past prices" in problems_of(backtest, project_of(SIMPLE_BATTERY))[0]
     no_rate = project_of(SIMPLE_BATTERY | {"finance.discount_rate": None}, price=history)
     assert "ranks years by their NPV" in problems_of(backtest, no_rate)[0]
+
+
+def test_a_history_of_less_than_a_year_says_how_much_it_has(project_of):
+    (problem,) = problems_of(backtest, project_of(SIMPLE_BATTERY, price_history=daily(SIMPLE_DAY, 100)))
+    assert "price_history has only" in problem
+    assert "2023-04-11" in problem
+
+
+@pytest.mark.slow
+def test_doing_as_a_templates_refusal_says_gives_a_backtest(tmp_path):
+    template = TEMPLATES / "standalone_battery.xlsx"
+    (problem,) = problems_of(backtest, hybridstor.load(template))
+    book = openpyxl.load_workbook(template)
+    sheet = book[re.search(r"On the (\w+) sheet", problem)[1]]
+    times = pd.date_range("2022-01-01", "2023-01-01", freq="h", tz="Europe/Madrid", inclusive="left")
+    columns = times.tz_localize(None).to_pydatetime(), daily(SIMPLE_DAY).tolist()
+    for header, cells in zip(re.findall(r'"(.+?)"', problem), columns, strict=True):
+        type_in(sheet.cell(HEADER_ROW, sheet.max_column + 1), (header, *cells))
+    table = backtest(hybridstor.load(saved(book, tmp_path))).tables["backtest"]
+    assert table[["price_year", "mean_price_per_mwh"]].to_numpy().tolist() == [[2022, 60]]
 
 
 def test_the_sheet_ranks_the_base_case_among_the_years(project_of, history, tmp_path):
