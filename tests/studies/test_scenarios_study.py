@@ -129,7 +129,7 @@ def test_the_sheet_in_spanish_and_kw(base, tmp_path):
     rows = {row[0]: row[1:3] for row in reversed(list(sheet.values))}
     assert (sheet["C6"].value, sheet["C6"].data_type, len(sheet._charts)) == ("=Bajo", "s", 1)
     assert rows["VAN, EUR"] == pytest.approx((npv_of(), npv_of() / 2))
-    assert rows["battery.power_kw, kW"] == (1000, 500)
+    assert rows["Batería: Potencia, kW"] == (1000, 500)
     assert rows["Batería"] == pytest.approx((-npv_of() / 2, npv_of() / 2))
 
 

@@ -21,8 +21,8 @@ LOAN = {"debt.tenor_years": 5, "debt.interest_rate": 0.05, "debt.target_dscr": 1
 
 
 class Summary:
-    def __init__(self, project, study="value"):
-        self.results = run_study(project, study)
+    def __init__(self, project, study="value", results=None):
+        self.results = results or run_study(project, study)
         (self.sheet,) = finished(operation_sheets(project, self.results, "book.xlsx", {}, {})[:1], project.voice)
         self.blocks = {
             block.area._replace(columns=1).reference().replace("$", ""): block for block in self.sheet.blocks
@@ -76,6 +76,17 @@ def test_the_worst_finding_comes_first_and_what_does_not_apply_is_folded(battery
     assert {"IRR (TIR)", "CAPEX", "Cycles", "Sources equal uses"} <= summary.in_view
     assert not {"Debt and equity", "Lowest DSCR", "WACC", "PV capture price", "Reserve revenue"} & summary.in_view
     assert [chart.anchor[0] in summary.sheet.folded for chart in summary.sheet.charts] == [False, False]
+
+
+def test_a_lone_batterys_own_figures_are_folded_since_they_are_the_projects(battery):
+    summary = Summary(battery({}))
+    assert {"Storage IRR", "Storage NPV"} <= summary.rows.keys() - summary.in_view
+
+
+def test_after_sizing_it_says_which_case_it_shows(battery):
+    project = battery({"size.first_key": "battery.power_mw", "size.first_values": (2.0, 3.0)})
+    results = run_study(project, "size")
+    assert "of the best case found, with battery.power_mw = 3." in Summary(results.case, results=results)["A2"]
 
 
 @pytest.mark.slow

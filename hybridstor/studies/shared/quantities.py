@@ -105,8 +105,10 @@ RISK_FIGURES = (
 _OF_THE_STACK = {
     "day_ahead_revenue": _of("Day-ahead market", "EUR", "Sales less tolls and purchases."),
     "ppa_revenue": _of("PPA and guarantees", "EUR", "The PPA's price less the market's, and guarantees of origin."),
-    "tolling_revenue": _of("Tolling, less the margin", "EUR", "The fee, less the battery's margin that it replaces."),
-    "floor_revenue": _of("Floor, less the margin", "EUR", "The floor and its upside, less the margin they replace."),
+    "tolling_revenue": _of("Net effect of tolling", "EUR", "The fee, less the battery's margin that it replaces."),
+    "floor_revenue": _of(
+        "Net effect of the floor", "EUR", "What the floor tops up, less the upside that is given away."
+    ),
     "capacity_revenue": _of("Capacity payment", "EUR", "For the battery's firm power."),
     "balancing_revenue": _of("Balancing income", "EUR", "The sum that is stated for it."),
 }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
 
-from hybridstor.language import UNDEFINED, YES, Message, Text, at, joined, msg
+from hybridstor.language import UNDEFINED, YES, Message, Text, at, msg
 from hybridstor.model.finance.ledger.ledger import Accounts, Ledger
 from hybridstor.model.finance.ledger.lines import Again, Line, Row, Section, Timing
 from hybridstor.writing.results.formulas import Part, Speller
@@ -18,13 +18,8 @@ from hybridstor.writing.sheets.cells import unit_label
 from hybridstor.writing.sheets.layout import Area, Cell, Formula, Sheet
 
 _TIMELINE_ROW, _TOTAL, _FIRST_PERIOD = 3, 2, 3
-_PERIODS_A_PAGE = 14
-_NOTE = joined(
-    [
-        msg("In the money of each year. Costs are positive. Green cells are values from the run."),
-        msg("Rows that this project does not use are hidden."),
-    ]
-)
+_PERIODS_A_PAGE, _REMARK_COLUMNS = 14, 10
+_NOTE = msg("In each year's money. Costs are positive, and green values are from the run. Unused rows are hidden.")
 _UNUSED = msg("This project uses none of this sheet's rows, so they are hidden.")
 # A row's formula is spelt once, with these for the columns of the period before, its own and the one after.
 _COLUMN_MARKS = {-1: "\x01", 0: "\x02", 1: "\x03"}
@@ -69,6 +64,14 @@ class AccountsSheets:
         """To a single value or a flow's total, from any other sheet."""
         return _FromSheet(self, "").row(Row(line), "total")
 
+    def shows(self, line: Line) -> bool:
+        return Row(line) in self._used
+
+    def put_remark(self, name: str, remark: Text) -> None:
+        """Above the first periods of the sheet of that name."""
+        sheet = next(sheet for sheet in self.sheets if sheet.name == name)
+        sheet.put_paragraph(1, remark, styles.WARNING, _FIRST_PERIOD, _REMARK_COLUMNS)
+
     def _headed(self, title: Message) -> Sheet:
         widths = (38, 9, *[11] * (self.periods + 1))
         pages = math.ceil(self.periods / _PERIODS_A_PAGE)
@@ -103,7 +106,8 @@ class AccountsSheets:
                         shown |= {heading, number}
                     yield number, row, entry
         sheet.folded = set(range(_TIMELINE_ROW + 1, number + 1)) - shown
-        sheet.put(1, 0, _NOTE if shown else _UNUSED, styles.NOTE)
+        # Within the frozen columns, or scrolling would cut it.
+        sheet.put_paragraph(1, _NOTE if shown else _UNUSED, styles.WRAPPED_NOTE, columns=_FIRST_PERIOD)
 
     def _write(self, sheet: Sheet, number: int, row: Row, entry: Line | Again) -> None:
         line, unit = row.line, row.line.unit_of(row.item)
@@ -123,6 +127,8 @@ class AccountsSheets:
         if line.timing is Timing.FLOW:
             total = Formula(f"=SUM({area.reference()})", float(sizes.sum()))
             sheet.put(number, _TOTAL, total, styles.number(unit, base, sizes))
+        elif entry.strong and not is_single:
+            sheet.put(number, _TOTAL, None, base)  # so that its rule has no gap
 
 
 def _cell(formula: str | None, value: float | None, period: int) -> Cell:

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from hybridstor.language import Voice, msg
+from hybridstor.language import Voice, joined, msg
+from hybridstor.model.finance.ledger.lines import Again
 from hybridstor.model.finance.run import Run
-from hybridstor.model.finance.statements import LEDGER, timeline
+from hybridstor.model.finance.statements import LEDGER, checks, markets, timeline
 from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.scenario import BASE
@@ -76,6 +77,7 @@ def operation_sheets(
         cells = inputs.cells | {"needs_run": inputs.needs_run, "changed": inputs.changed}
         cells["step_revenue"] = column_reference(profile, "revenue")
         finance = AccountsSheets(LEDGER, results.accounts, Run(project), cells, timeline.period_end)
+        _point_to_the_foot(finance)
         *main, workings = finance.sheets
         # A battery on its own is the whole project.
         figures = ("storage_irr", "storage_npv", "irr") if project.assets.keys() - set(STORAGE) else ("irr", "npv")
@@ -91,6 +93,18 @@ def operation_sheets(
         main.append(sheet)
         last += data
     charts, chart_data = chart_sheets(project, results, finance)
-    dispatch = dispatch_sheet(profile, project.site.timezone, project.voice)
+    dispatch = dispatch_sheet(profile, project)
     summary = summary_sheet(project, results, source, finance, chart_data)
     return [summary, charts, *main, inputs.sheet, *last, chart_data, dispatch]
+
+
+def _point_to_the_foot(finance: AccountsSheets) -> None:
+    """The Cash flow sheet's rows cannot move, so those above a total may not add up to it."""
+    also = (entry.line if isinstance(entry, Again) else entry for entry in checks.ALSO.entries)
+    lines = (markets.afrr_revenue, markets.intraday_revenue, *also)
+    if used := [line.label for line in lines if finance.shows(line)]:
+        note = msg(
+            "The totals also count rows at the foot of this sheet: {rows}. Waterfall has every row in its order.",
+            rows=joined(used, "; "),
+        )
+        finance.put_remark(finance.sheet_of(markets.afrr_revenue), note)

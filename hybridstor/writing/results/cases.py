@@ -1,20 +1,14 @@
 """The sheets of the studies that set whole cases side by side: scenarios, and real years."""
 
-from collections.abc import Sequence
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import Key, Text, joined, msg, unit_words
-from hybridstor.model.project.inputs import INPUTS
-from hybridstor.model.project.project import Project
+from hybridstor.language import msg
 from hybridstor.model.project.scenario import BASE
-from hybridstor.model.project.series import SERIES
-from hybridstor.studies.shared.differences import differing_inputs, differing_series
+from hybridstor.writing.results.differences import put_differences
 from hybridstor.writing.results.page import Page
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.cells import cells_of, input_cell, input_in_units
+from hybridstor.writing.sheets.cells import cells_of
 from hybridstor.writing.sheets.chart_data import Trace, waterfall
 from hybridstor.writing.sheets.layout import Cell
 
@@ -23,15 +17,15 @@ _RETURNS = ("npv", "irr", "equity_irr", "payback_years", "lcoe", "capex", "debt"
 _REVENUES = ("total_revenue", "revenue", "storage_revenue")
 _SHOWN = (*_RETURNS, "storage_npv", "storage_irr", *_REVENUES, "cycles", "curtailed_mwh")
 _OF_A_YEAR = ("npv", "irr", "equity_irr", "min_dscr", *_REVENUES, "pv_hours", "wind_hours")
-_EMPTY = msg("empty")
 
 
 def scenarios(page: Page) -> None:
     cases, bridge = page.results.tables["cases"], page.results.tables["bridge"]
+    page.explain_figures()
     page.across(msg("Side by side"), cases.reindex(columns=["scenario", *_SHOWN]), _SHOWN)
     base = page.results.case
     assert base
-    _differences(page, [base.in_scenario(name) for name in cases["scenario"]])
+    put_differences(page, [base.in_scenario(name) for name in cases["scenario"]])
     base_npv = cases["npv"].iloc[0]
     for name, steps in bridge.groupby("scenario", sort=False):
         title = msg("NPV from the base case to {name}", name=name)
@@ -46,43 +40,13 @@ def scenarios(page: Page) -> None:
         page.row += 2
 
 
-def _differences(page: Page, cases: Sequence[Project]) -> None:
-    """A row for each input and series that differs, with a value only where it does."""
-    sheet, (base, *others) = page.sheet, cases
-    sheet.put_band(page.row, msg("What differs"), styles.SECTION)
-    sheet.put_row(page.row + 1, 0, [None, *(case.scenario for case in cases)], replace(styles.RIGHT_HEADER, wrap=True))
-    row = page.row + 2
-    differing = [{*differing_inputs(base, case), *differing_series(base, case)} for case in others]
-    for name in (name for name in (*INPUTS, *SERIES) if any(name in own for own in differing)):
-        shown = [True, *(name in own for own in differing)]
-        cells = [_cell(page, case, name) if is_shown else None for case, is_shown in zip(cases, shown, strict=True)]
-        style = styles.input_style(INPUTS[name], styles.WRAPPED) if name in INPUTS else styles.number("")
-        sheet.put(row, 0, _label(page, name), styles.WRAPPED)
-        sheet.put_row(row, 1, cells, style)
-        row += 1
-    page.row = row + 1
-
-
-def _label(page: Page, name: str) -> Text:
-    if name in SERIES:
-        return msg("{series}: mean, {unit}", series=name, unit=unit_words(SERIES[name].unit))
-    unit = input_in_units(name, None, page.voice)[1].unit
-    return joined([Key(name), None if unit in ("%", "yes/no") else unit_words(unit)], ", ")
-
-
-def _cell(page: Page, case: Project, name: str) -> Cell:
-    if name in SERIES:
-        return float(case.series[name].values.mean()) if name in case.series else _EMPTY
-    cell = input_cell(input_in_units(name, case.value(name), page.voice)[2])
-    return _EMPTY if cell is None else cell
-
-
 def backtest(page: Page) -> None:
     table, figures = page.results.tables["backtest"], page.results.figures
     shown = list(_OF_A_YEAR)
     table = table.reindex(columns=["price_year", "mean_price_per_mwh", *shown])
     base_label = page.project.workbook.scenario or msg("Base case")
     page.widen(len(shown) + 2)
+    page.explain_figures()
     page.figures(msg("Where the base case lies"), ["years_tested", "years_below_base"])
     base = pd.DataFrame([{name: figures.get(name) for name in shown}], dtype=float)
     # An undefined IRR is mostly the worst of all, so no statistic is given without it.

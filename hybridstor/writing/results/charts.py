@@ -14,12 +14,13 @@ from hybridstor.studies.shared.results import Results
 from hybridstor.writing.results.accounts import AccountsSheets
 from hybridstor.writing.results.money_charts import cash_chart, debt_chart
 from hybridstor.writing.results.spans import by_step, step_labels, time_labels, typical_week
-from hybridstor.writing.results.stack import COLOURS
+from hybridstor.writing.results.stack import COLOURS, sources_in
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.chart_data import ROWS_A_CHART, Trace, add_chart, chart_data_sheet, money_axis
 from hybridstor.writing.sheets.layout import Chart, Sheet
 
 _WIDE_PX, _HALF_PX = (1020, 410), (505, 410)
+_MARKETS = {"day_ahead_revenue", "intraday_revenue", "afrr_revenue"}
 
 
 def chart_sheets(project: Project, results: Results, finance: AccountsSheets | None) -> tuple[Sheet, Sheet]:
@@ -38,13 +39,13 @@ def chart_sheets(project: Project, results: Results, finance: AccountsSheets | N
     sheet.put(1, 0, note, styles.NOTE)
     wide = list(_week_charts(data, typical_week(table, steps_a_day), steps_a_day, project))
     halves = [
-        _monthly_chart(data, table, project),
+        _monthly_chart(data, table, project, has_contracts=not set(sources_in(results)) <= _MARKETS),
         *([cash_chart(data, project, results, finance, _HALF_PX)] if finance else []),
     ]
     if _generates(project) and not project.has_load:
         halves.append(_duration_chart(data, table, project.voice))
     if finance and results.figures["debt"]:
-        halves.append(debt_chart(data, results, _HALF_PX))
+        halves.append(debt_chart(data, project, results, _HALF_PX))
     places = [(row, 0) for row in range(len(wide))] + [(len(wide) + i // 2, i % 2) for i in range(len(halves))]
     for chart, (row, column) in zip(wide + halves, places, strict=True):
         sheet.charts.append(replace(chart, anchor=(2 + ROWS_A_CHART * row, column)))
@@ -103,7 +104,7 @@ def _week_charts(data: Sheet, week: pd.DataFrame, steps_a_day: int, project: Pro
         yield add_chart(data, title, labels, traces, right_title=price_unit, **look)
 
 
-def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
+def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project, has_contracts: bool) -> Chart:
     others = [name for name in ("intraday_revenue", "afrr_revenue") if name in table]
     months = table[["without_storage", "storage", *others]].resample("MS").sum()
     traces = []
@@ -114,6 +115,7 @@ def _monthly_chart(data: Sheet, table: pd.DataFrame, project: Project) -> Chart:
         traces.append(Trace(added, months["storage"], "column", styles.GREEN))
     traces += [Trace(quantity(name).label, months[name], "column", COLOURS[name]) for name in others]
     title = msg("Monthly revenue, after the bill") if project.has_load else msg("Monthly revenue")
+    title = msg("{title}, before contracts", title=title) if has_contracts else title
     look = {"size_px": _HALF_PX, "label_every": -(-len(months) // 13), **money_axis(months.sum(axis=1).abs().max())}
     return add_chart(data, title, time_labels(months, "MMM" if len(months) <= 12 else "MMM yy"), traces, **look)
 

@@ -22,7 +22,7 @@ def fill(page: Page) -> None:
     page.row += 1
     page.table(msg("Asked and reached"), table)
     years = [str(year) for year in table["calendar_year"]]
-    look = {"x_title": msg("Year"), "label_every": -(-len(years) // 15)}
+    look = {"x_title": msg("Year"), "label_every": -(-len(years) // 15), "on_axis": years}
     traces = [
         Trace(quantity(name).label, in_units(name, table[name], page.voice), kind, colour)
         for figure, colour in _COLOURS.items()
@@ -51,4 +51,5 @@ def _basis(project: Project) -> Message:
         capture = msg("Capture prices are weighted by {series}, or else by the project's own.", series=listed(markets))
     is_scaled = project.prices.level != 1 or project.prices.level_by_year or project.prices.spread_by_year
     scaled = msg("What is reached includes the price level and its indices.") if is_scaled else None
-    return joined([money, spread, capture, scaled])
+    income = msg("The battery's income is what it adds in the markets, before any contract.")
+    return joined([money, spread, capture, scaled, income if project.battery.is_present else None])

@@ -1,10 +1,9 @@
 """The dispatch profile, a row for each step."""
 
-from dataclasses import replace
-
 import pandas as pd
 
-from hybridstor.language import Voice, msg
+from hybridstor.language import joined, msg
+from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.quantities import DISPATCH_COLUMNS
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.layout import Area, Sheet, Style
@@ -12,17 +11,23 @@ from hybridstor.writing.sheets.times import check_rows, serials
 
 _TITLE = msg("Dispatch")
 _FIRST_ROW, _FIRST_COLUMN = 4, 2
-_WRAPPED_HEADER = replace(styles.RIGHT_HEADER, wrap=True)
 
 
-def dispatch_sheet(table: pd.DataFrame, timezone: str, voice: Voice) -> Sheet:
+def dispatch_sheet(table: pd.DataFrame, project: Project) -> Sheet:
+    timezone, voice = project.site.timezone, project.voice
     check_rows(len(table), msg("The dispatch profile"))
     sheet = Sheet(_TITLE, (17, 17, *[12] * table.shape[1]), frozen=(_FIRST_ROW, 1), landscape=False)
     sheet.put(0, 0, _TITLE, styles.TITLE)
-    sheet.put(1, 0, msg("Times are the start of each step; stored energy is at its end."), styles.NOTE)
+    notes = [
+        msg("Year {year}, at year-0 prices.", year=project.dispatch.year),
+        msg("Dates are those of the price series."),
+        msg("Each year's prices are shaped to the price curve.") if project.has_curve else None,
+        msg("Times are the start of each step; stored energy is at its end."),
+    ]
+    sheet.put(1, 0, joined(notes), styles.NOTE)
     sheet.put_rows(2, 0, [[msg("Time"), msg("Time")], [timezone, "UTC"]], styles.HEADER)
     quantities = [DISPATCH_COLUMNS[name] for name in table]
-    sheet.put_row(2, _FIRST_COLUMN, [quantity.label for quantity in quantities], _WRAPPED_HEADER)
+    sheet.put_row(2, _FIRST_COLUMN, [quantity.label for quantity in quantities], styles.COLUMN_HEADER)
     sheet.put_row(3, _FIRST_COLUMN, [voice.unit(quantity.unit) for quantity in quantities], styles.RIGHT_HEADER)
     times = list(zip(serials(table.index, timezone), serials(table.index, "UTC"), strict=True))
     sheet.put_rows(_FIRST_ROW, 0, times, styles.TIME)

@@ -9,13 +9,14 @@ from hybridstor.model.project.inputs import ASSETS, GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.cells import input_cell
+from hybridstor.writing.sheets.cells import input_cell, input_shown
 from hybridstor.writing.sheets.layout import Area, Formula, Sheet, Validation
 
 _OF_A_LOAD = ("load", "ev")
 _TITLE = msg("Inputs used")
 _FLAG = styles.number("flag", styles.NOTE)
 _VALUE, _AS_RUN, _CHANGED, _NEEDS_RUN = 2, 5, 6, 7
+_HEADERS = {0: styles.HEADER, 1: styles.HEADER, 3: replace(styles.HEADER, align="center"), 4: styles.HEADER}
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ def inputs_used(
         sheet.put_paragraph(1, note, styles.WRAPPED_NOTE)
     sheet.put(2, 0, msg("Rows that this project does not use are hidden."), styles.NOTE)
     for column, header in enumerate(headers):
-        sheet.put(3, column, header, styles.HEADER if column in (0, 1, 3, 4) else styles.RIGHT_HEADER)
+        sheet.put(3, column, header, _HEADERS.get(column, styles.RIGHT_HEADER))
     cells, row = {}, 4
     for prefix, group in GROUPS.items():
         sheet.put_band(row, group.title, styles.SECTION)
@@ -91,8 +92,11 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
 
 def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
     declared = INPUTS[key]
-    cell = msg("varied") if varied else input_cell(project.value(key))
-    editable = live and project.is_money_only(key) and key in LEDGER.cells_read
+    is_read = live and key in LEDGER.cells_read  # by formulas, which know a choice by its English name
+    editable, value = is_read and project.is_money_only(key), project.value(key)
+    cell = msg("varied") if varied else input_cell(value) if is_read else input_shown(declared, value)
+    if cell is None and not editable:
+        sheet.folded = {*(sheet.folded or ()), row}
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))

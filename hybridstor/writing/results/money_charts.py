@@ -1,7 +1,6 @@
 """The charts of a project's life: its income, its cash and its loan."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -14,7 +13,7 @@ from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.quantities import quantity
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.results.accounts import AccountsSheets
-from hybridstor.writing.results.spans import time_label
+from hybridstor.writing.results.spans import time_label, year_title
 from hybridstor.writing.results.stack import COLOURS, sources_in
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.chart_data import Trace, add_chart, label_step, money_axis
@@ -33,7 +32,7 @@ def cash_chart(data: Sheet, project: Project, results: Results, finance: Account
             Trace(_FLOW, flows, "column", styles.PALE_BLUE),
             Trace(_CUMULATIVE, flows.cumsum(), "line", styles.NAVY),
         ]
-        return _by_year(data, msg("Cumulative cash, as run"), years["year"].tolist(), traces, size_px)
+        return _by_year(data, project, msg("Cumulative cash, as run"), years["year"].tolist(), traces, size_px)
     plots = [
         Plot(_FLOW, finance.area(project_cash_flow), "column", styles.PALE_BLUE),
         Plot(_CUMULATIVE, finance.area(cumulative_cash_flow), "line", styles.NAVY),
@@ -43,7 +42,7 @@ def cash_chart(data: Sheet, project: Project, results: Results, finance: Account
     return Chart(_CASH, size_px, finance.sheet_of(project_cash_flow), finance.area(timeline.year), plots, **look)
 
 
-def debt_chart(data: Sheet, results: Results, size_px: Size) -> Chart:
+def debt_chart(data: Sheet, project: Project, results: Results, size_px: Size) -> Chart:
     years = results.tables["cash_flow"].query("year > 0")
     prepaid = years["swept"] + years["balloon"]
     traces = [
@@ -52,7 +51,7 @@ def debt_chart(data: Sheet, results: Results, size_px: Size) -> Chart:
         *([Trace(msg("Sweep and balloon"), prepaid, "column", styles.AMBER)] if prepaid.any() else []),
         Trace(msg("CFADS"), years["cfads"], "line", styles.GREEN),
     ]
-    return _by_year(data, msg("Debt service, as run"), years["year"].tolist(), traces, size_px)
+    return _by_year(data, project, msg("Debt service, as run"), years["year"].tolist(), traces, size_px)
 
 
 def income_chart(data: Sheet, project: Project, results: Results, size_px: Size) -> Chart:
@@ -63,7 +62,7 @@ def income_chart(data: Sheet, project: Project, results: Results, size_px: Size)
         saved = stack["day_ahead_revenue"].to_numpy() + years["grid_only_cost"].to_numpy()
         traces[0] = traces[0]._replace(name=msg("Bill avoided, and sales"), values=saved)
     traces.append(Trace(msg("EBITDA"), years["ebitda"], "line", styles.NAVY))
-    return _by_year(data, msg("Income and EBITDA, as run"), years["year"].tolist(), traces, size_px)
+    return _by_year(data, project, msg("Income and EBITDA, as run"), years["year"].tolist(), traces, size_px)
 
 
 def cover_chart(data: Sheet, project: Project, results: Results, size_px: Size) -> Chart:
@@ -84,13 +83,13 @@ def cover_chart(data: Sheet, project: Project, results: Results, size_px: Size) 
     if not project.is_dated:
         return add_chart(data, chart_title, periods["year"].tolist(), traces, x_title=msg("Year"), **look)
     ends = [time_label(datetime.fromisoformat(day), "MM/yyyy") for day in periods["date"]]
-    chart = add_chart(data, chart_title, ends, traces, **look)
-    return replace(
-        chart, label_every=project.finance.periods_per_year * label_step(project.debt.tenor_years or 1, most=7)
-    )
+    look["label_every"] = project.finance.periods_per_year * label_step(project.debt.tenor_years or 1, most=6)
+    return add_chart(data, chart_title, ends, traces, on_axis=ends, **look)
 
 
-def _by_year(data: Sheet, title: Message, years: Sequence[int], traces: Sequence[Trace], size_px: Size) -> Chart:
+def _by_year(
+    data: Sheet, project: Project, title: Message, years: Sequence[int], traces: Sequence[Trace], size_px: Size
+) -> Chart:
     axis = money_axis(max(np.abs(trace.values).max() for trace in traces))
-    look = {"size_px": size_px, "x_title": msg("Year"), "label_every": label_step(len(years)), **axis}
-    return add_chart(data, title, years, traces, **look)
+    look = {"size_px": size_px, "x_title": year_title(project), "label_every": label_step(len(years)), **axis}
+    return add_chart(data, title, years, traces, on_axis=years, **look)

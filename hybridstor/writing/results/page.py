@@ -1,13 +1,13 @@
 """A sheet that is filled from the top down with figures, tables and charts."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import Message, Text, Voice, msg
+from hybridstor.language import Message, Text, Voice, joined, msg
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
@@ -33,6 +33,19 @@ class Page:
         self.sheet.widths = (*self.sheet.widths, *[15] * (columns - len(self.sheet.widths)))
         self.sheet.pages_wide = -(-len(self.sheet.widths) // 14)
 
+    def fold(self, rows: Iterable[int]) -> None:
+        self.sheet.folded = {*(self.sheet.folded or ()), *rows}
+
+    def explain_figures(self, *first: Text) -> None:
+        """Above tables that have no room for each figure's meaning."""
+        terms = msg(
+            "Revenue and operation are those of year {year}, at year-0 prices. Revenue is the day-ahead market's "
+            "alone; total revenue adds the other markets and the contracts.",
+            year=self.project.dispatch.year,
+        )
+        of_storage = msg("The storage's own IRR and NPV are before corporate tax.")
+        self.sheet.put_paragraph(3, joined([*first, terms, of_storage]), styles.WRAPPED)
+
     def figures(self, title: Message, names: Sequence[str]) -> None:
         shown = {name: self.results.figures[name] for name in names if name in self.results.figures}
         self.row = put_figures(self.sheet, self.row, title, shown, self.voice)
@@ -50,7 +63,7 @@ class Page:
         for column, name in enumerate(table):
             cells, style = self._column(table, name)
             align: Any = "right" if column else "left"
-            header_style = replace(styles.HEADER, wrap=True, align=align)
+            header_style = replace(styles.COLUMN_HEADER, align=align)
             self.sheet.put(self.row + 1, column, header_of(name, self.voice), header_style)
             self.sheet.put_column(self.row + 2, column, cells, replace(style, align=align))
         self.row += len(table) + 3
@@ -60,7 +73,7 @@ class Page:
         self.widen(len(table) + 1)
         self.sheet.put_band(self.row, title, styles.SECTION)
         headers, _ = self._column(table, table.columns[0])
-        self.sheet.put_row(self.row + 1, 0, [None, *headers], replace(styles.RIGHT_HEADER, wrap=True))
+        self.sheet.put_row(self.row + 1, 0, [None, *headers], styles.COLUMN_HEADER)
         shown = [name for name in names if name in table]
         for row, name in enumerate(shown, self.row + 2):
             self.sheet.put(row, 0, header_of(name, self.voice), styles.TEXT)

@@ -1,15 +1,20 @@
 """The sheet of the risk study."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hybridstor.language import Numeral, Text, joined, msg
+from hybridstor.model.project.inputs import INPUTS
+from hybridstor.studies.shared.findings import share_short_of_cover
+from hybridstor.studies.shared.idle import is_idle
 from hybridstor.studies.shared.quantities import ENERGY_FIGURES, STATISTICS, quantity
+from hybridstor.studies.shared.results import NO_ENERGY
 from hybridstor.writing.results.page import Page
+from hybridstor.writing.results.spans import year_title
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.cells import cells_of, header_of
 from hybridstor.writing.sheets.chart_data import Trace, histogram
+
+_NOTE_POINTS = 28  # it takes the row between two sections, so that no figure moves
 
 
 def fill(page: Page) -> None:
@@ -17,20 +22,42 @@ def fill(page: Page) -> None:
     how = msg("{paths:,} paths from seed {seed}, each replaying the median path's schedule.", paths=paths, seed=seed)
     if page.project.risk.mode == "reoptimise":
         how = msg("{paths:,} paths from seed {seed}, each dispatched anew.", paths=paths, seed=seed)
-    terms = [
-        msg("P90 is the value exceeded 90% of the time."),
-        msg("Revenue is the day-ahead market's alone; total revenue adds the other markets and the contracts."),
-    ]
-    page.sheet.put_paragraph(3, joined([how, *terms]), styles.WRAPPED)
+    page.explain_figures(how, msg("P90 is the value exceeded 90% of the time."))
     page.row += 1
     _statistics(page)
     chances = ["miss_probability", "miss_probability_error", "default_probability", "default_probability_error"]
     page.figures(msg("Against the target IRR, and the loan"), chances)
+    _against_the_covenant(page, page.row - 1)
+    first = page.row
     page.figures(msg("PV and wind energy"), ENERGY_FIGURES)
+    page.fold(range(first, page.row) if NO_ENERGY in page.results.messages else ())
     _drivers(page)
     _histogram_chart(page)
     _fan_chart(page)
-    page.table(msg("Volatilities and correlations used"), page.results.tables["parameters"])
+    _parameters(page)
+
+
+def _against_the_covenant(page: Page, row: int) -> None:
+    """The chance of default counts a DSCR below 1, but a lender may act sooner."""
+    paths, covenant = page.results.tables["paths"], page.project.debt.default_dscr
+    if covenant > 1 and paths["min_dscr"].notna().any():
+        breaches = round(share_short_of_cover(paths, covenant) * len(paths))
+        note = msg(
+            "Paths with a DSCR below the covenant of {covenant:g}: {breaches:,} of {paths:,}.",
+            covenant=covenant,
+            breaches=breaches,
+            paths=len(paths),
+        )
+        page.sheet.put_paragraph(row, note, styles.WARNING if breaches else styles.WRAPPED_NOTE)
+        page.sheet.heights[row] = _NOTE_POINTS
+
+
+def _parameters(page: Page) -> None:
+    table, first = page.results.tables["parameters"], page.row + 2
+    page.table(msg("Volatilities and correlations used"), table)
+    for row, key in enumerate(table["parameter"], first):
+        page.sheet.put(row, table.shape[1], joined([" ", INPUTS[key].label]), styles.NOTE)
+        page.fold([row] if is_idle(page.project, key) else ())
 
 
 def _drivers(page: Page) -> None:
@@ -47,7 +74,7 @@ def _fan_chart(page: Page) -> None:
         Trace(quantity(name).label, fan[name], "line" if len(fan) > 1 else "bar", shade)
         for name, shade in zip(list(fan)[1:], shades, strict=True)
     ]
-    page.chart(msg("EBITDA by year"), fan["year"].tolist(), traces, "EUR", x_title=msg("Year"))
+    page.chart(msg("EBITDA by year"), fan["year"].tolist(), traces, "EUR", x_title=year_title(page.project))
 
 
 def _statistics(page: Page) -> None:
@@ -58,7 +85,7 @@ def _statistics(page: Page) -> None:
     records = page.results.tables["statistics"].to_dict("records")
     for column, record in enumerate(sorted(records, key=lambda record: record["figure"] != "total_revenue"), 1):
         figure = record["figure"]
-        sheet.put(page.row + 1, column, header_of(figure, page.voice), replace(styles.RIGHT_HEADER, wrap=True))
+        sheet.put(page.row + 1, column, header_of(figure, page.voice), styles.COLUMN_HEADER)
         for row, name in enumerate(names, page.row + 2):
             style = styles.number(quantity(name).unit or quantity(figure).unit)
             sheet.put_row(row, column, cells_of([record[name]], {}), style)

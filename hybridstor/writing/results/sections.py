@@ -20,7 +20,7 @@ _CURRENT = msg("Values for the inputs as run.")
 _STALE = msg("Out of date: an input has been changed since this was calculated. Run again.")
 
 
-def put_heading(sheet: Sheet, title: Text, project: Project, source: str) -> None:
+def put_heading(sheet: Sheet, title: Text, project: Project, source: str, first: Text | None = None) -> None:
     sheet.put(0, 0, title, styles.TITLE)
     sentences = [msg("From {source}, by hybridstor {version}.", source=source, version=__version__)]
     if project.workbook.scenario:
@@ -31,7 +31,7 @@ def put_heading(sheet: Sheet, title: Text, project: Project, source: str) -> Non
         )
         sentences.append(msg("Prices from {start} to {end}.", start=start, end=end))
     sentences.append(msg("Fingerprint of the inputs: {fingerprint}.", fingerprint=project.fingerprint))
-    sheet.put_paragraph(1, joined(sentences), styles.WRAPPED_NOTE)
+    sheet.put_paragraph(1, joined([first, *sentences]), styles.WRAPPED_NOTE)
 
 
 def put_status(sheet: Sheet, row: int, changed_flags: str | None) -> None:

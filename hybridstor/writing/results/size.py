@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import Text, joined, msg, unit_words
+from hybridstor.language import Key, Text, joined, msg, unit_words
 from hybridstor.studies.shared.axes import objective_of
 from hybridstor.studies.shared.quantities import quantity
 from hybridstor.writing.results.page import Page
@@ -42,13 +42,16 @@ def _surface_chart(page: Page, table: pd.DataFrame, objective: str, down: str, a
     voice, title = page.voice, quantity(objective).label
     lines: list[tuple[Text, pd.DataFrame]] = [(objective, table)]
     if across:
-        title = msg("{figure}, a line for each {input}", figure=title, input=quantity(across).label)
+        title = msg("{figure}: a line for each value of {input}", figure=title, input=Key(across))
         unit, groups = unit_words(unit_of(across, voice)), table.groupby(across, sort=False)
         lines = [(joined([input_text(in_units(across, value, voice)), unit]), cases) for value, cases in groups]
     drawn = [lines[number] for number in np.unique(np.linspace(0, len(lines) - 1, _MOST_LINES).round().astype(int))]
+    # From the darkest back, as far apart as they can be. The palest is hard to see, so it is the last resort.
+    palest = int(len(drawn) < len(styles.SHADES))
+    shades = [styles.SHADES[round(at)] for at in np.linspace(len(styles.SHADES) - 1, palest, len(drawn))[::-1]]
     traces = [
         Trace(name, in_units(objective, cases[objective], voice), "line", shade)
-        for (name, cases), shade in zip(drawn, styles.SHADES[-len(drawn) :], strict=True)
+        for (name, cases), shade in zip(drawn, shades, strict=True)
     ]
     labels = [input_text(value) for value in in_units(down, lines[0][1][down], voice).tolist()]
     look = {"x_title": axis_title(down, voice), "label_every": -(-len(labels) // 20)}

@@ -27,8 +27,9 @@ def sensitivity(page: Page) -> None:
     traces = [Trace(quantity(name).label, rates[name], "line", colour) for name, colour in looks if name in rates]
     labels = [Numeral(f"{rate * 100:g}%") for rate in rates["discount_rate"]]
     page.chart(msg("NPV by discount rate"), labels, traces, "EUR")
-    page.table(msg("By discount rate"), rates)
-    page.table(msg("By price year"), tables["price_years"])
+    sized = msg("first as stated, and then the best size and its NPV") if "best_npv" in rates else None
+    page.table(joined([msg("By discount rate"), sized], ": "), rates)
+    page.table(joined([msg("By price year"), sized], ": "), tables["price_years"])
 
 
 def compare(page: Page) -> None:
@@ -37,6 +38,7 @@ def compare(page: Page) -> None:
     names += ["revenue", "storage_revenue", "cycles"]
     names += ["curtailed_mwh", "renewable_share", "unmet_mwh", "hydrogen_peak_kg"]
     names += ["intraday_revenue", "afrr_revenue", "total_revenue", "recovered_mwh"]
+    page.explain_figures()
     page.across(msg("Side by side"), table, [*(name for name in table if name in INPUTS), *names])
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from babel.dates import format_datetime
 
-from hybridstor.language import Message, Voice
+from hybridstor.language import Message, Voice, msg
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.sheets.times import on_clock
@@ -35,6 +35,16 @@ def typical_week(table: pd.DataFrame, steps_a_day: int) -> pd.DataFrame:
     starts = mondays[mondays + steps <= len(table)].tolist() or [0]
     starts.sort(key=lambda start: tuple(table[["storage", "revenue"]].iloc[start : start + steps].sum()))
     return table.iloc[starts[len(starts) // 2] :][:steps]
+
+
+def year_title(project: Project) -> Message:
+    """For an axis of the project's years, with the calendar's where the project has one."""
+    if not project.finance.operation_start:
+        return msg("Year")
+    start = project.start
+    if (start.month, start.day) == (1, 1):
+        return msg("Year (1 is {year})", year=str(start.year))
+    return msg("Year (1 starts on {day})", day=start.isoformat())
 
 
 def step_labels(table: pd.DataFrame) -> list[Message]:

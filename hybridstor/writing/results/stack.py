@@ -8,7 +8,7 @@ from hybridstor.language import Message, Text, msg
 from hybridstor.studies.shared.quantities import STACK, quantity
 from hybridstor.studies.shared.results import Results
 from hybridstor.writing.results.page import Page
-from hybridstor.writing.results.spans import time_labels
+from hybridstor.writing.results.spans import time_labels, year_title
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.chart_data import Trace
 
@@ -40,7 +40,7 @@ def fill(page: Page) -> None:
     page.row += 1
     if (years := page.results.tables.get("revenue_by_year")) is not None:
         labels: list[Text] = [str(year) for year in years["year"]]
-        _chart_and_tables(page, msg("Revenue by year"), years, labels, x_title=msg("Year"))
+        _chart_and_tables(page, msg("Revenue by year"), years, labels, x_title=year_title(page.project))
     months = page.results.tables["revenue_by_month"]
     names = time_labels(pd.DataFrame(index=pd.to_datetime([f"2001-{month}" for month in months["month"]])), "MMM")
     page.results = replace(page.results, labels=dict(zip(map(str, months["month"]), names, strict=True)))

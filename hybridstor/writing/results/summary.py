@@ -7,11 +7,12 @@ folded, and the findings and charts lie in rows that were empty.
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from hybridstor.language import UNDEFINED, Message, joined, msg
+from hybridstor.language import UNDEFINED, Key, Message, joined, listed, msg
 from hybridstor.model.finance.ledger.lines import Line, Section
 from hybridstor.model.finance.statements import FIGURE_LINES, debt, returns
 from hybridstor.model.finance.statements.checks import CHECKS, LENDERS_CHECKS
 from hybridstor.model.finance.statements.timeline import tolerance
+from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.findings import findings, passes
 from hybridstor.studies.shared.quantities import OPERATION, STACK
@@ -31,6 +32,7 @@ from hybridstor.writing.results.method import method_of
 from hybridstor.writing.results.money_charts import cash_chart, cover_chart, income_chart
 from hybridstor.writing.results.sections import put_figure, put_heading, put_warnings
 from hybridstor.writing.sheets import styles
+from hybridstor.writing.sheets.cells import input_in_units, input_text
 from hybridstor.writing.sheets.layout import Area, Chart, Formula, Sheet, Style
 
 TITLE = msg("Summary")
@@ -58,6 +60,7 @@ _VALUE_SECTIONS = {
 _KEY_FIGURES = ("irr", "npv", "equity_irr", "min_dscr")
 _KEY = Style(bold=True, size=12, colour=styles.NAVY)
 _IDLE_AT_ZERO = {"storage_npv", "storage_revenue", "cycles", "curtailed_mwh", "hours_at_limit", *_OF_MARKETS}
+_OF_THE_STORAGE = {"storage_irr", "storage_npv", "storage_revenue"}
 _OF_THE_LOAN = {*_VALUE_SECTIONS[_LOAN], "debt_by_cover", "debt_by_gearing"}
 _FINDINGS_ROW, _FIRST_BAND = 2, 3
 _KEY_POINTS, _CHART_POINTS, _CHART_PX = 18, 234, 300
@@ -69,7 +72,7 @@ def summary_sheet(
 ) -> Sheet:
     """The numbers behind its charts are added to `chart_data`."""
     sheet = Sheet(TITLE, (42, 16, 12, 76), landscape=False, heights={0: 24}, folded=set())
-    put_heading(sheet, project.site.name or TITLE, project, source)
+    put_heading(sheet, project.site.name or TITLE, project, source, _of_the_best_case(project, results))
     found = findings(project, {"value": results})
     put_worst_findings(sheet, _FINDINGS_ROW, found)
     figures, row = _Figures(sheet, project, results, finance), _FIRST_BAND
@@ -98,6 +101,15 @@ def summary_sheet(
     )
     put_warnings(sheet, row + 3, list(map(worded, found)))  # last, since their number varies
     return sheet
+
+
+def _of_the_best_case(project: Project, results: Results) -> Message | None:
+    """After sizing, the sheets are not of the values in the user's workbook."""
+    if not results.varied:
+        return None
+    values = [input_in_units(key, project.value(key), project.voice) for key in results.varied]
+    found = listed(joined([Key(key), input_text(value)], " = ") for key, _, value in values)
+    return msg("These results are of the best case found, with {values}.", values=found)
 
 
 class _Figures:
@@ -144,6 +156,8 @@ class _Figures:
             return True
         if name in _OF_THE_LOAN and not self._project.debt.tenor_years:
             return False
+        if name in _OF_THE_STORAGE and self._project.assets.keys() <= set(STORAGE) and not self._project.has_load:
+            return False  # it is the whole project, whose own figures are above
         if value is None:  # it applies if a warning says why it is undefined
             return self._results.remarks.get(name) in self._results.cautions
         return not (name in _IDLE_AT_ZERO and abs(value) < 1e-9)
@@ -181,7 +195,7 @@ def _binding_limit(sheet: Sheet, row: int, finance: AccountsSheets) -> None:
     limit = words[next((name for name in holds if holds[name]), "cover")]
     sheet.put(row, 0, msg("The limit that binds"), styles.TEXT)
     sheet.put(row, 1, Formula(text, limit, words), replace(styles.TEXT, bold=True, align="right"))
-    note = msg("Interest means that the weakest period could pay the interest on no more, at the DSCR.")
+    note = msg("DSCR, Gearing or Interest. The last is when the weakest period could pay interest on no more debt.")
     sheet.put_paragraph(row, note, styles.WRAPPED_NOTE, column=3)
 
 

@@ -1,7 +1,6 @@
 """A sweep's cases as a list, and its figures as heat maps over the varied inputs."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from hybridstor.language import Key, Text, Voice, msg
 from hybridstor.model.project.inputs import INPUTS
@@ -36,7 +35,7 @@ def cases_sheet(sweep: Results) -> Sheet:
         is_varied, unit, values = name in sweep.varied, quantity(name).unit, table[name]
         label: Text = name if is_varied else quantity(name).label
         style = styles.input_style(INPUTS[name], styles.TEXT) if is_varied else styles.number(unit, values=values)
-        sheet.put_column(2, column, [label, unit_label(unit)], replace(styles.RIGHT_HEADER, wrap=True))
+        sheet.put_column(2, column, [label, unit_label(unit)], styles.COLUMN_HEADER)
         sheet.put_column(4, column, cells_of(values.tolist(), sweep.labels), style)
     return sheet
 

@@ -1,5 +1,6 @@
 """How a value, a unit or a column's name is shown in a cell."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -7,7 +8,7 @@ import pandas as pd
 
 from hybridstor.language import NO, UNDEFINED, YES, Numeral, Text, Voice, joined, unit_words
 from hybridstor.model.project.declare import Input, Value, as_text
-from hybridstor.model.project.inputs import INPUTS, KILO_KEYS, times
+from hybridstor.model.project.inputs import CHOICES, INPUTS, KILO_KEYS, times
 from hybridstor.studies.shared.quantities import quantity
 
 _IN_KILO = {kilo.key: (spelling, kilo) for spelling, kilo in KILO_KEYS.items()}
@@ -57,6 +58,23 @@ def input_text(value: Value) -> Text:
 
 def input_cell(value: Value) -> float | Text | None:
     return input_text(value) or None if isinstance(value, bool | str | tuple) else value
+
+
+def input_shown(declared: Input, value: Value) -> float | Text | None:
+    """To be read, not typed: choices are in the reader's language, and a list has its percent signs and its gaps."""
+    if value in declared.choices:
+        return CHOICES[str(value)]
+    if not (isinstance(value, tuple) and value):
+        return input_cell(value)
+    if declared.choices or declared.unit == "%" or not all(map(as_text, value)):
+        return joined((_item_shown(declared, item) for item in value), "; ")
+    return input_text(value)
+
+
+def _item_shown(declared: Input, item: float | str) -> Text:
+    if isinstance(item, str):
+        return CHOICES[item] if item in declared.choices else item or "-"
+    return "-" if math.isnan(item) else Numeral(f"{100 * item:.10g}%" if declared.unit == "%" else as_text(item))
 
 
 def cells_of(values: Sequence[Any], labels: Mapping[str, Text]) -> list[float | Text | None]:

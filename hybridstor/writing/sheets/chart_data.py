@@ -1,6 +1,8 @@
 """A sheet of the numbers behind charts, with a table for each chart, side by side."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +14,7 @@ from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.layout import Cell, Chart, Plot, PlotKind, Sheet
 
 ROWS_A_CHART = 21
-_HEADER_ROW = 2
+_HEADER_ROW, _WIDTH_A_PAGE = 2, 200
 
 
 class Trace(NamedTuple):
@@ -43,9 +45,11 @@ def add_chart(
     """
     column = len(data.widths)
     data.widths = (*data.widths, 18, *(max(13, len(str(trace.name)) + 1) for trace in traces), 14 if on_axis else 3)
+    data.pages_wide = math.ceil(sum(data.widths) / _WIDTH_A_PAGE)
     data.put(_HEADER_ROW, column, title, styles.NOTE)
-    data.put_row(_HEADER_ROW + 1, column, [None, *(trace.name for trace in traces)], styles.RIGHT_HEADER)
-    categories = data.put_column(_HEADER_ROW + 2, column, labels, styles.TEXT)
+    data.put(_HEADER_ROW + 1, column, look.get("x_title"), styles.HEADER)
+    data.put_row(_HEADER_ROW + 1, column + 1, [trace.name for trace in traces], styles.RIGHT_HEADER)
+    categories = data.put_column(_HEADER_ROW + 2, column, labels, replace(styles.TEXT, align="left"))
     if on_axis:
         spaced = [" " if number % look["label_every"] else label for number, label in enumerate(on_axis)]
         categories = data.put_column(_HEADER_ROW + 2, len(data.widths) - 1, spaced, styles.NOTE)

@@ -44,7 +44,8 @@ def fitted(sheet: Sheet) -> Sheet:
     for row, column, value, block in cells:
         if block.style.wrap and isinstance(value, str) and "{{" not in value:
             width = sum(widths[column:][: block.area.columns if block.merged else 1])
-            lines = sum(len(textwrap.wrap(line, int(width * _LETTERS_PER_WIDTH))) for line in value.split("\n"))
+            letters = int(width * _LETTERS_PER_WIDTH * 10 / min(block.style.size, 10))
+            lines = sum(len(textwrap.wrap(line, letters)) for line in value.split("\n"))
             if lines > 1:
                 heights[row] = max(heights.get(row, 0), lines * _LINE_POINTS + 3)
     return replace(sheet, widths=widths, heights=heights)

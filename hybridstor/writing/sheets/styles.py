@@ -23,6 +23,7 @@ WRAPPED_NOTE = replace(NOTE, wrap=True)
 WARNING = Style(colour="#9C4A00", wrap=True)
 HEADER = Style(bold=True, colour="#FFFFFF", fill=NAVY, align="left")
 RIGHT_HEADER = replace(HEADER, align="right")
+COLUMN_HEADER = replace(RIGHT_HEADER, wrap=True, border="box")  # or two that fill their cells would run together
 SECTION = Style(bold=True, colour=NAVY, fill="#DDE5F3")
 EDITABLE = Style(colour="#0000FF", fill="#FFF9E0", border="box", align="right")
 LINK = Style(colour=BLUE, underline=True)
@@ -81,4 +82,5 @@ def input_style(declared: Input, base: Style) -> Style:
     # As text, a list such as 10:50:10 is not turned into a time of day.
     formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.COLUMN: "@", Kind.TEXT: "@"}
     formats[Kind.DATE] = _FORMATS["date"]
-    return replace(base, number_format=formats.get(declared.kind, "General"), align="right")
+    usual = _FORMATS["EUR"] if declared.unit in ("EUR", "EUR/year") else "General"  # 3000000 is easily misread
+    return replace(base, number_format=formats.get(declared.kind, usual), align="right")
