@@ -4,7 +4,7 @@ import pytest
 import hybridstor
 from hybridstor.writing.inputs.deals import DEALS
 from hybridstor.writing.inputs.templates import input_workbook, template_project
-from tests.support.books import TEMPLATES, real
+from tests.support.books import TEMPLATES, real, start_cells
 
 
 @pytest.mark.parametrize("name", DEALS)
@@ -13,6 +13,14 @@ def test_every_assumption_has_a_source_or_is_marked_illustrative(name):
     settings = ("irr_table.", "size.", "risk.", "site.timezone", "market.zone")
     explained_by_another = {"site.permit_share", "tax.from_year", "tax.generation_rate_by_year", "tax.rate_by_year"}
     assert {key for key in deal.values if not key.startswith(settings)} - deal.sources.keys() == explained_by_another
+
+
+@pytest.mark.parametrize("name", DEALS)
+def test_start_says_when_the_income_from_reserve_ends(name):
+    values = DEALS[name].values
+    last_year = int(values["finance.operation_start"][:4]) + values["afrr.level_by_year"].index(0) - 1
+    texts = map(str, start_cells(TEMPLATES / f"{name}.xlsx").values())
+    assert any(text.startswith(f"Income from reserve ends after {last_year}") for text in texts)
 
 
 def test_a_deal_is_of_2027_in_quarter_hours_and_its_low_and_high_lie_either_side():

@@ -93,7 +93,7 @@ _SOURCES: dict[str, Text] = {
     "afrr.activation": msg("About Spain's mean, from a secondary source."),
     "afrr.max_share": joined([ILLUSTRATIVE, msg("Spain buys about half of what is offered.")]),
     "afrr.level_by_year": joined(
-        [ILLUSTRATIVE, msg("Nothing is counted from 2029, when batteries are taken to fill this small market.")]
+        [ILLUSTRATIVE, msg("To be prudent, nothing is counted after 2028: batteries may fill this small market.")]
     ),
     "curve.baseload_per_mwh": joined([ILLUSTRATIVE, msg("It is no forecast. OMIE's prices of 2025 give 65.")]),
     "curve.pv_capture_per_mwh": joined([ILLUSTRATIVE, msg("OMIE's prices of 2025 give 32 for a plant in Almería.")]),
@@ -106,11 +106,12 @@ _SOURCES: dict[str, Text] = {
     ),
     "finance.discount_rate": joined([ILLUSTRATIVE, msg("It is nominal and after tax.")]),
 }
-_LEFT_OUT = msg(
-    "The price curve is an illustration, and no forecaster's. There is no intraday trading, capacity payment, grant, "
-    "curtailment by the grid, VAT or new cells. Dispatch knows all prices, so a cost line takes 6% of the battery's "
-    "income for forecast error. Low counts no income from reserve."
+_ASSUMED = msg(
+    "Income from reserve ends after 2028, and Low has none. That is a prudent and illustrative assumption, and no "
+    "forecast: change it in afrr.level_by_year, on Site. The price curve is an illustration too. Dispatch knows all "
+    "prices, so a cost line takes 6% of the battery's income for forecast error."
 )
+_LEFT_OUT = msg("intraday trading, capacity payments, grants, curtailment by the grid, VAT and new cells.")
 _MAIN_INPUTS = (
     "battery.power_mw",
     "battery.duration_h",
@@ -147,6 +148,7 @@ def _deal(own: Template, capex: CostLines, opex: CostLines) -> Template:
     for prefix, lines in tables.items():
         assumed |= _cost_columns(prefix, lines, usual_asset="site" if with_pv else "battery")
     return own._replace(
+        assumes=_ASSUMED,
         leaves_out=_LEFT_OUT,
         main_inputs=(*own.main_inputs, *_MAIN_INPUTS),
         values=assumed | _STUDIES | spain.values,
@@ -212,7 +214,7 @@ DEALS = {
             about=msg(
                 "100 MW of PV and a battery of 60 MW and 4 hours on one connection, from 2027. A PPA takes 80% of "
                 "the PV output for 15 years, and the battery has a revenue floor. The loan is repaid half-yearly, "
-                "and sized on the Low scenario."
+                "and sized on the Low scenario. The battery runs for 20 years, and the PV plant for 30."
             ),
             main_inputs=("pv.capacity_mw", "pv.capex_per_kw", "ppa.price_per_mwh"),
         ),

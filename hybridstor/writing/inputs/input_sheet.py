@@ -23,8 +23,11 @@ _TABLES = msg("Tables: fill each column from the top. For more rows, insert them
 _CURVE = msg("Price curve: fill in the columns, or paste a forecaster's table under this line, with its headers")
 _SUBHEADING = replace(styles.TEXT, colour=styles.NAVY, fill="#F2F5FA")
 _CLOSED = replace(styles.SECTION, bold=False, colour=styles.GREY, fill="#EDEDED")
-_KEY = replace(styles.NOTE, size=8)
+_TITLE = replace(styles.WRAPPED, bold=True, align="right", border="box")
+_HELP = replace(styles.WRAPPED_NOTE, size=9, border="box")
+_KEY = replace(styles.NOTE, size=8, align="right")
 _HEADER_ROW, _TABLE_WIDTH, _HELP_WIDTH = 3, 18, 72
+_LONE_HELP_SPAN = 3  # the help of a table that has one column need not be so narrow
 
 
 @dataclass(frozen=True)
@@ -142,8 +145,9 @@ class InputRows:
         row, values = self._next_row(3), {}
         for column, key in enumerate(table.keys, 0 if is_curve else self.columns.tables.start):
             spelling, declared, value = input_in_units(key, _stated(project, key), voice)
-            self.sheet.put(row, column, column_title(declared), replace(styles.WRAPPED, bold=True))
-            self.sheet.put(row + 1, column, _help(project, key), replace(styles.WRAPPED_NOTE, size=9))
+            self.sheet.put(row, column, column_title(declared), _TITLE)
+            span = len(self.columns.tables[:_LONE_HELP_SPAN]) if len(table.keys) == 1 else 1
+            self.sheet.put_paragraph(row + 1, _help(project, key), _HELP, column, span)
             self.sheet.put(row + 2, column, spelling, _KEY)
             self.cells[key] = InputCells(self._mirrored(row + 3, column, None), None)
             values[column] = declared, value

@@ -13,6 +13,7 @@ class Template(NamedTuple):
     values: dict[str, Value]
     sources: Mapping[str, Text] = MappingProxyType({})  # by key, shown after an input's own help
     about: Text = ""  # what it is, in a sentence or two for the Start sheet
+    assumes: Text = ""  # what its figures most depend on, and a reader might take for a forecast
     leaves_out: Text = ""  # what a reader might take it to include
     main_inputs: tuple[str, ...] = ()  # the keys that Start links to, about ten
     scenarios: Mapping[str, Mapping[str, Value]] = MappingProxyType({})  # what differs in each, by its name

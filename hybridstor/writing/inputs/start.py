@@ -24,7 +24,7 @@ _STEPS = (
     msg("1. Type your project's values in the shaded cells of Site, Components and Finance. Links are below."),
     msg("2. Put your own prices and output in Prices and Resource: paste them, or press Import data or Download."),
     msg("3. Press Check inputs, and then Run, on the hybridstor tab. In a terminal, it is hybridstor run."),
-    msg("4. Try Size, Sensitivity, Scenarios and Risk, and press Report for the paper."),
+    msg("4. Try Size, Sensitivity, Scenarios and Risk, and press Report for the paper. Backtest needs past prices."),
 )
 _ERRORS = {
     msg("#NAME?"): msg(
@@ -56,9 +56,9 @@ class Mirrored(NamedTuple):
     reference: str
     value: float | Text | None
 
-    @property
-    def formula(self) -> Formula:
-        return Formula(f'=IF({self.reference}="","",{self.reference})', "" if self.value is None else self.value)
+    def formula(self, if_empty: Text = "") -> Formula:
+        shown = if_empty if self.value is None else self.value
+        return Formula(f'=IF({self.reference}="",{{empty}},{self.reference})', shown, {"empty": if_empty})
 
 
 class InputCells(NamedTuple):
@@ -142,19 +142,22 @@ def _inputs(sheet: Sheet, inputs: Mapping[str, InputCells]) -> None:
         declared, prefix = INPUTS[key], key.partition(".")[0]
         _link(sheet, row, joined([ASSETS.get(prefix, GROUPS[prefix].title), declared.label], ": "), key, cells.value)
         if declared.kind is Kind.COLUMN:
+            sheet.put(row, 1, msg("a table"), replace(styles.NOTE, align="center"))
             continue
         style = styles.input_style(declared, styles.TEXT)
         shown_as = style.number_format.replace("@", "General")  # formatted as text, a formula would show itself
-        sheet.put(row, 1, cells.value.formula, replace(style, number_format=shown_as, align="center"))
+        sheet.put(
+            row, 1, cells.value.formula(declared.when_empty), replace(style, number_format=shown_as, align="center")
+        )
         if cells.unit and declared.unit not in ("", "%", "yes/no"):
-            sheet.put(row, 2, cells.unit.formula, styles.NOTE)
+            sheet.put(row, 2, cells.unit.formula(), styles.NOTE)
 
 
 def _series(sheet: Sheet, origins: Mapping[str, Mirrored]) -> None:
     first = _section(sheet, msg("Series: real data or a sample"))
     for row, (name, origin) in enumerate(origins.items(), first):
         _link(sheet, row, SERIES[name].label, name, origin)
-        sheet.put_paragraph(row, origin.formula, styles.WARNING, 1)
+        sheet.put_paragraph(row, origin.formula(), styles.WARNING, 1)
         sheet.heights[row] = _TWO_LINES_POINTS
     note = msg("The check below, and every run, warns of any generated sample in the series that are used.")
     sheet.put_paragraph(first + len(origins), note, styles.WRAPPED_NOTE)

@@ -79,7 +79,7 @@ def input_sheets(project: Project, template: Template | None = None) -> list[She
         left_out = template.leaves_out and msg("Left out: {what}", what=template.leaves_out)
         start = Start(
             title=template.title,
-            paragraphs=[template.about, left_out],
+            paragraphs=[template.about, template.assumes, left_out],
             ranges=[sheet.name for sheet in sheets],
             cells=cells,
             main=main,
