@@ -8,12 +8,14 @@ from numba.extending import is_jitted
 
 import hybridstor
 from hybridstor.model.dispatch import barrier, fitting, kernel, passes
+from hybridstor.model.dispatch.checks import check_schedule
 from hybridstor.model.dispatch.general import solve_general
 from hybridstor.model.dispatch.near_optimal import solve_near_optimal
 from hybridstor.model.dispatch.problem import DispatchProblem, Reserve, Store, profit_per_step
 from hybridstor.model.dispatch.single_store import solve_single_store
 from hybridstor.model.operation import passes as operation_passes
 from tests.support.markets import BATTERY, SUN, site
+from tests.support.problems import random_problem, textbook_profit
 
 STEPS = 48
 
@@ -37,7 +39,7 @@ def profit(problem, schedule):
 
 @pytest.mark.parametrize("lowest_price", [0, -100])
 def test_the_kernel_earns_what_the_general_solver_does(monkeypatch, lowest_price):
-    uncompile(monkeypatch, kernel)
+    uncompile(monkeypatch, kernel, kernel.book, kernel.envelope, kernel.offers)
     problem = random_prices(lowest_price)
     assert profit(problem, solve_single_store(problem)) == pytest.approx(profit(problem, solve_general(problem)))
 
@@ -57,3 +59,15 @@ def test_the_passes_give_the_figures_that_they_give_compiled(monkeypatch):
     compiled = hybridstor.run(project, "dispatch").figures
     uncompile(monkeypatch, passes, operation_passes)
     assert hybridstor.run(project, "dispatch").figures == pytest.approx(compiled)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_run_that_crosses_tiles_earns_what_the_textbook_programme_does(monkeypatch, seed):
+    uncompile(monkeypatch, kernel, kernel.book, kernel.envelope, kernel.offers)
+    monkeypatch.setattr(kernel, "_TILE", 5)
+    problem = replace(random_problem(seed), import_limit_mw=np.inf)
+    if seed % 2:  # so that every step is concave
+        prices = np.abs(problem.buy_per_mwh)
+        problem = replace(problem, sell_per_mwh=0.9 * prices, buy_per_mwh=prices)
+    check_schedule(problem, schedule := solve_single_store(problem))
+    assert profit(problem, schedule) == pytest.approx(textbook_profit(problem), abs=1e-6)

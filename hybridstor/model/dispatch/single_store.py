@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hybridstor.model.dispatch import kernel, passes
+from hybridstor.model.dispatch import kernel
+from hybridstor.model.dispatch.kernel.offers import Plant
 from hybridstor.model.dispatch.problem import (
     UNMET_PER_MWH,
     DispatchProblem,
@@ -24,8 +25,7 @@ class TooIntricateError(Exception):
 def solve_single_store(problem: DispatchProblem) -> Schedule:
     """The optimal schedule, whatever the store's limits on cycles."""
     (store,) = problem.stores
-    dearest_per_mwh = max(passes.largest_size(*problem.prices), store.wear_cost_per_mwh) / store.charge_efficiency
-    scalars = kernel.Plant(
+    scalars = Plant(
         step_h=problem.step_h,
         unmet_per_mwh=UNMET_PER_MWH,
         # No step can move more than the store holds; saying so keeps rounding small beside its size.
@@ -40,9 +40,8 @@ def solve_single_store(problem: DispatchProblem) -> Schedule:
         initial_mwh=store.initial_mwh,
         final_mwh=store.end_mwh,
         tiny_mwh=_PRECISION * store.ceiling_mwh,
-        tiny_profit=_PRECISION * store.ceiling_mwh * dearest_per_mwh,
     )
-    plant = kernel.Plant(*map(float, scalars))
+    plant = Plant(*map(float, scalars))
     flows = np.empty(problem.steps), np.empty(problem.steps), np.empty(problem.steps)
     for room in ROOMS:
         status = kernel.optimise(plant, *problem.prices, *problem.powers_mw, room, *flows)
