@@ -118,7 +118,7 @@ def match(
                 break
             start_mw = end_mw
             gain, end_mw = offer_to_discharge(plant, sources_in(plant, site, t), start_mw)
-            gain /= grown
+            gain *= 1 / grown
 
         gain, start_mw, end_mw = table[IN_GAIN, row], 0.0, table[IN_MW, row]
         while book[unsigned(tail - 1), SLOPE] < gain:
@@ -129,7 +129,7 @@ def match(
                 break
             start_mw = end_mw
             gain, end_mw = offer_to_charge(plant, sources_in(plant, site, t), start_mw)
-            gain /= grown
+            gain *= 1 / grown
 
         lacking = plant.floor_mwh * leaked
         if lacking:

@@ -79,7 +79,7 @@ def offer_to_charge(plant: Plant, sources: Sources, output_mw: float) -> tuple[f
     for source in range(3, -1, -1):
         if ends[source] < output_mw:
             end_mw, price = ends[source], prices[source]
-    return -price / plant.charge_efficiency, end_mw
+    return -price * (1 / plant.charge_efficiency), end_mw
 
 
 @compiled_part
@@ -136,7 +136,7 @@ def step_profit(plant: Plant, site: Site, step: int, edges: Array, gains: Array)
             segments += 1
             edges[segments] = -output * out_mwh_per_mw
         if end < output:
-            output, gains[segments] = end, -price / plant.charge_efficiency
+            output, gains[segments] = end, -price * (1 / plant.charge_efficiency)
             segments += 1
             edges[segments] = -output * in_mwh_per_mw
     return segments
