@@ -42,8 +42,8 @@ def _power_share_alone(run: Run) -> float:
     first, last = project.battery.build_year + 1, project.horizon_years
     if not generators or any(None not in (asset.age(first), asset.age(last)) for asset in generators):
         return 1.0
-    alone = {"pv.capacity_mw": 0.0, "wind.capacity_mw": 0.0, "battery.coupling": "ac"}
-    return delivery.power_share(project.with_values(alone))
+    alone = project.with_values({"pv.capacity_mw": 0.0, "wind.capacity_mw": 0.0, "battery.coupling": "ac"})
+    return delivery.power_share(alone)
 
 
 def _within_term(contract: str) -> Rule:
