@@ -1,18 +1,16 @@
 """A project: every input checked and typed, with its series and the place that each came from."""
 
 import hashlib
-import threading
 from collections.abc import Callable, Collection, Hashable, Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from datetime import date
-from functools import cache, cached_property, lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
-from cachetools import LRUCache
 
 from hybridstor.language import Key, Message, Text, Voice, at, joined, msg
 from hybridstor.model.errors import InputError, blaming
@@ -25,14 +23,13 @@ from hybridstor.model.project.inputs.asset import Asset
 from hybridstor.model.project.inputs.costs import CostLine
 from hybridstor.model.project.scenario import BASE, SCENARIO_KEY, Scenario, find_scenario, in_the_scenario
 from hybridstor.model.project.series import GRID_LIMITS, MARKET_OUTPUTS, RESERVE_PRICES, Series, no_series
+from hybridstor.model.project.sharing import Derived, Shared, copy_with, shared_copy_with
 from hybridstor.model.project.timeline import DAY_S, clock
 from hybridstor.model.resource.charging import station
 from hybridstor.model.resource.forecast import NetworkFiles
 from hybridstor.model.resource.load import household_mw, scaled_load
 from hybridstor.model.resource.outputs import pv_output, pv_series, wind_output, wind_series
 
-Derived = TypeVar("Derived")
-Frozen = TypeVar("Frozen")
 Held = TypeVar("Held")
 _SIZES = {size.name for size in fields(inputs.generators.Generator)} | {"turbines"}
 _resource_inputs = attrgetter(
@@ -58,27 +55,6 @@ _DECIDE_A_RENEWAL = (
 )
 
 
-@cache
-def _field_names(kind: Any) -> list[str]:
-    return [one.name for one in fields(kind)]
-
-
-def _copy_with(original: Frozen, **changes: Any) -> Frozen:
-    """As `replace`, in a fraction of the time, since a search makes thousands of cases. Nothing cached is copied."""
-    kind: Any = type(original)
-    copy: Frozen = object.__new__(kind)
-    known = vars(original)
-    values = {name: known[name] for name in _field_names(kind)}
-    if unknown := changes.keys() - values.keys():
-        raise TypeError(f"{kind.__name__} has no {min(unknown)}.")
-    vars(copy).update(values, **changes)
-    return copy
-
-
-# The cases of a grid have most of their groups of inputs in common.
-_changed = lru_cache(maxsize=256, typed=True)(_copy_with)
-
-
 @lru_cache(maxsize=256)  # every case of a sweep names the same few
 def place_and_key(place: Text | None, key: str) -> Message:
     return msg("{place} ({key})", place=place, key=Key(key)) if place else joined([Key(key)])
@@ -88,24 +64,6 @@ def with_alternatives(values: Mapping[str, Value]) -> dict[str, Value]:
     """Stating one of two alternatives empties the other."""
     others = (ALTERNATIVES[key] for key, value in values.items() if key in ALTERNATIVES and value is not None)
     return {**{other: INPUTS[other].default for other in others}, **values}
-
-
-class _Shared:
-    """What is derived from the series, kept for all the cases of a project, which have the same ones."""
-
-    def __init__(self) -> None:
-        self._known: LRUCache[Hashable, Any] = LRUCache(64)
-        self._lock = threading.RLock()
-
-    def get(self, key: Hashable, work: Callable[[], Derived]) -> Derived:
-        with self._lock:
-            if key not in self._known:
-                self._known[key] = work()
-            derived: Derived = self._known[key]
-        return derived
-
-    def __reduce__(self) -> tuple[type, tuple[()]]:
-        return _Shared, ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +114,7 @@ class Project:
     files: NetworkFiles | None = field(default=None, repr=False)
     by_scenario: Mapping[str, Scenario] = field(default_factory=dict, repr=False)  # with the base case, if any
     _overridden: Set[str] = field(default=frozenset(), repr=False)  # inputs and series that no scenario replaces
-    _shared: _Shared = field(default_factory=_Shared, repr=False)
+    _shared: Shared = field(default_factory=Shared, repr=False)
 
     def value(self, key: str) -> Value:
         group, name = key.split(".")
@@ -186,14 +144,14 @@ class Project:
             changes["places"] = {**self.places, **dict.fromkeys(values, place)}
         if self.by_scenario:
             changes["_overridden"] = {*self._overridden, *complete}
-        return _copy_with(self, **changes)
+        return copy_with(self, **changes)
 
     def _groups_with(self, values: Mapping[str, Value]) -> dict[str, Any]:
         by_group: dict[str, dict[str, Value]] = {}
         for key, value in values.items():
             group, name = key.split(".")
             by_group.setdefault(group, {})[name] = value
-        return {group: _changed(getattr(self, group), **new) for group, new in by_group.items()}
+        return {group: shared_copy_with(getattr(self, group), **new) for group, new in by_group.items()}
 
     @property
     def scenarios(self) -> tuple[str, ...]:
@@ -234,7 +192,7 @@ class Project:
             places=switched(self.places, attrgetter("places")),
             filled=(base.filled - entered.values.keys()) | entered.filled,
             notes=entered.notes,
-            _shared=self._shared if series == self.series else self._shared.get(frozenset(series.items()), _Shared),
+            _shared=self._shared if series == self.series else self._shared.get(frozenset(series.items()), Shared),
         )
 
     def in_part_of(self, name: str, part: Collection[str]) -> "Project":
@@ -284,7 +242,7 @@ class Project:
     def with_series(self, **series: Series | None) -> "Project":
         """None takes a series away."""
         kept = {name: given for name, given in {**self.series, **series}.items() if given}
-        return replace(self, series=kept, _overridden={*self._overridden, *series}, _shared=_Shared())
+        return replace(self, series=kept, _overridden={*self._overridden, *series}, _shared=Shared())
 
     @cached_property
     def assets(self) -> dict[str, Asset]:
