@@ -11,8 +11,9 @@ import numpy as np
 
 from hybridstor.language import Message, listed, msg
 from hybridstor.model.arrays import Array
+from hybridstor.model.project.calendar import MONTHS
 from hybridstor.model.project.inputs.curve import COLUMNS, FIGURE_COLUMNS, HIGHEST_RATE, Curve
-from hybridstor.model.resource.shaping import MONTHS, Target
+from hybridstor.model.resource.shaping import Target
 
 Figure = float | Array  # a year's, or those of its twelve months
 _WHOLE_YEAR = 0  # in place of a month

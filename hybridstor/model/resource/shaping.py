@@ -9,7 +9,7 @@ a for the baseload, or for each month's; b for the spread, or else b = a; and c 
 """
 
 from collections.abc import Mapping
-from functools import cached_property, lru_cache
+from functools import cached_property
 from types import MappingProxyType
 from typing import NamedTuple
 
@@ -17,10 +17,9 @@ import numpy as np
 
 from hybridstor.model.arrays import Array, IntArray
 from hybridstor.model.project.alignment import Profiles
+from hybridstor.model.project.calendar import MONTHS
 from hybridstor.model.project.inputs.curve import USUAL_SPREAD_HOURS
-from hybridstor.model.project.timeline import Timeline
 
-MONTHS = 12
 _TOLERANCE = 1e-8  # of the largest figure asked for
 _MOST_STEPS, _MOST_HALVINGS, _BISECTIONS = 30, 6, 14
 _WHOLE_DAY = 0.9  # of the longest. A span on another clock begins and ends with a part of a day
@@ -75,9 +74,14 @@ class Shaper:
         return Target(float(price.mean()), captures.get("pv"), captures.get("wind"), spread)
 
     @cached_property
+    def _month(self) -> IntArray:
+        bounds, months = self.profiles.months(self._timezone)
+        return np.repeat(months, np.diff(bounds))
+
+    @cached_property
     def month_weights(self) -> dict[str, Array]:
         """Each month's share of the time, under "time", and of each technology's output."""
-        month = _months(self.profiles.timeline, self._timezone)
+        month = self._month
         shares = {"time": np.full(len(month), 1 / len(month)), **self._shares}
         return {name: np.bincount(month, by_step, MONTHS).astype(float) for name, by_step in shares.items()}
 
@@ -170,7 +174,7 @@ class Shaper:
         level = price if target.spread is None else self._day_mean
         rows: list[tuple[Array, Array, float, float]] = []
         if target.months:
-            month = _months(self.profiles.timeline, self._timezone)
+            month = self._month
             for number, baseload in enumerate(target.months):
                 within = (month == number).astype(float)
                 weights = within / within.sum()
@@ -201,11 +205,6 @@ class Shaper:
             weights[ranked[:, -self._ends :]] = weight
             weights[ranked[:, : self._ends]] -= weight
         return weights
-
-
-@lru_cache(64)
-def _months(timeline: Timeline, timezone: str) -> IntArray:
-    return np.asarray(timeline.index.tz_convert(timezone).month.to_numpy() - 1, dtype=np.int64)
 
 
 def _ratio(wanted: float, own: float, otherwise: float = 1.0) -> float:
