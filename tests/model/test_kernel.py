@@ -1,6 +1,8 @@
 """The compiled solvers and passes run as plain Python, which checks every index. Compiled, a bad one goes unnoticed."""
 
+import zlib
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -71,3 +73,9 @@ def test_a_run_that_crosses_tiles_earns_what_the_textbook_programme_does(monkeyp
         problem = replace(problem, sell_per_mwh=0.9 * prices, buy_per_mwh=prices)
     check_schedule(problem, schedule := solve_single_store(problem))
     assert profit(problem, schedule) == pytest.approx(textbook_profit(problem), abs=1e-6)
+
+
+def test_a_change_in_any_part_of_the_kernel_compiles_it_again():
+    parts = sorted(Path(kernel.__file__).parent.glob("[a-z]*.py"))
+    stamp = zlib.crc32(b"".join(part.read_bytes() for part in parts))
+    assert kernel.optimise.py_func.__qualname__ == f"optimise_{stamp:08x}"

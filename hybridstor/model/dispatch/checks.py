@@ -45,7 +45,7 @@ def check_schedule(problem: DispatchProblem, schedule: Schedule) -> None:
 
     steps, site = problem.steps, problem.powers_mw
     sizes = [max(store.max_charge_mw, store.max_discharge_mw, store.ceiling_mwh) for store in problem.stores]
-    slack = TOLERANCE * max([*sizes, passes.largest_size(site.generation, site.must_run, site.load)])
+    slack = TOLERANCE * max([*sizes, passes.largest_size(site.generation, site.load)])
 
     for store, flows in zip(problem.stores, schedule.stores, strict=True):
         series = flows.charge_mw, flows.discharge_mw, *flows.with_activation_mw(store), flows.stored_mwh

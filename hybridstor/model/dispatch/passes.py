@@ -1,7 +1,11 @@
 """The compiled passes that turn a solver's answer into a schedule, and that check one. Powers are in MW."""
 
+import numpy as np
+
 from hybridstor.model.arrays import Array
 from hybridstor.model.compiled import Output, compiled_pass
+
+_NO_SIGN = 2**63 - 1
 
 
 @compiled_pass()
@@ -43,12 +47,13 @@ def settle_site(
     return crossed
 
 
-@compiled_pass(any_order=True)
-def largest_size(first: Array, second: Array, third: Array) -> float:
-    found = 0.0
+@compiled_pass()
+def largest_size(first: Array, second: Array) -> float:
+    """Sizes are in the order of their bits, and LLVM compares several whole numbers at once, but not floats."""
+    first_bits, second_bits, found = first.view(np.int64), second.view(np.int64), 0
     for t in range(len(first)):
-        found = max(found, max(abs(first[t]), abs(second[t]), abs(third[t])))
-    return found
+        found = max(found, max(first_bits[t] & _NO_SIGN, second_bits[t] & _NO_SIGN))
+    return float(np.int64(found).view(np.float64))
 
 
 # Each check looks at the first `steps`, and sets a bit for each rule that is broken, in the order of the lists in

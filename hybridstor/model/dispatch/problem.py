@@ -1,6 +1,5 @@
 """The dispatch problem that every solver answers, and the schedule that it returns."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -24,14 +23,7 @@ def nothing(steps: int) -> Array:
 
 
 def by_step(values: float | Array | None, steps: int) -> Array:
-    return _each_by_step([values], steps)[0]
-
-
-def _each_by_step(given: Iterable[float | Array | None], steps: int) -> list[Array]:
-    return [
-        np.ascontiguousarray(values, np.float64) if isinstance(values, np.ndarray) else constant(values or 0.0, steps)
-        for values in given
-    ]
+    return np.ascontiguousarray(values, float) if isinstance(values, np.ndarray) else constant(values or 0.0, steps)
 
 
 class Powers(NamedTuple):
@@ -157,7 +149,7 @@ class DispatchProblem:
         prices = self.sell_per_mwh, self.buy_per_mwh, self.bonus_per_mwh
         powers_mw = self.generation_mw, self.must_run_mw, self.load_mw, self.export_limit_mw, self.import_limit_mw
         inverter_mw = np.inf if self.output_limit_mw is None else self.output_limit_mw
-        series = _each_by_step((*prices, *powers_mw, inverter_mw), steps)
+        series = [by_step(values, steps) for values in (*prices, *powers_mw, inverter_mw)]
         vars(self).update(steps=steps, prices=tuple(series[:3]), powers_mw=Powers._make(series[3:]))
 
     @property
@@ -206,8 +198,8 @@ class StoreFlows:
 
     @property
     def reserve_mw(self) -> tuple[Array, Array]:
-        up_mw, down_mw = _each_by_step((self.up_mw, self.down_mw), len(self.stored_mwh))
-        return up_mw, down_mw
+        steps = len(self.stored_mwh)
+        return by_step(self.up_mw, steps), by_step(self.down_mw, steps)
 
     def with_activation_mw(self, store: Store) -> tuple[Array, Array]:
         """All that is expected to flow in, and out."""

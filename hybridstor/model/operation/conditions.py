@@ -1,7 +1,8 @@
 """What sets one project year's dispatch apart from another's."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,9 +30,7 @@ class Conditions(NamedTuple):
     afrr_level: float = 0.0  # multiplies the prices of reserve; 0 where none is sold
 
     def without(self, *assets: str) -> "Conditions":
-        fields = {"pv": "pv_mw", "wind": "wind_mw", "battery": "health"}
-        absent = [fields.get(name, "hydrogen") for name in assets] + ["afrr_level"] * ("battery" in assets)
-        return self._replace(**dict.fromkeys(absent, False))  # type: ignore[arg-type]
+        return self._replace(**_absent(assets))
 
     def output_per_unit(self, name: str) -> Array:
         """Of a generator's working power. As modules degrade, the inverters let through some of what they clipped."""
@@ -43,6 +42,12 @@ class Conditions(NamedTuple):
     @property
     def has_storage(self) -> bool:
         return bool(self.health or self.hydrogen)
+
+
+@cache
+def _absent(assets: tuple[str, ...]) -> dict[str, Any]:
+    fields = {"pv": ["pv_mw"], "wind": ["wind_mw"], "battery": ["health", "afrr_level"]}
+    return {field: False for name in assets for field in fields.get(name, ["hydrogen"])}
 
 
 def in_term(start: int, years: int | None, year: Array | int) -> Array:

@@ -1,9 +1,7 @@
 """The compiled passes that make a year's series, and that sum its schedule by month."""
 
-import numpy as np
-
 from hybridstor.model.arrays import Array, IntArray
-from hybridstor.model.compiled import Output, compiled_pass
+from hybridstor.model.compiled import Output, compiled_pass, unsigned
 from hybridstor.model.operation.totals import MONTHS
 
 
@@ -14,9 +12,22 @@ def add_outputs(pv_mw: float, pv: Array, wind_mw: float, wind: Array, total_mw: 
 
 
 @compiled_pass()
-def net_price(price: Array, toll_per_mwh: float, tax_rate: float, net: Output) -> None:
-    for t in range(len(net)):
-        net[t] = price[t] - toll_per_mwh - tax_rate * max(price[t], 0.0)
+def plant_side_prices(
+    price: Array,
+    bought_at: Array,
+    export_premium: Array,
+    import_premium: Array,
+    toll_per_mwh: float,
+    tax_rate: float,
+    delivered: float,
+    sell: Output,
+    buy: Output,
+) -> None:
+    """Importing while exporting must never seem to pay, so an export is valued at no more than an import."""
+    for t in range(len(sell)):
+        net = price[t] - toll_per_mwh - tax_rate * max(price[t], 0.0) + export_premium[t]
+        buy[t] = (bought_at[t] + import_premium[t]) / delivered
+        sell[t] = min(net * delivered, buy[t])
 
 
 @compiled_pass()
@@ -68,8 +79,7 @@ def sum_months(
     for part in range(len(months)):
         exported = imported = sales = purchases = taxed = bonuses = used = used_value = 0.0
         curtailed = at_limit = discharged = discharge_value = cycles = prices = 0.0
-        # An index that cannot be negative lets numba take several steps at once.
-        for t in range(np.uint64(bounds[part]), np.uint64(bounds[part + 1])):
+        for t in range(unsigned(bounds[part]), unsigned(bounds[part + 1])):
             used_mw, sold = generation_mw[t] - curtailed_mw[t], export_mw[t] * price[t]
             exported += export_mw[t]
             imported += import_mw[t]

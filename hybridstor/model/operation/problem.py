@@ -72,21 +72,22 @@ def _generation_mw(conditions: Conditions) -> Array:
 
 def _prices(project: Project, conditions: Conditions, price: Array, traded: Array) -> tuple[Array, Array, Array | None]:
     """What an export earns, an import costs and generation earns besides, as the accounts will count them."""
-    from hybridstor.model.operation.passes import net_price  # numba is slow to load
+    from hybridstor.model.operation.passes import plant_side_prices  # numba is slow to load
 
-    profiles, kept, steps = conditions.profiles, project.site.transformer_efficiency, len(price)
-    sell, buy = np.empty(steps), buy_prices(project.tariff, traded, profiles.timeline, project.site.timezone)
-    net_price(by_step(traded, steps), project.market.injection_toll_per_mwh, conditions.generation_tax, sell)
+    profiles, steps = conditions.profiles, len(price)
     bonus = constant(conditions.guarantee_per_mwh, steps) if conditions.guarantee_per_mwh else None
+    export_premium = import_premium = nothing(steps)
     if conditions.ppa_share:
         premium = premium_per_mwh(project.ppa, conditions.ppa_share, conditions.ppa_per_mwh, price)
         if project.ppa.settled_at == "generator":
             bonus = premium + conditions.guarantee_per_mwh
         else:  # with a load, imports are the load's, and the PPA does not count them
-            sell, buy = sell + premium, buy + premium * ("load" not in profiles.values)
-    if kept < 1 or buy is not traded:
-        # Importing while exporting must never seem to pay, so an export is valued at no more than an import.
-        sell, buy = np.minimum(sell * kept, buy / kept), buy / kept
+            export_premium, import_premium = premium, import_premium if "load" in profiles.values else premium
+    bought_at = buy_prices(project.tariff, traded, profiles.timeline, project.site.timezone)
+    prices = by_step(traded, steps), by_step(bought_at, steps), export_premium, import_premium
+    terms = project.market.injection_toll_per_mwh, conditions.generation_tax, project.site.transformer_efficiency
+    sell, buy = np.empty(steps), np.empty(steps)
+    plant_side_prices(*prices, *terms, sell, buy)
     return sell, buy, bonus
 
 

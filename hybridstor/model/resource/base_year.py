@@ -6,7 +6,7 @@ from statistics import NormalDist
 import numpy as np
 
 from hybridstor.model.arrays import Array, IntArray
-from hybridstor.model.compiled import Output, compiled_pass
+from hybridstor.model.compiled import Output, compiled_pass, unsigned
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.resource.paths import HOURS, WEEKS, Uncertainty, calendar, means_by
 from hybridstor.model.resource.shaping import Shaper
@@ -64,11 +64,17 @@ class BaseYear:
         other._forecast = self._forecast and self._forecast.widened(ratio)
         return other
 
-    def path(self, factors: Array, shapes: Array) -> Profiles:
+    @property
+    def shape(self) -> tuple[int, int]:
+        """Of the room that a path's price and outputs take."""
+        return 1 + len(self._outputs), self._profiles.timeline.steps
+
+    def path(self, factors: Array, shapes: Array, room: Array | None = None) -> Profiles:
         """A forecast meets the same shocks. Intraday prices keep their distance, in step with the spread."""
         values, level, spread = dict(self._profiles.values), factors[0], factors[1]
+        room = np.empty(self.shape) if room is None else room
         price, steps = values["price"], self._profiles.timeline.steps
-        values["price"] = moved = np.empty(steps)
+        values["price"] = moved = room[0, :steps]
         _move_prices(
             price, *self._price_parts, self._week_starts, self._week_and_hour, level, spread, shapes.ravel(), moved
         )
@@ -76,8 +82,9 @@ class BaseYear:
             values["price_forecast"] = self._forecast.path(factors, shapes).values["price"]
         if "price_intraday" in values:
             values["price_intraday"] = moved + spread[self._week] * (values["price_intraday"] - price)
-        for name, output in self._outputs.items():
-            values[name] = output.path(factors[2 if name == "pv" else 3], self._week_starts)
+        for row, (name, output) in enumerate(self._outputs.items(), 1):
+            values[name] = room[row, :steps]
+            output.fill(factors[2 if name == "pv" else 3], self._week_starts, values[name])
         return Profiles(self._profiles.timeline, values, facts=self._profiles.facts)
 
 
@@ -96,8 +103,8 @@ def _move_prices(
 ) -> None:
     """A price that is not positive stays as it is."""
     for week in range(WEEKS):
-        for t in range(np.uint64(week_starts[week]), np.uint64(week_starts[week + 1])):
-            drawn = centre[t] + noise[t] * shapes[np.uint64(week_and_hour[t])]
+        for t in range(unsigned(week_starts[week]), unsigned(week_starts[week + 1])):
+            drawn = centre[t] + noise[t] * shapes[unsigned(week_and_hour[t])]
             positive = max(level[week] * drawn + (spread[week] - level[week]) * swing[t], 0.0)
             moved[t] = positive if price[t] > 0 else price[t]
 
@@ -164,10 +171,9 @@ class _Output:
         self._volatility = float(np.hypot(self._powers[0] * by_year, week_power * by_week))
         self._lifted = _lifted(shares, self._volatility)
 
-    def path(self, factors: Array, week_starts: IntArray) -> Array:
-        output, rule = np.empty(len(self._lifted)), (*self._powers, self._variance, self._volatility, self._top)
+    def fill(self, factors: Array, week_starts: IntArray, output: Array) -> None:
+        rule = *self._powers, self._variance, self._volatility, self._top
         _move_output(self._lifted, week_starts, factors, *rule, output)
-        return output
 
 
 @compiled_pass()
@@ -182,13 +188,11 @@ def _move_output(
     top: float,
     output: Output,
 ) -> None:
-    year = 0.0  # the weeks' own shocks sum to zero
-    for factor in factors:
-        year += (np.log(factor) + variance / 2) / WEEKS
+    shocks = np.log(factors) + variance / 2
+    year = shocks.mean()  # the weeks' own shocks sum to zero
     for week in range(WEEKS):
-        own = np.log(factors[week]) + variance / 2 - year
-        raised = np.exp(year_power * year + week_power * own - volatility**2 / 2)
-        for t in range(np.uint64(week_starts[week]), np.uint64(week_starts[week + 1])):
+        raised = np.exp(year_power * year + week_power * (shocks[week] - year) - volatility**2 / 2)
+        for t in range(unsigned(week_starts[week]), unsigned(week_starts[week + 1])):
             output[t] = top * min(lifted[t] * raised, 1.0)
 
 
