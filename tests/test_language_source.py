@@ -19,7 +19,6 @@ NOT_FOR_READERS = {
 NOT_TRANSLATED = {
     "has no attribute": "Python's own words",
     "The solvers need a sell price": "a programmer's error",
-    "hybridstor addin install": "a command to type",
     "A range was not kept": "for the log",
     ": Block ": "Defender's rules, by the names that IT knows",
     ': MsgBox "': "xlwings' VBA, which is searched for",

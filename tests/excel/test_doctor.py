@@ -136,7 +136,7 @@ def test_the_formulas_links_hold_and_see_a_stale_answer_or_a_missing_event(desk)
 
 def test_the_button_saves_a_report_with_the_log_and_none_of_the_users_figures(tmp_path, monkeypatch):
     def links(trial):
-        yield Link(msg("The add-in's macros run"), trial.facts, msg("Reinstall hybridstor with pip."), False)
+        yield Link(msg("The add-in's macros run"), trial.facts, msg("Please send us the report."), False)
         yield Link(msg("Excel has every button's icon"), lambda: Trial.icons(trial), msg("Please send us the report."))
 
     excel = Excel(language="es")

@@ -9,6 +9,7 @@ import pytest
 import xlwings
 from oletools.olevba import VBA_Parser
 
+from hybridstor import installation
 from hybridstor.excel import macros, udfs
 from hybridstor.excel.addin import for_excel, trial, vba
 from hybridstor.excel.addin.doctor import examine
@@ -159,5 +160,5 @@ def test_the_doctor_speaks_the_systems_language(cli, tmp_path, monkeypatch):
     assert done.stdout.splitlines()[:-1] == [
         "bien    El optimizador da un resultado conocido",
         f"FALLO   El complemento está instalado y al día: no existe {tmp_path / 'hybridstor.xlam'}",
-        "        Cierre la hoja de cálculo y ejecute: hybridstor addin install",
+        f"        Cierre la hoja de cálculo y ejecute: {installation.command('addin install')}",
     ]

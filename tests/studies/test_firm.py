@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import hybridstor
 from hybridstor.excel.functions import HYBRID_CHECK
+from hybridstor.installation import how_to_add
 from hybridstor.model.dispatch.firm import Days, capacities_mwh, plans_mw, replay
 from hybridstor.model.resource.forecast.skill import pinball_loss
 from tests.support.books import TEMPLATES, daily, problems_of, ranges_of, write_series
@@ -110,4 +111,4 @@ def test_bad_forecasts_and_too_little_history_are_refused(project_of, tmp_path):
 def test_without_the_extra_the_network_says_how_to_install_it(monkeypatch):
     monkeypatch.setattr("hybridstor.studies.firm.forecasts.find_spec", lambda name: name != "torch")
     project = hybridstor.load(HOME, {"firm.source": "network"})
-    assert 'pip install ".[forecast]"' in problems_of(hybridstor.run, project, "firm")[0]
+    assert problems_of(hybridstor.run, project, "firm")[0].endswith(f"PyTorch. {how_to_add('forecast')}")

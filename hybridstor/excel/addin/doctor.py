@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hybridstor.excel.log import log_failure
+from hybridstor.installation import how_to_reinstall
 from hybridstor.language import Message, at, msg
 from hybridstor.studies.shared.known_case import solve_known_case
 
@@ -21,7 +22,7 @@ class Link(NamedTuple):
     is_essential: bool = True
 
 
-SOLVER = Link(msg("The solver gives a known answer"), solve_known_case, msg("Reinstall hybridstor with pip."))
+SOLVER = Link(msg("The solver gives a known answer"), solve_known_case, how_to_reinstall())
 
 
 def files_link(files: Callable[[], Mapping[Path, bytes]], command: str) -> Link:

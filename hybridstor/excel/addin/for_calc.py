@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.sax.saxutils import escape
 
+from hybridstor import installation
 from hybridstor.excel.addin.doctor import SOLVER, Link, files_link
 from hybridstor.excel.addin.places import calc_profile
 from hybridstor.excel.addin.vba import constant, hand_written, literal, wrappers
@@ -93,7 +94,7 @@ def uninstall() -> bool:
 
 
 def links() -> Iterator[Link]:
-    command = "hybridstor addin install --host libreoffice"
+    command = installation.command("addin install --host libreoffice")
     yield SOLVER
     yield Link(msg("LibreOffice is installed"), _program, msg("Install LibreOffice Calc, and put soffice on the PATH."))
     yield files_link(files, command)

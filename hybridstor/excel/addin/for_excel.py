@@ -11,11 +11,11 @@ from hybridstor.excel.addin.trial import Trial, own_excel
 from hybridstor.excel.addin.windows import blocking_rules, check_dll, refuse_store_python
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.desktop import xlwings
+from hybridstor.installation import command, how_to_reinstall
 from hybridstor.language import Message, joined, msg
 from hybridstor.writing.files import remove, save
 
 NAME = "Excel"
-_REINSTALL = f"pip install --force-reinstall xlwings=={xlwings.__version__}"
 _OUR_FAULT = msg("Please send us the report.")
 
 
@@ -42,11 +42,10 @@ def uninstall() -> bool:
 def links() -> Generator[Link, None, None]:
     excel_addin()  # refuses where there is no Excel
     yield SOLVER
-    yield files_link(files, "hybridstor addin install")
-    cure = msg("Run: {command}", command=_REINSTALL)
-    yield Link(msg("xlwings can drive Excel"), lambda: xlwings.engines["excel"], cure)
+    yield files_link(files, command("addin install"))
+    yield Link(msg("xlwings can drive Excel"), lambda: xlwings.engines["excel"], how_to_reinstall())
     if sys.platform == "win32":
-        cure = msg("Install hybridstor again, in a folder with a plain name. Buttons do not need this link.")
+        cure = joined([msg("Its folder must have a plain name. Buttons do not need this link."), how_to_reinstall()])
         yield Link(msg("xlwings' DLL is beside Python"), check_dll, cure, is_essential=False)
     with contextlib.ExitStack() as stack:
         opened: list[Trial] = []
@@ -94,8 +93,9 @@ def _way_round() -> Message:
         return _OUR_FAULT
     policy = msg(
         "If Defender stops Office from creating child processes, ask IT to exempt {folder}. Until then, drop the "
-        "workbook on hybridstor's shortcut, or run: hybridstor drop BOOK",
+        "workbook on hybridstor's shortcut, or run: {command} BOOK",
         folder=Path(sys.executable).parent,
+        command=command("drop"),
     )
     return joined([*_rules_that_are_on(), policy])
 

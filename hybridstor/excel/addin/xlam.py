@@ -25,7 +25,8 @@ from hybridstor.excel.addin.vba import (
 from hybridstor.excel.desktop import xlwings
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.ribbon import BUTTONS
-from hybridstor.language import Message, msg
+from hybridstor.installation import how_to_reinstall
+from hybridstor.language import Message, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.reading.sheet_names import PROJECT_SHEETS, spellings
 
@@ -80,8 +81,8 @@ def _confined(module: str) -> str:
     for pattern, replacement in _CHANGES:
         module, count = re.subn(pattern, replacement, module)
         if not count:
-            cause = msg("xlwings {version} is not the release that hybridstor needs. Reinstall it.", version=version)
-            raise InputError(cause)
+            cause = msg("xlwings {version} is not the release that hybridstor needs.", version=version)
+            raise InputError(joined([cause, how_to_reinstall()]))
     return module.replace("\n", "\nOption Private Module\n", 1)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hybridstor.installation import how_to_add
 from hybridstor.language import Message, at, joined, msg, plural
 from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError, blaming
@@ -142,7 +143,7 @@ def _with_band(project: Project, pv: Series) -> dict[str, Series]:
 
 def _network_files(project: Project) -> NetworkFiles:
     if not all(map(find_spec, ("torch", "safetensors", "netCDF4"))):
-        cause = msg('the network needs PyTorch. In hybridstor\'s folder, run: pip install ".[forecast]"')
+        cause = joined([msg("the network needs PyTorch."), how_to_add("forecast")])
         raise InputError(at(project.where("firm.source"), cause))
     assert project.files  # every project that has been read has them
     return project.files

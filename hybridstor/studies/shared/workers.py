@@ -12,7 +12,8 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from hybridstor.language import at, msg
+from hybridstor.installation import how_to_add
+from hybridstor.language import at, joined, msg
 from hybridstor.model.errors import InputError, SolverError
 from hybridstor.studies.shared.pace import Pace
 from hybridstor.version import __version__
@@ -157,8 +158,7 @@ def _on_cluster(address: str, work: Callable[[Any], Any], items: Sequence[Any], 
     try:
         from distributed import Client, KilledWorker, as_completed
     except ImportError:
-        cause = msg('--scheduler needs Dask. In hybridstor\'s folder, run: pip install ".[cluster]"')
-        raise InputError(cause) from None
+        raise InputError(joined([msg("--scheduler needs Dask."), how_to_add("cluster")])) from None
     try:
         client = Client(address, timeout=_CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
