@@ -158,7 +158,7 @@ def test_a_gap_of_whole_days_is_named_from_end_to_end(read):
     times = pd.date_range("2023-01-01", periods=120, freq="h").delete(range(24, 72))
     report = read(lines("time;price", times, range(len(times))))[1]
     assert "no price for 2023-01-02 00:00; 48 values are missing" in report
-    assert "This gap lasts until 2023-01-04 00:00: add the files or rows of those days." in report
+    assert "2 of its 5 days lack values: 2023-01-02 to 2023-01-03. Add the files or rows of those days." in report
 
 
 def test_gaps_are_filled_only_when_asked(read):

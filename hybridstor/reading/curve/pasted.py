@@ -12,7 +12,7 @@ from hybridstor.reading.curve import words
 from hybridstor.reading.curve.table import Figures, Table
 from hybridstor.reading.entries import Entry
 from hybridstor.reading.grid import Grid, is_blank
-from hybridstor.reading.series.sources import as_columns, read_grids
+from hybridstor.reading.series.sources import as_columns, grids_of, read_files
 
 MOST_ROWS = 2500  # two centuries of months
 NO_CURVE = msg(
@@ -56,7 +56,7 @@ def pasted_curve(grid: Grid, rows: Sequence[int]) -> Pasted | None:
 def curve_in_files(paths: Sequence[Path]) -> Pasted | None:
     """The curve that one sheet of these files holds."""
     notes: list[Message] = []
-    grids = [as_columns(grid) for of_a_file in read_grids(paths, notes) for grid in of_a_file]
+    grids = [as_columns(grid) for name, content in read_files(paths, notes) for grid in grids_of(name, content, notes)]
     found = [(grid, pasted) for grid in grids if (pasted := pasted_curve(grid, range(len(grid.rows))))]
     if len(found) > 1:
         cause = msg("a second price curve, after {first}. Give a file with only one.", first=found[0][0].place(0, 0))

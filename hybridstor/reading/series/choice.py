@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from hybridstor.language import Message, Text, at, joined, msg
-from hybridstor.model.errors import InputError, unknown_name
+from hybridstor.language import Message, Text, at, joined, msg, plural
+from hybridstor.model.errors import InputError, Problems, unknown_name
 from hybridstor.model.project.series import IN_PLACE_OF, READ_AS, RESERVE_PRICES, SERIES, Series
 from hybridstor.reading.grid import Grid, about, plain, plain_forms, quoted
 from hybridstor.reading.series import curves, esios, monthly, omie, operators, weather
@@ -12,7 +12,7 @@ from hybridstor.reading.series.absence import why_no_series
 from hybridstor.reading.series.assembly import assemble
 from hybridstor.reading.series.candidate import UNNAMED, Candidate, Options
 from hybridstor.reading.series.known import find_in_table
-from hybridstor.reading.series.sources import as_columns, read_grids
+from hybridstor.reading.series.sources import as_columns, grids_of, read_files
 from hybridstor.reading.series.units import zone_name, zone_of
 
 _FORMATS = (
@@ -30,11 +30,20 @@ _FORMATS = (
     curves.years_across,
     find_in_table,
 )
+_MOST_FILES_NAMED = 5
 
 
 def find_candidates(grid: Grid) -> list[Candidate]:
     grid = as_columns(grid)
     return next(filter(None, (find(grid) for find in _FORMATS)), [])
+
+
+def _columns_of(file: str, grids: Sequence[Grid]) -> list[Candidate]:
+    found = [column for grid in grids for column in find_candidates(grid) if not column.is_empty]
+    if not found:
+        fullest = as_columns(max(grids, key=lambda grid: len(grid.rows), default=Grid(file, [])))
+        raise InputError(joined([at(fullest.place(0, 0), "no series was found."), why_no_series(fullest)]))
+    return found
 
 
 class Files:
@@ -44,17 +53,31 @@ class Files:
         first, more = paths[0].name, len(paths) - 1
         self.source: Text = msg("{file} and {count} more", file=first, count=more) if more else first
         self.by_file = []
-        for grids in read_grids(paths, notes):
-            found = [column for grid in grids for column in find_candidates(grid) if not column.is_empty]
-            if not found:
-                fullest = as_columns(max(grids, key=lambda grid: len(grid.rows), default=Grid(self.source, [])))
-                raise InputError(joined([at(fullest.place(0, 0), "no series was found."), why_no_series(fullest)]))
-            self.by_file.append(found)
+        files, problems = read_files(paths, notes), Problems()
+        for name, content in files:
+            with problems.gathering():
+                self.by_file.append(_columns_of(name, grids_of(name, content, notes)))
+        if problems.found and len(files) > 1:
+            advice = plural(
+                "{count:,} of the {files:,} files cannot be read. Get it again, or leave it out if it is no part of "
+                "this series.",
+                "{count:,} of the {files:,} files cannot be read. Get them again, or leave out those that are no part "
+                "of this series.",
+                len(files) - len(self.by_file),
+                files=len(files),
+            )
+            raise InputError(*problems.found[:_MOST_FILES_NAMED], at(self.source, advice))
+        problems.raise_any()
 
     @property
     def names(self) -> list[str]:
         """The series that every file has, the main one first."""
         return [name for name in SERIES if all(name in _names(found) for found in self._files_for(name))]
+
+    @property
+    def main_names(self) -> list[str]:
+        """The main series of each file, once each."""
+        return list(dict.fromkeys(filter(None, map(_main_name, self.by_file))))
 
     def _files_for(self, name: str | None) -> list[list[Candidate]]:
         """Each direction of reserve may come in files of its own."""

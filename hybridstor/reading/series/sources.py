@@ -18,15 +18,16 @@ from hybridstor.reading.series.json_files import json_grid
 from hybridstor.reading.text_file import decode, read_text_grid, separator_of
 from hybridstor.reading.workbook import read_file, read_other_workbook, read_sheets
 
-_ISSUE = re.compile(r"(marginalp[di]bc\w*_\d{8}(?:\d\d)?)\.(\d+)", re.IGNORECASE)
-_AUCTION = re.compile(r"marginalpibc\w*_\d{8}(\d\d)\.\d", re.IGNORECASE)
+_COPY = r"(?:[ (-][^./]*)?"  # what a browser or a file manager adds to a name that is taken, such as " (1)"
+_ISSUE = re.compile(rf"(marginalp[di]bc\w*_\d{{8}}(?:\d\d)?){_COPY}\.(\d+)", re.IGNORECASE)
+_AUCTION = re.compile(rf"marginalpibc\w*_\d{{8}}(\d\d){_COPY}\.\d", re.IGNORECASE)
 _CLUTTER = re.compile(r"(^|/)(\.|~\$|__MACOSX/|thumbs\.db$|desktop\.ini$)", re.IGNORECASE)
 _ROW_NAMING = Message("{name}, row {row}")
 File = tuple[str, bytes]
 
 
-def read_grids(paths: Sequence[Path], notes: list[Message]) -> list[list[Grid]]:
-    """The grids of each file. Where OMIE has issued a day twice, only the later issue is kept."""
+def read_files(paths: Sequence[Path], notes: list[Message]) -> list[File]:
+    """Each file, unpacked. Where OMIE has issued a day twice, only the later issue is kept."""
     files, size = [], 0
     for path in paths:
         for name, content in _on_disk(path):
@@ -41,8 +42,7 @@ def read_grids(paths: Sequence[Path], notes: list[Message]) -> list[list[Grid]]:
     latest = dict(sorted(issues.values()))
     if superseded := [name for name, (day, number) in issues.items() if number < latest[day]]:
         notes.append(at(", ".join(superseded[:5]), "left out, because OMIE issued the same day again."))
-    files = _of_one_auction([file for file in files if file[0] not in superseded], notes)
-    return [_grids(name, content, notes) for name, content in files]
+    return _of_one_auction([file for file in files if file[0] not in superseded], notes)
 
 
 def _of_one_auction(files: list[File], notes: list[Message]) -> list[File]:
@@ -91,7 +91,7 @@ def _unpacked(name: str, content: bytes, room: int, depth: int = 0) -> Iterator[
         raise InputError(at(name, cause)) from None
 
 
-def _grids(name: str, content: bytes, notes: list[Message]) -> list[Grid]:
+def grids_of(name: str, content: bytes, notes: list[Message]) -> list[Grid]:
     if content.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02")):
         raise InputError(at(name, "this is a NetCDF file of maps, not a series."))
     if content.startswith((b"PK", b"\xd0\xcf\x11\xe0")):

@@ -10,6 +10,7 @@ from hybridstor.model.arrays import Array, BoolArray, IntArray
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.series import RESERVE_PRICES, Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, Timeline, clock
+from hybridstor.model.project.zones import zone_info
 from hybridstor.reading.limits import MOST_STEPS, check_limit
 from hybridstor.reading.series.candidate import UNNAMED, Options, Rows
 
@@ -20,6 +21,7 @@ YEARLY_MEANS = joined([msg("These are yearly means, not steps."), _TOO_COARSE])
 _SHORTEST_DAY_S = DAY_S - HOUR_S
 _LONGEST_LINE_S = 2 * HOUR_S  # a longer gap has a shape that a straight line would miss
 _FARTHEST_DAYS = 31
+_MOST_GAPS_LISTED = 12
 _LEAST_HOURLY_RUN = 22  # a shorter run of whole hours among quarter-hours is gaps, not an hourly day
 
 
@@ -127,10 +129,7 @@ def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Messag
         time = clock(start_s + first * step_s, zone)
         total = plural("{count:,} value is missing in all.", "{count:,} values are missing in all.", count)
         cause = msg("no {name} for {time}; {total}", name=name or UNNAMED, time=time, total=total)
-        steps = int(np.argmin(np.append(missing[first:], False)))
-        if steps * step_s >= _SHORTEST_DAY_S:
-            end = clock(start_s + (first + steps) * step_s, zone)
-            cause = joined([cause, msg("This gap lasts until {end}: add the files or rows of those days.", end=end)])
+        cause = joined([cause, _days_lacking(timeline, missing & ~filled, rows.clock)])
         problems.append(at(rows.place(source[np.searchsorted(slots, first)]), cause))
     if problems:
         raise InputError(*problems)
@@ -145,6 +144,29 @@ def even_axis(name: str | None, rows: Rows, options: Options, notes: list[Messag
             )
         )
     return Series(timeline, values, "", rows.place(source[-1]), filled_s=tuple(timeline.starts_s()[filled].tolist()))
+
+
+def _days_lacking(timeline: Timeline, missing: BoolArray, zone: str) -> Message | None:
+    """Where a gap lasts a day or more, the dates of all the gaps. By the source's clock, each date is one file."""
+    starts, stops = _runs(missing)
+    if (stops - starts).max() * timeline.step_s < _SHORTEST_DAY_S:
+        return None
+    dates = timeline.index.tz_convert(zone_info(zone)).tz_localize(None).to_numpy().astype("datetime64[D]")
+    days = np.arange(dates[0], dates[-1] + 1)
+    is_lacking = np.isin(days, dates[missing])
+    spans = [
+        str(days[start])
+        if stop - start == 1
+        else msg("{start} to {end}", start=str(days[start]), end=str(days[stop - 1]))
+        for start, stop in zip(*_runs(is_lacking), strict=True)
+    ]
+    return plural(
+        "{count:,} of its {days:,} days lacks values: {dates}. Add that day's file or rows.",
+        "{count:,} of its {days:,} days lack values: {dates}. Add the files or rows of those days.",
+        int(is_lacking.sum()),
+        days=len(days),
+        dates=joined([*spans[:_MOST_GAPS_LISTED], "…" if spans[_MOST_GAPS_LISTED:] else None], ", "),
+    )
 
 
 def _add_leap_days(

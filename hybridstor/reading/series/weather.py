@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hybridstor.language import at, msg
+from hybridstor.language import Key, at, choice_words, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.timeline import HOUR_S
 from hybridstor.model.project.zones import fixed_zone
@@ -20,6 +20,15 @@ from hybridstor.reading.series.layouts import Table
 _PVGIS = {"p": "pv", "g(i)": "irradiance", "g(h)": "ghi", "gb(n)": "dni", "gd(h)": "dhi", "t2m": "temperature"}
 _PVGIS |= {"ws10m": "wind_speed"}
 _COMPONENTS = ("gb(i)", "gd(i)", "gr(i)")
+_FLAT = msg("Its slope is 0, so it is for modules that lie flat.")
+_IF_FLAT = {
+    "pv": msg("If yours do not, get the file again with their slope."),
+    "irradiance": msg(
+        "If yours do not, use it as the series ghi, and set {key} to {choice}.",
+        key=Key("pv.source"),
+        choice=choice_words("ghi"),
+    ),
+}
 # Each series' column, and the value from which the format means "missing".
 _EPW = {"ghi": (13, 9999), "dni": (14, 9999), "dhi": (15, 9999), "temperature": (6, 99.9), "wind_speed": (21, 999)}
 _NINJA = {"temperature": "temperature", "wind_speed": "wind_speed"}
@@ -45,17 +54,21 @@ def pvgis(grid: Grid) -> list[Candidate]:
     table = Table(grid, row + 1, {"when": when}, clock="UTC", mark=".", stamp="start")
     power = re.search(r"\(kWp\):\s*(\d+(?:[.,]\d+)?)", preamble)
     capacity_kw = power and read_number(power[1], point_is_decimal=True)
+    # A tracker's axis may be level too, but it has no azimuth.
+    is_flat = re.search(r"Slope:\s*0(\.0)? deg", preamble) and not re.search(r"Azimuth:\s*-(?!\d)", preamble)
 
     def read(words: Sequence[str], name: str | None, options: Options) -> Rows:
         first, *rest = (table.rows(columns[word], name, options) for word in words)
         values = first.values + sum(rows.values for rows in rest)
         rows = replace(first, values=values, instants_s=first.instants_s // HOUR_S * HOUR_S)
+        if is_flat and name in _IF_FLAT:
+            rows = rows.noting(joined([_FLAT, _IF_FLAT[name]]))
         return clocks.as_typical_year(rows) if "time(utc)" in columns else rows
 
     found: list[tuple[Sequence[str], str]] = [((word,), name) for word, name in _PVGIS.items() if word in columns]
     if columns.keys() >= set(_COMPONENTS):
         found.append((_COMPONENTS, "irradiance"))
-    if re.search(r"Slope:\s*0(\.0)? deg", preamble):  # the plane is the ground
+    if is_flat:  # the plane is the ground
         found += [(words, "ghi") for words, name in found if name == "irradiance"]
         if "gd(i)" in columns:
             found.append((("gd(i)",), "dhi"))
@@ -101,8 +114,8 @@ def epw(grid: Grid) -> list[Candidate]:
 
 def renewables_ninja(grid: Grid) -> list[Candidate]:
     """Output is in kW, for the capacity that the comments state. The first column of times is UTC."""
-    preamble = _preamble(grid, 5)
     header = next((row for row, cells in enumerate(grid.rows[:10]) if cells and plain(str(cells[0])) == "time"), None)
+    preamble = _preamble(grid, header or 0)
     if header is None or not (
         "renewables.ninja" in preamble.lower() or list(grid.rows[header][1:3]) == ["local_time", "electricity"]
     ):

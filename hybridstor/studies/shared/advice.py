@@ -101,7 +101,8 @@ def _sun_advice(series: Series, site: Site) -> Iterator[Message]:
     if abs(summer_h - winter_h) > 0.65 or not all(noons_h[0] <= hour <= noons_h[1] for hour in (winter_h, summer_h)):
         cause = msg(
             "the middle of the day's sunshine is at {winter:.1f} h UTC in winter and {summer:.1f} h in summer, which "
-            "is not solar noon. Check the clock of its times: PVGIS's are UTC.",
+            "is not solar noon. Check the clock of its times: PVGIS's are UTC. If that is right, check "
+            "site.timezone and site.longitude.",
             winter=winter_h,
             summer=summer_h,
         )
