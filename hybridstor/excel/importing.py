@@ -10,11 +10,13 @@ from typing import Any
 from hybridstor import download
 from hybridstor.excel.importing_curve import curve_into
 from hybridstor.excel.press import Press
-from hybridstor.language import Message, Text, at, joined, msg, unit_words
+from hybridstor.language import Message, Text, at, joined, listed, msg, unit_words
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.declare import Value, as_text
 from hybridstor.model.project.inputs import CHOICES, INPUT_SHEETS, INPUTS
+from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES, TRADING, Series
+from hybridstor.model.project.timeline import DAY_S
 from hybridstor.reading.curve.pasted import curve_in_files
 from hybridstor.reading.grid import Grid, is_blank, plain
 from hybridstor.reading.input_tables import table_entries
@@ -28,6 +30,7 @@ from hybridstor.writing.render.open_series import Slot, write_series
 
 _ASK = msg("Put this in the workbook? It replaces any series of the same name, and cannot be undone.")
 _OUTPUTS = ("price", "pv", "wind", "load", *BAND, *HISTORIES, "price_forecast", *TRADING)
+_FIRST_NOTE_ROW = 4  # below the headers, as in a template
 _PVGIS_LAST_YEAR = 2023  # of its version 5.3; only the year first offered
 
 
@@ -62,6 +65,7 @@ def import_into(pressed: Press, downloaded: Sequence[Path] = ()) -> None:
     notes: list[Message] = []
     files = Files(paths, notes)
     found = {name: files.series(name, options, notes) for name in _wanted(files)}
+    notes += _too_short(project, found)
     slots = dict(_slots(pressed.book, grids, found))
     descriptions = [at(name, series.describe(project.site.timezone)) for name, series in found.items()]
     if not pressed.agrees(joined([*descriptions, *notes, _ASK], "\n\n")):
@@ -70,7 +74,21 @@ def import_into(pressed: Press, downloaded: Sequence[Path] = ()) -> None:
         for name, series in found.items():
             write_series(slots[name], name, series, project.site.timezone)
         for grid in grids:
-            _relabel(pressed, grid, found)
+            own = {name: series for name, series in found.items() if grid.is_named(SERIES[name].sheet)}
+            _relabel(pressed, grid, own, [slots[name] for name in own])
+
+
+def _too_short(project: Project, found: Mapping[str, Series]) -> Iterator[Message]:
+    """Said now, while the user is choosing files, and not only at the next run."""
+    for name, series in found.items():
+        days = (series.timeline.end_s - series.timeline.start_s) / DAY_S
+        if name == "price":
+            try:
+                project.with_series(price=series).require_whole_years()
+            except InputError as error:
+                yield joined(error.messages)
+        elif days < 365:
+            yield at(name, "it is shorter than a year, so it serves only with prices of the days that it covers.")
 
 
 def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator[tuple[str, Slot]]:
@@ -88,15 +106,20 @@ def _slots(book: Any, grids: Sequence[Grid], names: Collection[str]) -> Iterator
         yield name, Slot(book.sheets[grid.name], row + grid.origin[0], column + grid.origin[1], rows)
 
 
-def _relabel(pressed: Press, grid: Grid, found: Mapping[str, Series]) -> None:
+def _relabel(pressed: Press, grid: Grid, found: Mapping[str, Series], slots: Sequence[Slot]) -> None:
     """A template says beside each series where it came from, and above it in which unit it is."""
     texts: dict[tuple[int, int], Text] = {
         (row, column): unit_words(SERIES[name].unit) for name, row, column in unit_cells(grid) if name in found
     }
-    for (row, column), word in grid.words.items():
+    noted = {}
+    for cell, word in grid.words.items():
         name, _, origin = word.partition(": ")
-        if name in found and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
-            texts[row, column] = at(name, found[name].provenance)
+        if name in SERIES and origin.startswith(("generated sample", "from ", "muestra generada", "de ")):
+            noted[name] = cell
+    # A new note goes to the right of everything, since a cell below the others may be the user's.
+    beyond = max([grid.width + 1, *(slot.column - grid.origin[1] + 3 for slot in slots)])
+    for row, (name, series) in enumerate(found.items(), _FIRST_NOTE_ROW):
+        texts[noted.get(name, (row, beyond))] = at(name, series.provenance)
     for (row, column), text in texts.items():
         cell = pressed.book.sheets[grid.name].range((row + grid.origin[0] + 1, column + grid.origin[1] + 1))
         cell.value = "'" + pressed.voice.say(text)
@@ -104,6 +127,9 @@ def _relabel(pressed: Press, grid: Grid, found: Mapping[str, Series]) -> None:
 
 def _wanted(files: Files) -> list[str]:
     """A weather file has many series. Its output is taken if it has one, and else all of them."""
+    if not files.names and len(files.main_names) > 1:
+        cause = msg("these files hold different series: {names}.", names=listed(files.main_names))
+        raise InputError(at(files.source, joined([cause, msg("Import the files of one series at a time.")])))
     if not files.names:
         raise InputError(
             at(files.source, 'its header does not say what it holds. Head the column "price", "pv" or "wind".')

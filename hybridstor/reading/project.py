@@ -30,6 +30,7 @@ from hybridstor.reading.scenarios.series import base_series
 from hybridstor.reading.series.absence import means_in
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import find_candidates
+from hybridstor.reading.series.source_notes import SourceNote, source_notes
 from hybridstor.reading.series.tables import role_of
 from hybridstor.reading.sheet_names import PROJECT_SHEETS
 from hybridstor.reading.unit_cells import check_series_units
@@ -63,6 +64,7 @@ class _Cells:
     entries: Sequence[Entry]
     series: Sequence[Candidate] = ()
     scenarios: Sequence[ScenarioCells] = ()
+    source_notes: Mapping[str, SourceNote] = field(default_factory=dict)
 
 
 def read_book(path: Path, changes: Changes, *, to_run: bool = False) -> Project:
@@ -116,7 +118,7 @@ def read_project(
             )
             candidates.append(replace(unnamed[0], name="price"))
         sheet_names = {grid.stands_for: str(grid.name) for grid in grids if grid.stands_for}
-        cells = _Cells(entries, candidates, roll.scenarios)
+        cells = _Cells(entries, candidates, roll.scenarios, source_notes(grids))
         return _project(cells, Project(sheet_names=sheet_names), changes, problems, notes, to_run=to_run)
 
 
@@ -190,7 +192,7 @@ def _project(
     chosen = str(stated.values.pop(SCENARIO_KEY, ""))
     base = start.with_values(stated.values)
     study = STUDIES[base.workbook.study]
-    reader = SeriesReader(cells.series, changes.series, on_the_suns_time=study.on_the_suns_time)
+    reader = SeriesReader(cells.series, changes.series, study.on_the_suns_time, cells.source_notes)
     read = reader.read(series_options(base, cells.entries), stated, problems)
     notes = [*stated.notes, *notes]
     base = replace(

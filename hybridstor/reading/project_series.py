@@ -6,16 +6,17 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from hybridstor.language import Message
+from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.errors import InputError, Problems
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES, Series
 from hybridstor.reading.entries import Entry, Stated
 from hybridstor.reading.grid import plain
-from hybridstor.reading.series.assembly import assemble
+from hybridstor.reading.series.assembly import assemble, other_zone
 from hybridstor.reading.series.candidate import Candidate, Options
 from hybridstor.reading.series.choice import Files, choose
+from hybridstor.reading.series.source_notes import SourceNote, as_imported
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class SeriesReader:
     columns: Sequence[Candidate]
     files: Mapping[str, Sequence[Path]]
     on_the_suns_time: bool
+    source_notes: Mapping[str, SourceNote]
 
     def read(self, options: Options, stated: Stated, problems: Problems) -> SeriesRead:
         read = self.of_columns(self.columns, options, stated, problems)
@@ -58,7 +60,11 @@ class SeriesReader:
                 notes = read.notes[name] = []
                 with problems.gathering(), stated.reading(name):
                     chosen = choose(filled, name, options)
-                    read.series[name] = assemble(name, [chosen], chosen.place, self._for(name, options), notes)
+                    series = assemble(name, [chosen], chosen.place, self._for(name, options), notes)
+                    series = read.series[name] = as_imported(series, self.source_notes)
+                    if series.imported_from:
+                        doubts = other_zone(name, series.zone, options)
+                        notes += [at(chosen.place, joined([doubt, msg("Import them again.")])) for doubt in doubts]
         return read
 
     def _for(self, name: str, options: Options) -> Options:

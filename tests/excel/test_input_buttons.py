@@ -8,7 +8,7 @@ from hybridstor.model.resource.sample_year import SAMPLE_TIMELINE
 from tests.support.books import cell_of
 from tests.support.buttons import contents, pressed
 from tests.support.curves import paste
-from tests.support.publishers import esios, esios_rows, marginalpdbc, marginalpibc
+from tests.support.publishers import esios, esios_rows, marginalpdbc, marginalpibc, pvgis
 
 
 @pytest.mark.slow
@@ -42,9 +42,30 @@ def test_import_adds_the_series_of_other_markets(book, tmp_path):
         book.app.impl.my_replies += ["|".join(str(tmp_path / name) for name in files), "yes"]
         pressed("import_data", book)
     book.impl.my_file.save(tmp_path / "saved.xlsx")
-    firsts = {name: series.values[0] for name, series in hybridstor.load(tmp_path / "saved.xlsx").series.items()}
+    found = hybridstor.load(tmp_path / "saved.xlsx").series
+    firsts = {name: series.values[0] for name, series in found.items()}
     expected = {"afrr_up": 12, "afrr_down": 9, "price_intraday": 201, "export_limit": 0.5, "import_limit": 7}
     assert firsts == {"price": 101, **expected}
+    files = {name: series.imported_from.split()[0] for name, series in found.items()}
+    limits = {"export_limit": "limits", "import_limit": "limits"}
+    assert files == {"price": "price", "afrr_up": "up", "afrr_down": "monthly", "price_intraday": "intraday", **limits}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("files", "words"),
+    [
+        ([marginalpdbc("2024-01-01")], "a valuation needs whole years"),
+        ([pvgis()], "pv: it is shorter than a year"),
+        ([marginalpdbc("2024-01-01"), pvgis()], "these files hold different series: price and pv."),
+    ],
+    ids=["prices", "sun", "both"],
+)
+def test_import_says_at_once_what_will_not_serve(book, tmp_path, files, words):
+    for number, text in enumerate(files):
+        (tmp_path / str(number)).write_text(text)
+    book.app.impl.my_replies += ["|".join(map(str, sorted(tmp_path.iterdir()))), "no"]
+    assert words in pressed("import_data", book)
 
 
 def test_import_puts_a_price_curve_in_place_of_a_longer_one(book, tmp_path):
@@ -71,7 +92,7 @@ def test_import_asks_first_and_replaces_the_whole_of_a_longer_series(book, tmp_p
 
     replies += ["|".join(map(str, files)), "yes"]
     pressed("import_data", book)
-    assert sheet["D5"].value == "price: from 2024-10-26 and 1 more."
+    assert sheet["D5"].value.startswith("price: from 2024-10-26 and 1 more (OMIE marginalpdbc, Spain, in EUR/MWh, ")
     book.impl.my_file.save(tmp_path / "saved.xlsx")
     prices = hybridstor.dispatch(hybridstor.load(tmp_path / "saved.xlsx"))["price"]
     assert (str(prices.index[0]), prices.tolist()) == (

@@ -250,7 +250,7 @@ def test_downloads_and_the_networks_files(server, file_of):
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("price", marginalpdbc("2024-01-01"), '"España", España, en EUR/MWh, horas de Europe/Madrid'),
+        ("price", marginalpdbc("2024-01-01"), "marginalpdbc, España, en EUR/MWh, horas de Europe/Madrid"),
         ("price", table("", times=[f"{time}+01:00" for time in HOURS]), '"columna 2", cada hora con su propio desfase'),
         ("price", table("fecha;precio Portugal"), "son los de Portugal, y la zona pedida es España"),
         ("price", "precio\n" + "1\n" * 8760, "los 8.760 valores empiezan"),

@@ -69,6 +69,25 @@ def test_what_is_refused(read, contents, words):
     assert (values, words in report) == (None, True), report
 
 
+@pytest.mark.parametrize("copy", [" (1)", "(2)", " - copia", "-1"])
+def test_a_reissue_replaces_its_day_under_the_name_that_a_browser_gave_it(read, copy):
+    first, again = marginalpdbc("2024-01-01"), marginalpdbc("2024-01-01", spain=200)
+    values, _ = read(**{"marginalpdbc_20240101.1": first, f"marginalpdbc_20240101{copy}.2": again})
+    assert list(values.values()) == list(range(201, 225))
+
+
+def test_every_missing_file_is_named_by_omies_own_date_also_in_portugal(read):
+    days = [f"2024-01-{day:02}" for day in (1, 3, 4, 8, 10)]
+    report = read(*map(marginalpdbc, days), flags=["--timezone", "Europe/Lisbon"])[1]
+    assert "5 of its 10 days lack values: 2024-01-02, 2024-01-05 to 2024-01-07, 2024-01-09. Add" in report
+
+
+def test_every_file_that_cannot_be_read_is_named_at_once(read):
+    values, report = read(a=marginalpdbc("2024-01-01"), b="<html>Not found</html>", c=marginalpdbc("2024-01-03"), d="")
+    assert (values, [line[0] for line in report.splitlines()]) == (None, ["b", "d", "a"]), report
+    assert "a and 3 more: 2 of the 4 files cannot be read" in report
+
+
 def daily_report(quantity, unit):
     rows = [f"OMIE - Mercado de electricidad;Fecha Emisión :01/02/2009 - 10:45;;02/03/2009;{quantity} ({unit});;", ""]
     rows += [";" + "".join(f"{period};" for period in range(1, 25))]
@@ -172,6 +191,16 @@ def test_pvgis_is_in_utc_and_per_unit_as_csv_or_json(read):
     assert read(json.dumps({"inputs": {"pv_module": {"peak_power": 5}}, "outputs": {"hourly": hourly}}))[0] == values
 
 
+@pytest.mark.parametrize(
+    ("slope", "azimuth", "is_flat"), [("0", "0", True), ("0", "-3", True), ("30", "0", False), ("0", "-", False)]
+)
+def test_pvgis_for_flat_modules_is_remarked_on_but_a_trackers_is_not(read, slope, azimuth, is_flat):
+    text = f"Slope: {slope} deg. \nAzimuth: {azimuth} deg. \n{pvgis()}"
+    assert ("get the file again with their slope" in read(text)[1]) == is_flat
+    assert ("use it as the series ghi" in read(text, flags=["--column", "irradiance"])[1]) == is_flat
+    assert (read(text, flags=["--column", "ghi"])[0] is not None) == is_flat
+
+
 def test_a_typical_year_is_put_in_one_year_whatever_its_form(read):
     times = [time.replace(year=2005 + time.month) for time in pd.date_range("2023-01-01", periods=8760, freq="h")]
     csv = "time(UTC),T2m,G(h)\n" + "".join(f"{time:%Y%m%d:%H%M},5,{time.hour}\n" for time in times)
@@ -191,7 +220,7 @@ def test_renewables_ninja(read):
     text = '# Renewables.ninja Wind (Point API)\n# {"params": {"capacity": "2000"}}\ntime,local_time,electricity\n'
     values, report = read(text + "2019-01-01 00:00,2019-01-01 01:00,500.125\n2019-01-01 01:00,2019-01-01 02:00,1000")
     assert values == {"2019-01-01T00:00": 0.2500625, "2019-01-01T01:00": 0.5}
-    assert "for 2000 kW" in report
+    assert "for 2,000 kW" in report
 
 
 def test_weather_is_not_taken_for_another_series(tmp_path):

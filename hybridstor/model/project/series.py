@@ -1,5 +1,6 @@
 """The series that a project can have, and one series as it was read."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -130,6 +131,8 @@ class Series:
     unit_stated: bool = False  # by its header or its publisher
     sample: Sample | None = None
     plant_mw: float | None = None  # what an output in MW was divided by
+    zone: str = ""  # whose prices they are, if the publisher says
+    imported_from: str = ""  # the files that a sheet's values came from, as its note says
 
     def __post_init__(self) -> None:
         # Many cases share one series.
@@ -141,10 +144,25 @@ class Series:
         return self.sample is not None and self.sample.percent > 90
 
     @property
+    def checksum(self) -> str:
+        """Of its times and values, to far fewer digits than a spreadsheet keeps. Adding 0 takes the sign off -0."""
+        digest = hashlib.sha256(f"{self.timeline.start_s} {self.timeline.step_s}".encode())
+        digest.update((self.values + 0.0).astype("<f4").tobytes())
+        return digest.hexdigest()[:8]
+
+    @property
+    def _as_understood(self) -> Text:
+        return msg("{source} ({origin})", source=self.source, origin=self.origin) if self.origin else self.source
+
+    @property
     def provenance(self) -> Message:
-        """For the note beside it on a sheet, which has to stay true after the user has pasted over it."""
+        """For the note beside it on a sheet, which has to stay true after the user has pasted over it.
+
+        Its end is the same in every language, since `reading/series/source_notes.py` reads it back.
+        """
         if self.sample is None:
-            return msg("from {source}.", source=self.source)
+            facts = filter(None, [self.checksum, f"{self.plant_mw:.12g} MW" if self.plant_mw else "", self.zone])
+            return joined([msg("from {source}.", source=self._as_understood), f"[{', '.join(facts)}]"])
         if self.sample.percent < 100:
             return msg(
                 "from {source}, with some generated sample. A run warns of any that is left.", source=self.source
@@ -158,9 +176,8 @@ class Series:
         return replace(self, timeline=axis.between(start, stop), values=self.values[start:stop])
 
     def describe(self, timezone: str) -> Message:
-        source = msg("{source} ({origin})", source=self.source, origin=self.origin) if self.origin else self.source
         described = at(
-            source,
+            self._as_understood,
             "{steps:,} steps of {minutes} minutes, {span} in {timezone}, mean {mean}",
             steps=self.timeline.steps,
             minutes=self.timeline.step_s // 60,
@@ -169,7 +186,8 @@ class Series:
             mean=Amount(float(self.values.mean()), self.unit),
         )
         generated = self.sample and msg("{percent:g}% generated sample", percent=self.sample.percent)
-        return joined([described, generated], ", ")
+        imported = self.imported_from and msg("imported from {source}", source=self.imported_from)
+        return joined([described, generated, imported], ", ")
 
 
 def no_series(name: str, place: Text | None, sheet_names: Mapping[str, str]) -> Message:

@@ -79,8 +79,9 @@ def assemble(
     problems.raise_any()
     notes += [at(about(source, name), remark) for remark in dict.fromkeys(remarks)]
     unit = kind.unit if kind else first.unit.base if first.unit else ""
-    series = replace(series, sample=sample_of(name, rows), plant_mw=capacity_mw)
-    return replace(series, source=source, origin=_origin(first, rows, kind), unit=unit, unit_stated=bool(first.unit))
+    series = replace(series, sample=sample_of(name, rows), plant_mw=capacity_mw, zone=first.zone or "")
+    origin = _origin(first, rows, kind, first.capacity_mw or capacity_mw)
+    return replace(series, source=source, origin=origin, unit=unit, unit_stated=bool(first.unit))
 
 
 def _lacks_capacity(candidate: Candidate) -> bool:
@@ -110,13 +111,16 @@ def _in_range(name: str | None, kind: SeriesKind, rows: Rows, remarks: list[Mess
     return replace(rows, values=values, refused=refused)
 
 
-def _origin(column: Candidate, rows: Rows, kind: SeriesKind | None) -> Message:
+def _origin(column: Candidate, rows: Rows, kind: SeriesKind | None, plant_mw: float | None) -> Message:
     unit = msg("in {unit}", unit=column.unit.symbol) if column.unit else None
-    if column.unit and column.capacity_mw and kind and kind.unit == PER_UNIT:
-        unit = msg("in {unit} for {size_kw:g} kW", unit=column.unit.symbol, size_kw=column.capacity_mw * 1000)
+    if column.unit and plant_mw and kind and kind.unit == PER_UNIT:
+        unit = msg("in {unit} for {size_kw:,.9g} kW", unit=column.unit.symbol, size_kw=plant_mw * 1000)
     times = msg("times by each time's own offset") if rows.has_offsets else msg("times by {clock}", clock=rows.clock)
     stamp = _STAMPS.get(rows.stamp or "")
-    return joined([column.publisher, quoted(column.label), zone_name(column.zone or ""), unit, times, stamp], ", ")
+    zone = zone_name(column.zone or "")
+    return joined(
+        [column.publisher, None if column.label == zone else quoted(column.label), zone, unit, times, stamp], ", "
+    )
 
 
 def _converted(name: str | None, candidate: Candidate, rows: Rows) -> Rows:
@@ -167,14 +171,13 @@ def _doubts(chosen: Sequence[Candidate], options: Options) -> Iterator[Message]:
     for column in chosen:
         if column.look_alike and column.name in (None, "price"):
             yield msg("It is {what}, not the day-ahead market price.", what=column.look_alike)
-        if (
-            not options.column
-            and column.name in ("price", "price_intraday")
-            and column.zone
-            and column.zone != options.zone
-        ):
-            zone, wanted = zone_name(column.zone), zone_name(options.zone)
-            yield msg("The prices are those of {zone}, and the zone wanted is {wanted}.", zone=zone, wanted=wanted)
+        yield from other_zone(column.name, column.zone, options)
+
+
+def other_zone(name: str | None, zone: str | None, options: Options) -> Iterator[Message]:
+    if not options.column and name in ("price", "price_intraday") and zone and zone != options.zone:
+        own, wanted = zone_name(zone), zone_name(options.zone)
+        yield msg("The prices are those of {zone}, and the zone wanted is {wanted}.", zone=own, wanted=wanted)
 
 
 def _capacity_mw(
@@ -200,7 +203,9 @@ def _capacity_mw(
                     kw=peak_mw * 1000,
                     plant=whose,
                 )
-                remarks.append(joined([taken, msg("If it is another's, fill in {key}.", key=key)]))
+                remarks.append(
+                    joined([taken, msg("If it is another's, fill in {key} and have it read again.", key=key)])
+                )
                 return capacity_mw
         if as_is:
             remarks.append(msg("The size of the plant is not known, so the values are in MW and not per unit."))

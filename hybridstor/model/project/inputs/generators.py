@@ -4,24 +4,31 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from hybridstor.language import msg
+from hybridstor.language import Amount, Message, msg
 from hybridstor.model.project.declare import choice, column, declare, flag, fraction, number, numbers, text, whole
 from hybridstor.model.project.inputs import lacking
 from hybridstor.model.project.inputs.asset import KW_PER_MW, Rated
-from hybridstor.model.project.relevance import idle_if, left_at, needs
+from hybridstor.model.project.relevance import Idle, idle_if, left_at, needs
 from hybridstor.model.project.series import MARKET_OUTPUTS, READ_AS
 from hybridstor.model.resource.turbines import PowerCurve, library_curve, own_curve
 
 
-def _divides_no_series(project: Any, plant: "Generator") -> bool:
+def _why_it_divides_nothing(project: Any, plant: "Generator") -> Message | None:
+    """An import divides a series for good, so the size that it used is not idle, and any other is."""
     own_name = "pv" if plant is project.pv else "wind"
     own = (name for name in project.series if READ_AS.get(name, name) == own_name and name != MARKET_OUTPUTS[own_name])
-    return not any(project.series[name].plant_mw for name in own)
+    sizes_mw = [size_mw for name in own if (size_mw := project.series[name].plant_mw)]
+    if not sizes_mw:
+        return msg("No series of its output is headed MW, kW or W. One that was imported is per unit.")
+    if any(math.isclose(size_mw, plant.series_capacity_mw or 0) for size_mw in sizes_mw):
+        return None
+    return msg(
+        "Its series was imported as the output of a plant of {size}. To use this size, import it again.",
+        size=Amount(sizes_mw[0], "MW"),
+    )
 
 
-_NOTHING_TO_DIVIDE = idle_if(
-    _divides_no_series, msg("No series of its output is headed MW, kW or W. One that was imported is per unit.")
-)
+_NOTHING_TO_DIVIDE = Idle(_why_it_divides_nothing)
 
 _READY_PV = idle_if(
     lambda project, _: project.pv_source == "pv",
