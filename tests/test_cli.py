@@ -1,13 +1,18 @@
 import json
 import os
+import re
 import subprocess
 import sys
 
+import numba
 import openpyxl
 import pytest
+from numba.core import event
 
+from hybridstor.cli.compiling import tell_of_compiling
 from hybridstor.cli.wildcards import expanded
 from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, daily, write_series
+from tests.support.publishers import marginalpdbc
 
 
 @pytest.fixture
@@ -134,6 +139,34 @@ def test_a_failure_while_saving_leaves_the_earlier_file_whole(
     done = cli(*command, book, "--set", "battery.power_mw=2")
     assert (done.exit_code, words in done.stderr) == (status, True)
     assert files_in(book.parent) == before
+
+
+@pytest.mark.slow
+def test_new_takes_wildcards_and_says_what_stops_a_valuation(cli, tmp_path):
+    for day in ("2024-01-01", "2024-01-02"):
+        (tmp_path / f"{day}.1").write_text(marginalpdbc(day))
+    (tmp_path / "notes.txt").write_text("From OMIE")
+    done = cli("new", "standalone_battery", tmp_path / "a.xlsx", "--series", f"price={tmp_path / '*.1'}")
+    assert (done.exit_code, "48 steps" in done.stdout) == (0, True)
+    assert re.search("It cannot be valued yet. Prices!B52: .* 2.00 days, .* takes any span.", done.stderr)
+    assert cli("new", "blank", tmp_path / "b.xlsx").stderr == ""
+
+
+@pytest.mark.slow
+def test_new_warns_of_a_setting_that_has_no_effect(cli, tmp_path):
+    done = cli("new", "standalone_battery", tmp_path / "a.xlsx", "--set", "wind.capex_per_kw=900")
+    assert re.search(r"wind.capex_per_kw.* no effect", done.stderr), done.stderr
+
+
+def test_compiling_is_announced_once(capsys):
+    notice = tell_of_compiling()
+    try:
+        assert capsys.readouterr().err == ""
+        for _ in range(2):
+            numba.njit("float64(float64)")(lambda value: value)
+    finally:
+        event.unregister("numba:compile", notice)
+    assert capsys.readouterr().err.count("Compiling the solvers") == 1
 
 
 def test_help_loads_nothing_heavy():

@@ -14,6 +14,7 @@ from hybridstor.cli.data import download, show_series
 from hybridstor.cli.wildcards import expanded
 from hybridstor.version import __version__
 
+_SOLVING = ("new", "upgrade", "run", "report", "drop")
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 for command in (make.new, make.upgrade, run.run, make.report, drop.drop, make.train):
     app.command()(command)
@@ -30,9 +31,14 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """Value and size plants that mix PV, wind, batteries and hydrogen, from an Excel workbook."""
+    if context.invoked_subcommand in _SOLVING and sys.stderr.isatty() and "--help" not in sys.argv:
+        from hybridstor.cli.compiling import tell_of_compiling
+
+        tell_of_compiling()
 
 
 def main() -> None:

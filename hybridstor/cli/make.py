@@ -46,10 +46,13 @@ def new(
             terminal.voice = project.voice
         problems.raise_any()
         with terminal.progress_bar(msg("Solving")):  # for the answers that Start stores
-            content = new_workbook(template, project)
+            content, check = new_workbook(template, project)
         save(book, content)
     terminal.describe(project, changes.series)
     terminal.warn(project.notes)
+    if settings or series:  # what a template lacks by itself is no news
+        terminal.warn(text for kind, text in check if kind == "Warning")
+        terminal.warn(msg("It cannot be valued yet. {cause}", cause=text) for kind, text in check if kind == "Error")
     terminal.wrote(book)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hybridstor.cli.wildcards import expanded
 from hybridstor.language import Message, at, msg
 from hybridstor.model.errors import Problems
 
@@ -38,7 +39,7 @@ def changes_of(settings: list[str] | None, series: list[str] | None, problems: P
 
     files: dict[str, list[Path]] = {}
     for name, file in pairs("--series", msg("NAME=FILE"), series, problems):
-        files.setdefault(name, []).append(Path(file).expanduser())
+        files.setdefault(name, []).extend(map(Path, expanded([file])))
     return Changes([Entry(*pair, "--set") for pair in pairs("--set", msg("KEY=VALUE"), settings, problems)], files)
 
 

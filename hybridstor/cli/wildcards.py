@@ -1,4 +1,4 @@
-"""Windows' shells leave it to each program to expand wildcards."""
+"""Windows' shells leave it to each program to expand wildcards, and no shell expands those in NAME=FILE."""
 
 import glob
 import os

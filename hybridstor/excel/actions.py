@@ -28,7 +28,7 @@ _WRITING = msg("Writing the results")
 def new(pressed: Press) -> None:
     pressed.status(SOLVING)
     project = template_project(pressed.choice, None, pressed.voice.language)
-    pressed.open_new(pressed.choice, new_workbook(pressed.choice, project))
+    pressed.open_new(pressed.choice, new_workbook(pressed.choice, project).content)
 
 
 def upgrade(pressed: Press) -> Message | None:

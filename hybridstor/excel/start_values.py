@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
+from typing import NamedTuple
 
 from openpyxl.utils import range_boundaries
 
@@ -27,11 +28,29 @@ _CALL = re.compile(r"(?P<name>HYBRID_\w+)\((?P<arguments>[^()]*)\)(?:,(?P<row>\d
 _ERRORS = {CellError.VALUE: "#VALUE!", CellError.NUM: "#NUM!"}
 
 
-def new_workbook(template: str, project: Project) -> bytes:
+class NewWorkbook(NamedTuple):
+    """`check` is all that HYBRID_CHECK says of it: Error, Warning or OK, and why, in the workbook's language."""
+
+    content: bytes
+    check: list[tuple[str, str]]
+
+
+def new_workbook(template: str, project: Project) -> NewWorkbook:
     book = SavedBook(template, content := input_workbook(project, TEMPLATES[template]))
-    _store_answers(book, content, project.voice.say(start.TITLE))
+    answers = _store_answers(book, content, project.voice.say(start.TITLE))
     book.trust_stored_values()
-    return book.package.zipped()
+    return NewWorkbook(book.package.zipped(), _lines(answers["HYBRID_CHECK"]))
+
+
+def _lines(check: Answer) -> list[tuple[str, str]]:
+    """A long message runs on over rows whose first cell is empty."""
+    lines: list[tuple[str, str]] = []
+    for kind, text in check:
+        if not kind:
+            kind, begun = lines.pop()
+            text = f"{begun} {text}"
+        lines.append((str(kind), str(text)))
+    return lines
 
 
 def upgraded_workbook(name: str, content: bytes) -> Upgraded:
@@ -43,8 +62,11 @@ def upgraded_workbook(name: str, content: bytes) -> Upgraded:
     return replace(upgraded, content=book.package.zipped())
 
 
-def _store_answers(book: SavedBook, content: bytes, title: str) -> None:
-    """`content` is the file that `book` was opened from, and `title` that of its Start sheet."""
+def _store_answers(book: SavedBook, content: bytes, title: str) -> dict[str, Answer]:
+    """`content` is the file that `book` was opened from, and `title` that of its Start sheet.
+
+    Returns the last answer of each function.
+    """
     grids = {str(grid.name): grid for grid in read_sheets(title, content, [*PROJECT_SHEETS, title]).grids}
     host, names = Host(grids[title].dates_from_1904), book.names
 
@@ -56,10 +78,11 @@ def _store_answers(book: SavedBook, content: bytes, title: str) -> None:
     def answer(name: str, arguments: str) -> Answer:
         return evaluate(name, list(map(argument, arguments.split(","))), host)
 
+    answers = {}
     for cell in book.cells(title).values():
         if not (call := _CALL.search(cell.findtext("{*}f") or "")):
             continue
-        rows = answer(call["name"], call["arguments"])
+        rows = answers[call["name"]] = answer(call["name"], call["arguments"])
         row, column = (int(call[part] or 1) - 1 for part in ("row", "column"))
         if isinstance(rows[0][0], CellError):  # and so is whatever is picked from it
             row = column = 0
@@ -68,6 +91,7 @@ def _store_answers(book: SavedBook, content: bytes, title: str) -> None:
             store(cell, _ERRORS[value], is_error=True)
         else:
             store(cell, value)
+    return answers
 
 
 def _range(reference: str, grids: Mapping[str, Grid], home: str) -> Grid:

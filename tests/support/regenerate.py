@@ -159,7 +159,7 @@ def write_template(name, always):
     path, project = ROOT / "templates" / f"{name}.xlsx", template_project(name)
     shipped = path.exists() and not always and without_answers(path.read_bytes())
     if not shipped or shipped != without_answers(input_workbook(project, TEMPLATES[name])):
-        path.write_bytes(new_workbook(name, project))
+        path.write_bytes(new_workbook(name, project).content)
 
 
 if __name__ == "__main__":

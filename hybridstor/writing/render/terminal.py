@@ -23,7 +23,7 @@ _TOO_LONG = {
     "days",
     "example_days",
 }
-_TOO_LONG |= {"paths", "statistics", "fan", "parameters", "revenue_by_year", "revenue_by_month"}
+_TOO_LONG |= {"paths", "statistics", "fan", "parameters", "revenue_by_year", "revenue_by_month", "curve"}
 
 
 def results_text(results: Results, voice: Voice) -> str:
