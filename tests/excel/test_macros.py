@@ -138,7 +138,7 @@ def test_a_spanish_workbook_hears_spanish_in_an_english_excel(book, tmp_path):
     (tmp_path / "day").write_text(marginalpdbc("2024-10-26"))
     book.app.impl.my_replies += [str(tmp_path / "day"), "yes"]
     assert pressed("import_data", book).endswith("y no se puede deshacer.")
-    assert book.impl.my_file["Prices"]["D5"].value == "price: de day."
+    assert book.impl.my_file["Prices"]["D5"].value.startswith("price: de day (OMIE marginalpdbc, España, en EUR")
 
 
 @pytest.mark.slow

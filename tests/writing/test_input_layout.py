@@ -76,7 +76,7 @@ def test_start_stores_the_figures_of_what_was_set(cli, tmp_path, simple_prices):
     assert beside(cells, "NPV") == pytest.approx(31_500 * (1 - 1.1**-4) / 0.1 - 100_000, abs=0.1)
     grid = [cells[address] for address, formula in formulas.items() if "HYBRID_TABLE" in str(formula)]
     assert grid == [irr(capex, opex) for capex in (80, 100, 120) for opex in (4, 5, 6)]
-    assert beside(cells, "Market price") == "price: from simple.csv."
+    assert beside(cells, "Market price").startswith("price: from simple.csv (")
     assert not any("generated sample, not" in str(text) for text in cells.values())
 
     file = openpyxl.load_workbook(book)
