@@ -217,6 +217,14 @@ def test_rows_that_do_not_apply_are_hidden_with_their_charts_and_ask_for_nothing
     assert_is_whole(tmp_path / "report.xlsx")
 
 
+def test_a_rule_that_runs_on_beside_a_table_does_so_in_every_row(fill, tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "own.xlsx") as book:
+        sheet, ruled = book.add_worksheet(), book.add_format({"bottom": 1})
+        sheet.write_row("A1", ["{{ cash_flow.year }}", None, "A note", None], ruled)
+    last = fill(tmp_path / "own.xlsx").sheet[5]
+    assert (last[0].value, [bool(cell.border.bottom.style) for cell in last]) == (4, [True, True, False, False])
+
+
 def test_only_a_template_that_compares_price_years_is_told_that_there_is_one(fill):
     assert "one year of prices" not in fill({"A1": "{{ tornado }}"}).output
     assert "one year of prices" in fill({"A1": "{{ price_years }}"}).output

@@ -1,7 +1,7 @@
 """Fills a template's marked ranges, making room where need be, and has its charts and names follow."""
 
 from collections.abc import Iterator, Sequence
-from itertools import count, takewhile
+from itertools import count, pairwise, takewhile
 from typing import NamedTuple
 
 from hybridstor.language import Message, Text, at, joined, msg
@@ -140,8 +140,26 @@ def _write(book: Workbook, sheet: Worksheet, spot: At, table: Table) -> None:
                     value -= DAYS_FROM_1900_TO_1904
             cell.set("s", book.shaded(style, fill) if fill else style)
             sheet.put((row, column), value)
+    if not table.across:
+        first = spot[0] + table.has_header
+        _style_to_the_right(sheet, range(first, spot[0] + len(table.rows)), spot[1] + len(table.rows[0]))
     if len(table.rows[0]) == 1:
         sheet.merge_down(spot, [str(row[0].value) for row in table.rows])
+
+
+def _style_to_the_right(sheet: Worksheet, rows: range, left: int) -> None:
+    """Rules and shading that run on from the first row through empty cells do so in every row."""
+
+    def is_empty(spot: At) -> bool:
+        return not len(sheet.cells.get(spot, ()))
+
+    def runs_on(column: int) -> bool:
+        return sheet.style((rows.start, column)) != "0" and is_empty((rows.start, column))
+
+    for column in takewhile(runs_on, count(left)):
+        for above, spot in pairwise((row, column) for row in rows):
+            if is_empty(spot) and sheet.style(spot) == "0":
+                sheet.cell(spot).set("s", sheet.style(above))
 
 
 def follow(book: Workbook, filled: Filled) -> None:
