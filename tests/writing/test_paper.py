@@ -180,6 +180,47 @@ def test_the_annex_words_choices_and_gives_the_volatilities_that_were_used(proje
     assert (values["Spread volatility, for life"], "PV volatility, for life" in values) == ("35%", False)
 
 
+def test_the_annex_gives_defaults_that_are_not_neutral_and_whose_each_cost_is(project_of):
+    lines = {"opex.name": "Fee {x}", "opex.asset": "battery", "opex.revenue_share": "4%"}
+    lines |= {"capex.name": "Contingency", "capex.capex_share": "3%"}
+    project = project_of(SMALL | LOAN | lines | {"battery.life_years": 15, "debt.default_dscr": 1})
+    columns, _ = exhibit("assumptions", project)
+    assert set(zip(columns["input"], columns["value"], strict=True)) >= {
+        ("Life", "15 years"),
+        ("Repayment", "annuity"),
+        ("Default DSCR", "1.00"),
+        ("Battery: Fee {x}", "share of revenue: 4%"),
+        ("Contingency", "share of CAPEX: 3%"),
+    }
+
+
+def test_the_largest_lines_of_capex_are_uses_of_their_own(project_of):
+    lines = {"capex.name": "A; B; C; D; E; A", "capex.cost": [3000, 1000, 5000, 4000, 2000, 3000]}
+    columns, _ = exhibit("funding", project_of(SMALL | lines))
+    assert columns["item"][1:] == ["Battery", "A", "C", "D", "E", "Other CAPEX"]
+    assert columns["uses"][1:] == ["100,000", "6,000", "5,000", "4,000", "2,000", "1,000"]
+
+
+@pytest.mark.parametrize(("dscr", "limit"), [(2, "The limit on gearing"), (4, "The DSCR required")])
+def test_the_cover_says_what_sets_the_size_of_the_loan(project_of, dscr, limit):
+    """Half of the CAPEX is covered 2.92 times."""
+    _, comment = exhibit("cover", project_of(SMALL | LOAN | {"debt.target_dscr": dscr, "debt.lock_up_dscr": 1.3}))
+    assert comment.endswith(f"locked up below 1.30. {limit} sets the size of the loan.")
+
+
+def test_the_paper_says_whether_returns_are_after_tax_and_in_what_money_prices_are(project_of):
+    assert "no corporate tax is counted" in exhibit("returns", project_of(SMALL))[1]
+    assert "after corporate tax" in exhibit("returns", project_of(SMALL | {"tax.rate": 0.25}))[1]
+    curve = SMALL | {"curve.year": "2025", "curve.baseload_per_mwh": "50"}
+    cases = {"year 0": {}, "2020": {"curve.money_year": 2020}, "each year": {"prices.terms": "nominal"}}
+    for money, inputs in cases.items():
+        assert str(SENTENCES["price_basis"](Case(project_of(curve | inputs), {}))).endswith(f"money of {money}.")
+
+
+def test_a_covenant_that_no_path_breaches_is_said_to_hold(project_of):
+    assert exhibit("outcomes", project_of(SMALL | LOAN))[1].endswith("No path breaches the DSCR covenant of 1.20.")
+
+
 def test_a_week_of_quarter_hours_is_shown_by_the_hour_with_a_label_a_day(project_of, tmp_path):
     prices = write_series(tmp_path / "quarters.csv", [0, 10, 20, 50] * 8760, minutes=15)
     columns, _ = exhibit("week_by_hour", project_of(SMALL, price=prices))

@@ -34,6 +34,7 @@ EXHIBITS = {
 }
 SENTENCES: dict[str, Callable[[Case], Text]] = {
     "description": lambda case: overview.description(case.project),
+    "price_basis": lambda case: assumptions.price_basis(case.project),
     "verdict": overview.verdict,
     "worst_finding": overview.worst_finding,
 }

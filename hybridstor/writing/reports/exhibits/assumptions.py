@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hybridstor.language import Amount, Message, Numeral, Text, Voice, at, joined, msg
 from hybridstor.model.project.declare import Input, Value
-from hybridstor.model.project.inputs import CHOICES, GROUPS, INPUTS, keys_of
+from hybridstor.model.project.inputs import ASSETS, CHOICES, GROUPS, INPUTS, keys_of
 from hybridstor.model.project.inputs.costs import CostTable
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.scenario import BASE
@@ -25,10 +25,10 @@ _GAP = "\u2013"
 
 
 def assumptions(case: Case) -> Shown:
-    """Those that differ from their neutral default and have an effect, and then what each other scenario changes."""
+    """Those that are not neutral and have an effect, and then what each other scenario changes."""
     project = case.project
     idle = {"site.name", *idle_inputs(project, {}, {}, [])}
-    used = _main_volatilities(case)
+    used = _main_terms(project) | _main_volatilities(case)
     by_subject = {
         _SUBJECTS.get(prefix, group.title): _rows(project, prefix, idle, used)
         for prefix, group in GROUPS.items()
@@ -45,8 +45,28 @@ def assumptions(case: Case) -> Shown:
     return Shown({name: Column(headers[name], [row[place] for row in rows]) for place, name in enumerate(headers)})
 
 
-def _main_volatilities(case: Case) -> dict[str, float]:
-    """As the risk study used them, if it was run. Unlike other defaults, theirs are not neutral."""
+def price_basis(project: Project) -> Message:
+    """The money in which prices are stated, and a curve with them."""
+    if project.prices.terms == "nominal":
+        return msg("Prices are nominal: in the money of each year.")
+    if project.has_curve and project.curve.money_year:
+        return msg("Prices are real: in the money of {year}.", year=project.curve.money_year)
+    return msg("Prices are real: in the money of year 0.")
+
+
+def _main_terms(project: Project) -> dict[str, Value]:
+    """A reader needs these even where they are defaults, which are not neutral."""
+    applies = {f"{name}.life_years": True for name in project.assets}
+    applies |= {"afrr.hold_h": project.has_reserve, "curve.spread_hours": bool(project.curve.spread_per_mwh)}
+    terms = {key: project.value(key) for key in applies if applies[key]}
+    if project.debt.tenor_years:
+        repayment = "sculpted" if project.debt.is_sculpted else "annuity"
+        terms |= {"debt.repayment": repayment, "debt.default_dscr": project.debt.default_dscr}
+    return terms
+
+
+def _main_volatilities(case: Case) -> dict[str, Value]:
+    """As the risk study used them, if it was run."""
     if "risk" not in case.results:
         return {}
     project, table = case.project, case.results["risk"].tables["parameters"]
@@ -67,11 +87,12 @@ def _changes(project: Project, other: Project) -> Iterator[tuple[Text, Text]]:
         yield quantity(key).label, _rounded(INPUTS[key], other.value(key))
 
 
-def _rows(project: Project, prefix: str, idle: set[str], used: dict[str, float]) -> Iterator[tuple[Text, Text]]:
+def _rows(project: Project, prefix: str, idle: set[str], used: dict[str, Value]) -> Iterator[tuple[Text, Text]]:
     if isinstance(table := getattr(project, prefix), CostTable):
         for line in (line for line in table.lines if line.terms):
             terms = (_term(INPUTS[f"{prefix}.{term}"], value) for term, value in line.terms.items())
-            yield line.name, joined(terms, "; ")
+            owner = ASSETS.get(line.asset)  # on which its shares and unit costs are measured
+            yield joined([owner, line.name], ": "), joined(terms, "; ")
         return
     for key in keys_of(prefix):
         if key in used:
@@ -83,6 +104,8 @@ def _rows(project: Project, prefix: str, idle: set[str], used: dict[str, float])
 def _term(declared: Input, value: float) -> Text:
     """A sum of money speaks for itself, but a share or a year must say what it is of."""
     shown = _rounded(declared, value)
+    if declared is INPUTS["capex.capex_share"]:
+        declared = INPUTS["opex.capex_share"]  # whose label says of what
     return shown if declared.unit.startswith("EUR") else at(_Term("{label}", {"label": declared.label}), shown)
 
 
@@ -130,6 +153,8 @@ def _rounded(declared: Input, value: Value, amount: type[Amount] = Amount) -> Te
         return input_text(value) or msg("none")
     if math.isnan(value):
         return _GAP
+    if "DSCR" in declared.label.text and round(value, 2) == value:
+        return Numeral(f"{value:.2f}")
     if declared.unit == "%":
         return Numeral(f"{100 * value:.4g}%" if abs(value) >= 1 else f"{100 * value:.3g}%")
     if not declared.unit and value % 1 == 0:

@@ -1,5 +1,6 @@
 """Where the money comes from and goes, and how well it covers the loan."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from hybridstor.language import Message, Text, at, joined, msg
 from hybridstor.model.finance.ledger.lines import Line
-from hybridstor.model.finance.statements import assets, contracts, debt, earnings
+from hybridstor.model.finance.run import Run
+from hybridstor.model.finance.statements import assets, contracts, costs, debt, earnings
 from hybridstor.model.project.inputs import ASSETS
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.quantities import quantity
@@ -16,6 +18,8 @@ from hybridstor.writing.results.spans import time_label
 from hybridstor.writing.results.stack import COLOURS, sources_in
 
 INCOMES = {"savings": msg("Bill avoided, and sales")} | {name: quantity(name).label for name in COLOURS}
+INCOMES |= {"tolling_revenue": msg("Toll, net effect"), "floor_revenue": msg("Revenue floor, net effect")}
+_MOST_LINES = 4  # of the user's CAPEX, each with a bar of its own
 _AN_EURO = 1.0
 
 
@@ -51,7 +55,8 @@ def income(case: Case) -> Shown:
     if not (fixed := float(case.accounts[contracts.contracted_income].sum())):
         return Shown(columns, joined([comment, _shares(totals), *_retirements(case.project)]))
     net = msg(
-        "Contracts fix {share:.0%} of the income. The chart shows what they add to market revenue, or take from it.",
+        "Contracts fix {share:.0%} of the whole life's income. The chart shows what they add to market revenue, or "
+        "take from it.",
         share=fixed / whole,
     )
     return Shown(columns, joined([comment, net, *_retirements(case.project)]))
@@ -74,6 +79,7 @@ def funding(case: Case) -> Shown:
     uses: dict[Text, float] = {
         ASSETS[name]: float(case.accounts[assets.asset_capex.of(name)].sum()) for name in case.project.assets
     }
+    uses |= _largest_lines(case)
     uses[msg("Other CAPEX")] = total(earnings.capex) - sum(uses.values())
     uses[msg("Fees and interest")] = total(debt.debt_fee) + total(debt.construction_interest)
     uses[msg("Debt reserve")] = case.accounts.value(debt.first_reserve) or 0.0
@@ -92,6 +98,13 @@ def funding(case: Case) -> Shown:
     }
     comment = msg("Sources and uses each come to {total}, without VAT.", total=case.money_in_words(sum(uses.values())))
     return Shown(columns, joined([comment, _shares(sources)]))
+
+
+def _largest_lines(case: Case) -> dict[Text, float]:
+    run, by_name = Run(case.project), defaultdict[Text, float](float)
+    for item in costs.CAPEX_LINES.items(run):
+        by_name[costs.line_of(run, item).name] += float(case.accounts[costs.line_capex.of(item)].sum())
+    return dict(sorted(by_name.items(), key=lambda named: -named[1])[:_MOST_LINES])
 
 
 def payback(case: Case) -> Shown:
@@ -131,8 +144,17 @@ def cover(case: Case) -> Shown:
         tenor=terms.tenor_years,
         llcr=figures["llcr"],
     )
-    sized = terms.sizing_scenario and msg("The loan is sized on the scenario {name}.", name=terms.sizing_scenario)
-    return Shown(columns, joined([comment, sized]))
+    locked = msg("Dividends are locked up below {level:.2f}.", level=terms.lock_up_dscr) if terms.lock_up_dscr else ""
+    return Shown(columns, joined([comment, locked, _on_the_size(case)]))
+
+
+def _on_the_size(case: Case) -> Message:
+    terms, accounts = case.project.debt, case.accounts
+    if accounts[debt.debt][0] >= accounts[debt.debt_by_gearing][0]:
+        return msg("The limit on gearing sets the size of the loan.")
+    if terms.sizing_scenario:
+        return msg("The DSCR required in the scenario {name} sets the size of the loan.", name=terms.sizing_scenario)
+    return msg("The DSCR required sets the size of the loan.")
 
 
 def yearly(case: Case) -> Shown:
@@ -149,7 +171,7 @@ def yearly(case: Case) -> Shown:
         "other": (msg("Tax and other"), flows - table["ebitda"] - investment),
         "project": (msg("Project cash flow"), flows),
     }
-    comment = [msg("EBITDA and the two columns after it add up to the project's cash flow. CAPEX is less any grant.")]
+    comment = [msg("The project's cash flow is EBITDA plus the next two columns. CAPEX is net of any grant.")]
     if case.figures["debt"]:
         service, equity = table["debt_service"], table["equity_cash_flow"]
         parts["debt_service"] = quantity("debt_service").label, -service
@@ -157,8 +179,8 @@ def yearly(case: Case) -> Shown:
         parts["equity"] = quantity("equity_cash_flow").label, equity
         comment.append(
             msg(
-                "With the next two, that adds up to the equity's. The second has the loan drawn, its fees and "
-                "reserve, cash held back and the tax that interest saves."
+                'The equity\'s cash flow adds the debt service and "Loan and other": the loan drawn, its fees and '
+                "reserve, cash held back, and the tax that interest saves."
             )
         )
     columns = {name: case.amounts(label, euros) for name, (label, euros) in parts.items()}

@@ -1,6 +1,7 @@
 """What the first page of a paper shows: the project, its returns, its scenarios and what was found against it."""
 
 from collections.abc import Iterator
+from datetime import datetime, time
 
 from hybridstor.language import NO, YES, Amount, Message, Text, joined, listed, msg, plural
 from hybridstor.model.finance.accounts import discount_rate
@@ -20,6 +21,7 @@ from hybridstor.writing.reports.exhibits.case import (
     in_words,
     number,
 )
+from hybridstor.writing.results.spans import time_label
 
 _NOTHING = msg("Nothing was found: every check passes, and there is no warning.")
 _LABELS = {"irr": msg("Project IRR"), "npv": msg("NPV")}
@@ -30,7 +32,9 @@ def description(project: Project) -> Message:
     plant = listed(list(_assets(project))) or msg("no assets of its own")
     sentences: list[Text] = [msg("The project has {plant}, and is valued over {years}.", plant=plant, years=years)]
     if project.finance.operation_start:
-        sentences.append(msg("Operation starts on {day}.", day=project.start.isoformat()))
+        sentences.append(
+            msg("Operation starts on {day}.", day=time_label(datetime.combine(project.start, time()), "d MMM y"))
+        )
     if limit_mw := project.site.export_limit_mw:
         sentences.append(msg("It may export {power}.", power=Amount(limit_mw, "MW")))
     if project.has_load:
@@ -122,15 +126,17 @@ def returns(case: Case) -> Shown:
 def _on_the_returns(case: Case, names: list[str]) -> Message:
     project, missed = case.project, case.results["risk"].figures["miss_probability"]
     levels = msg(
-        "Half of {count:,} paths of prices and weather exceed P50, and nine in ten exceed P90.",
+        "Half of {count:,} simulated paths of prices and weather exceed P50, and nine in ten exceed P90.",
         count=project.risk.paths,
     )
     is_taxed = project.tax.rate or project.tax.rate_by_year
     applies = {
+        msg("Returns are nominal, and after corporate tax."): is_taxed,
+        msg("Returns are nominal, and no corporate tax is counted."): not is_taxed,
+        msg("Only the storage IRR is before tax."): "storage_irr" in names and is_taxed,
         levels: True,
         msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed or 0)): missed,
         msg("Unlike the case valued, a path has bad years, which set its lowest DSCR."): "min_dscr" in names,
-        msg("The storage IRR is before corporate tax."): "storage_irr" in names and is_taxed,
     }
     return joined(sentence for sentence in applies if applies[sentence])
 

@@ -21,7 +21,7 @@ from hybridstor.writing.reports.heat import heat
 from hybridstor.writing.sheets.chart_data import round_step
 
 _MOST_BARS = 8
-_ABOUT_BINS = 14
+_ABOUT_BINS = 11  # the labels of more would touch
 _TAIL = 0.02  # the share of paths at each end that goes into one bin, or a total loss would squeeze all the others
 _LEAST_SHARE = 0.01
 
@@ -133,13 +133,16 @@ def _on_the_paths(case: Case, count: int) -> Message:
 
 def _on_the_cover(case: Case, default_probability: float) -> Message:
     covenant, below_one = case.project.debt.default_dscr, chance_in_words(default_probability)
+    breached = share_short_of_cover(case.results["risk"].tables["paths"], covenant)
+    if not breached:
+        return msg("No path breaches the DSCR covenant of {covenant:.2f}.", covenant=covenant)
     if covenant <= 1:
         return msg("The DSCR falls below 1 at some time on {chance} of all paths.", chance=below_one)
     return msg(
         "The DSCR breaches its covenant of {covenant:.2f} at some time on {breached} of all paths, and falls below 1 "
         "on {chance}.",
         covenant=covenant,
-        breached=chance_in_words(share_short_of_cover(case.results["risk"].tables["paths"], covenant)),
+        breached=chance_in_words(breached),
         chance=below_one,
     )
 

@@ -102,11 +102,12 @@ class _Writer:
                 cell.add_paragraph(self.voice.say(text))
             case blocks.Numbers(exhibit, parts, _):
                 self._ruled([parts, blocks.WIDTH - parts], [ask(exhibit), ""], ["", ""], is_of_figures=True)
-            case blocks.Listing(columns):
+            case blocks.Listing(columns, keeps_together):
                 headers, cells = [column.header for column in columns], [ask(column.column) for column in columns]
                 table = self._ruled([column.parts for column in columns], headers, cells)
                 for cell, column in zip(table.rows[1].cells, columns, strict=True):
                     cell.paragraphs[0].runs[0].bold = column.is_strong
+                    cell.paragraphs[0].paragraph_format.keep_with_next = keeps_together
             case blocks.Graph():
                 self._chart(block)
             case blocks.Either(table, otherwise):

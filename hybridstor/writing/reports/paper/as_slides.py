@@ -153,7 +153,7 @@ class _Writer:
                 fonts = [font, font._replace(alignment=PP_ALIGN.CENTER if is_map else PP_ALIGN.RIGHT)]
                 box = box._replace(height=2 * row_cm)
                 self._table(box, [parts, blocks.WIDTH - parts], [ask(exhibit) + mark, ""], [mark, ""], fonts)
-            case blocks.Listing(columns):
+            case blocks.Listing(columns, _):
                 fonts = [_Font(12, is_bold=column.is_strong) for column in columns]
                 headers, cells = [column.header for column in columns], [ask(column.column) for column in columns]
                 self._table(
@@ -178,6 +178,7 @@ class _Writer:
             self._say(below.text_frame.paragraphs[0], text, font)
             for cell in (top, below):
                 cell.margin_top = cell.margin_bottom = Pt(2)
+                cell.margin_left = cell.margin_right = Pt(4)
                 cell.vertical_anchor = MSO_ANCHOR.MIDDLE
                 if not cell.text:
                     write(cell.text_frame.paragraphs[0]._p, "")  # which keeps its font for what is put there

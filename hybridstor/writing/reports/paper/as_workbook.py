@@ -98,6 +98,7 @@ class _Writer:
         self.sheet.put_row(self.row, 1, blanks, replace(_HEADER, align="right", wrap=True))
         self.sheet.put(self.row + 1, 0, None, replace(_CELL, align="left"))
         self.sheet.put_row(self.row + 1, 1, blanks, replace(_CELL, align="right"))
+        self.sheet.heights[self.row] = 2 * _LINE_POINTS  # LibreOffice does not fit a row to what is filled in
         self.row += 2
         self.gap()
 

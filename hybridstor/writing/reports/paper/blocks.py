@@ -53,9 +53,10 @@ class Listed(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """A table of words."""
+    """A table of words. One that `keeps_together` starts a new page of a document sooner than split."""
 
     columns: Sequence[Listed]
+    keeps_together: bool = False
 
 
 class Graph(NamedTuple):

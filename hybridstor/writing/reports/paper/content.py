@@ -26,7 +26,6 @@ NAME = joined([ask("site.name"), only_if("not site.name", ask("workbook"))], "")
 SUBTITLE = joined([msg("Investment committee paper"), ask("date")], " · ")
 _MONEY = ask("capex", "rounded", "unit")
 _BY_YEAR: dict[str, object] = {"label_every": 0}
-_EVERY_OTHER_YEAR: dict[str, object] = {"label_every": 2}  # where thirty labels would touch
 _BY_DAY: dict[str, object] = {"label_every": HOURS_A_DAY, "gap_percent": 0}
 _BARS: dict[str, object] = {"shows_values": True, "gap_percent": 40}
 
@@ -53,9 +52,9 @@ FRONT = Topic(
             }
         ),
         Alert(msg("The worst finding"), ask("worst_finding")),
-        Numbers("returns"),
+        Numbers("returns", 3.4),
         Either(Numbers("scenario_returns"), Words(msg("No other scenario has been valued."), "note", 1)),
-        Words(joined([ask("returns", "comment"), ask("scenario_returns", "comment")]), "note", 3),
+        Words(joined([ask("returns", "comment"), ask("scenario_returns", "comment")]), "note", 4),
     ],
 )
 
@@ -69,7 +68,7 @@ _INCOME = Graph(
     _BY_YEAR,
 )
 _PRICES = Graph(
-    _in(msg("Prices reached, in the curve's money"), ask("curve.baseload_reached", "scaled", "unit")),
+    _in(msg("Prices by year"), ask("curve.baseload_reached", "scaled", "unit")),
     "curve.calendar_year",
     [
         Trace(msg("Baseload"), "curve.baseload_reached | scaled", "line", NAVY),
@@ -77,7 +76,7 @@ _PRICES = Graph(
         Trace(quantity("pv_capture_price").label, "curve.pv_capture_reached | scaled", "line", AMBER),
         Trace(quantity("wind_capture_price").label, "curve.wind_capture_reached | scaled", "line", PALE_BLUE),
     ],
-    _EVERY_OTHER_YEAR | {"from_zero": True},
+    _BY_YEAR | {"from_zero": True},
     is_low=True,
 )
 _FUNDING = Graph(
@@ -134,9 +133,10 @@ _FAN = Graph(
         Trace(f"P{share}", f"fan.ebitda_p{share} | rounded", "line", colour)
         for share, colour in {10: PALE_BLUE, 50: NAVY, 90: AMBER}.items()
     ],
-    _EVERY_OTHER_YEAR,
+    _BY_YEAR,
     is_low=True,
 )
+_LEVELS = Words(msg("In each year, one path in ten exceeds P10, half exceed P50, and nine in ten exceed P90."), lines=1)
 _UNCERTAINTIES = Graph(
     msg("Share of the NPV's variance"),
     "uncertainties.uncertainty",
@@ -162,7 +162,9 @@ _WEEKS_PRICES = Graph(
     _BY_DAY,
     is_low=True,
 )
-_FINDINGS = Listing([Listed(msg("Kind"), "findings.kind", 3, True), Listed(msg("Finding"), "findings.finding", 8)])
+_FINDINGS = Listing(
+    [Listed(msg("Kind"), "findings.kind", 3, True), Listed(msg("Finding"), "findings.finding", 8)], keeps_together=True
+)
 _ASSUMPTIONS = Listing(
     [
         Listed(msg("Subject"), "assumptions.subject", 3, True),
@@ -188,13 +190,13 @@ TOPICS = (
     ),
     Topic(msg("What moves the NPV"), [_comment("swings"), _TORNADO], "swings"),
     Topic(msg("Risk"), [_comment("outcomes", 4), _OUTCOMES], "outcomes"),
-    Topic(msg("Where the risk comes from"), [_FAN, _UNCERTAINTIES], "uncertainties", starts_a_page=True),
+    Topic(msg("Where the risk comes from"), [_LEVELS, _FAN, _UNCERTAINTIES], "uncertainties", starts_a_page=True),
     Topic(msg("All findings, worst first"), [_FINDINGS]),
     Topic(msg("Annex: a typical week"), [_comment("week_by_hour", 1), _POWERS, _WEEKS_PRICES], starts_a_page=True),
-    Topic(msg("Annex: the price curve"), [_PRICES], "curve"),
+    Topic(msg("Annex: the price curve"), [Words(ask("price_basis"), lines=1), _PRICES], "curve"),
     Topic(
         _in(msg("Annex: cash flow")),
-        [Words(ask("yearly", "comment"), "note"), Numbers("yearly", 0.8)],
+        [Words(ask("yearly", "comment"), "note", 3), Numbers("yearly", 0.8)],
         starts_a_page=True,
     ),
     Topic(
