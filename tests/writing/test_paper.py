@@ -217,6 +217,10 @@ def test_the_paper_says_whether_returns_are_after_tax_and_in_what_money_prices_a
         assert str(SENTENCES["price_basis"](Case(project_of(curve | inputs), {}))).endswith(f"money of {money}.")
 
 
+def test_the_payback_speaks_of_debt_only_where_there_is_some(project_of):
+    assert ["debt" in exhibit("payback", project_of(inputs))[1] for inputs in (SMALL, SMALL | LOAN)] == [False, True]
+
+
 def test_a_covenant_that_no_path_breaches_is_said_to_hold(project_of):
     assert exhibit("outcomes", project_of(SMALL | LOAN))[1].endswith("No path breaches the DSCR covenant of 1.20.")
 

@@ -230,6 +230,12 @@ def test_only_a_template_that_compares_price_years_is_told_that_there_is_one(fil
     assert "one year of prices" in fill({"A1": "{{ price_years }}"}).output
 
 
+def test_the_map_of_sizes_brings_no_remark_on_a_figure_that_it_does_not_show(fill):
+    sizes = "--set=irr_table.powers_mw=1", "--set=irr_table.durations_h=1;24"
+    assert "payback_years" in fill({"A1": "{{ sweep }}"}, *sizes).output
+    assert "payback_years" not in fill({"A1": "{{ irr_map }}"}, *sizes).output
+
+
 def test_a_choice_is_in_the_reports_language_unless_a_formula_could_test_it(fill):
     cells = {"A1": "{{ battery.strategy }}", "B1": "{{ language | es }}", "C1": "Es {{ battery.strategy }}"}
     assert [cell.value for cell in fill(cells).sheet[1]][::2] == ["optimal", "Es óptima"]

@@ -60,13 +60,16 @@ class Answers:
     def _news(self, study: str, known: Collection[str]) -> list[Message]:
         """Without remarks on what the report does not show, nor a mild warning again for each case that is valued."""
         results = self.results[study]
+        shown: Collection[str] = results.remarks
         if study == "sensitivity":
-            unwanted = {remark for name, remark in results.remarks.items() if name not in self.wanted}
-            unwanted -= {remark for name, remark in results.remarks.items() if name in self.wanted}
-            return [caution for caution in results.cautions if caution not in unwanted]
+            shown = self.wanted
+        elif study == "sweep" and "sweep" not in self.wanted:
+            shown = [self.project.finance.target_of]  # in irr_map
+        unwanted = {*results.remarks.values()} - {results.remarks.get(name) for name in shown}
+        cautions = [caution for caution in results.cautions if caution not in unwanted]
         if study not in ("sweep", "scenarios"):
-            return results.cautions
-        return [one for one in results.cautions if severity_of(one) > Severity.WARNING or wording(one) not in known]
+            return cautions
+        return [one for one in cautions if severity_of(one) > Severity.WARNING or wording(one) not in known]
 
     @property
     def _case(self) -> Case:

@@ -119,7 +119,7 @@ def payback(case: Case) -> Shown:
     if years is not None:
         when = msg("The investment is paid back in {years:.1f} years.", years=years)
     basis = msg("Cash is before any debt, after the tax that would be paid with none, and not discounted.")
-    return Shown(columns, joined([when, basis]))
+    return Shown(columns, joined([when, basis if case.figures["debt"] else msg("Cash is not discounted.")]))
 
 
 def cover(case: Case) -> Shown:
