@@ -120,6 +120,13 @@ def test_a_sweep_of_the_coupling_and_the_inverter():
     assert table["revenue"].tolist() == pytest.approx(365 * 50 * np.array([4, 5, 6, 6]))
 
 
+def test_a_dc_battery_that_outlives_the_modules_keeps_the_inverters_of_its_own_case():
+    """In year 2 it fills for twelve hours, at their 0.25 or 1 MW, and earns 100 on each MWh."""
+    inputs = DC | {"pv.life_years": 1, "pv.capex_per_kw": 0.0, "battery.duration_h": 12.0, "dispatch.year": 2}
+    table = valued(inputs, "sweep", {"pv.capacity_mw": [0.5, 2]}, price=SIMPLE_DAY, pv=SUN).tables["sweep"]
+    assert table["revenue"].tolist() == pytest.approx([3 * 36_500, 12 * 36_500])
+
+
 RANDOM = np.random.default_rng(5)
 ALL_SERIES = {
     "price": (price := RANDOM.uniform(-15, 120, 96)),

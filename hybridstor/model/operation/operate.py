@@ -19,6 +19,7 @@ from hybridstor.model.operation.conditions import Conditions, conditions_in, day
 from hybridstor.model.operation.outcome import Intraday, Operation
 from hybridstor.model.operation.prices import first_years_span, yearly_profiles
 from hybridstor.model.operation.problem import dispatch_problem
+from hybridstor.model.operation.stores import inverter_mw
 from hybridstor.model.operation.totals import Monthly, Totals, monthly, summed
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.inputs import HYDROGEN, INPUTS, STORAGE
@@ -113,8 +114,9 @@ def _key(project: Project, conditions: Conditions) -> object:
 
 @lru_cache(1)
 def _dispatch_inputs(project: Project) -> tuple[object, object]:
+    shared_mw = inverter_mw(project) if project.battery.coupling == "dc" else None  # a battery may outlive the modules
     # Unlike a tuple, a frozenset remembers its hash.
-    return frozenset([_site_inputs(project)]), frozenset([_storage_inputs(project)])
+    return frozenset([_site_inputs(project)]), frozenset([(_storage_inputs(project), shared_mw)])
 
 
 def _operate(
