@@ -105,6 +105,12 @@ def test_at_the_meter_a_battery_gains_nothing_from_energy_that_is_all_sold_at_on
     assert (results.figures["cycles"], earned(results)) == (0, [365 * 4 * 45])
 
 
+@pytest.mark.parametrize(("inputs", "first_year"), [({}, 365 * 4 * 45), ({"pv.capacity_mw": 0}, YEAR)])
+def test_with_no_generator_running_a_battery_trades_outside_the_ppa_at_the_meter(run, inputs, first_year):
+    results = run(PV | {"battery.power_mw": 1, "ppa.settled_at": "meter"} | inputs, pv=SUN)
+    assert earned(results) == [first_year, YEAR, YEAR, YEAR]
+
+
 @pytest.mark.parametrize("contract", ["tolling", "floor"])
 def test_a_battery_under_a_toll_or_a_floor_cannot_be_under_the_ppa_too(run, contract):
     inputs = PV | {"battery.power_mw": 1, "ppa.settled_at": "meter", f"{contract}.price_per_kw_year": 30}

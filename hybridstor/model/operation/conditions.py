@@ -40,6 +40,11 @@ class Conditions(NamedTuple):
         return values[name]
 
     @property
+    def sells_under_ppa(self) -> bool:
+        """As produced. With no generator running, even a PPA at the meter has nothing to count."""
+        return bool(self.ppa_share and (self.pv_mw or self.wind_mw))
+
+    @property
     def has_storage(self) -> bool:
         return bool(self.health or self.hydrogen)
 

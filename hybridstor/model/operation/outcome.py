@@ -132,7 +132,7 @@ class Operation:
         if clipping := self._still_clipped_mw():
             yield "recovered_mwh", clipping[0]
             yield "curtailed_mwh", -clipping[1]
-        if self.conditions.ppa_share and not self.project.ppa.counts_all_generation:
+        if self.conditions.sells_under_ppa and not self.project.ppa.counts_all_generation:
             yield from self._off_the_ppa()
         if (load_mw := problem.load_mw) is not None:
             from_stores_mw, own_mw = self.supply_mw()

@@ -77,7 +77,7 @@ def _prices(project: Project, conditions: Conditions, price: Array, traded: Arra
     profiles, steps = conditions.profiles, len(price)
     bonus = constant(conditions.guarantee_per_mwh, steps) if conditions.guarantee_per_mwh else None
     export_premium = import_premium = nothing(steps)
-    if conditions.ppa_share:
+    if conditions.sells_under_ppa:
         premium = premium_per_mwh(project.ppa, conditions.ppa_share, conditions.ppa_per_mwh, price)
         if project.ppa.settled_at == "generator":
             bonus = premium + conditions.guarantee_per_mwh
