@@ -5,6 +5,7 @@ import pytest
 
 import hybridstor
 from tests.support.books import SIMPLE_BATTERY, daily, problems_of
+from tests.support.markets import BATTERY, dispatched
 
 YEAR = 36_500
 TOLL = {"tolling.price_per_kw_year": 70}
@@ -109,6 +110,17 @@ def test_at_the_meter_a_battery_gains_nothing_from_energy_that_is_all_sold_at_on
 def test_with_no_generator_running_a_battery_trades_outside_the_ppa_at_the_meter(run, inputs, first_year):
     results = run(PV | {"battery.power_mw": 1, "ppa.settled_at": "meter"} | inputs, pv=SUN)
     assert earned(results) == [first_year, YEAR, YEAR, YEAR]
+
+
+@pytest.mark.parametrize("ppa_price", [10.0, 80.0])
+@pytest.mark.parametrize("direction", ["up", "down"])
+def test_activated_reserve_passes_the_meter_and_so_gains_nothing_from_the_ppa(ppa_price, direction):
+    """At a flat price and with no losses, only the 8 MWh of two days' sunshine and the reserve that is held can pay."""
+    reserve = {f"afrr.{direction}_price_per_mw_h": 1.0, "afrr.activation": 0.2, "afrr.max_share": 0.5}
+    inputs = BATTERY | PV | reserve | {"ppa.price_per_mwh": ppa_price, "ppa.settled_at": "meter"}
+    inputs |= {"battery.power_mw": 1.0, "battery.initial_fraction": 0.5}
+    figures = dispatched(inputs, price=30.0, pv=SUN[:24]).figures
+    assert figures["total_revenue"] == pytest.approx(8 * ppa_price + 48 * 0.5, abs=0.1)
 
 
 @pytest.mark.parametrize("contract", ["tolling", "floor"])

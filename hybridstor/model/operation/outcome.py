@@ -149,6 +149,10 @@ class Operation:
         if ppa.settled_at == "meter":
             export_mw, import_mw = self.metered_mw()
             counted_mw = export_mw - import_mw if self.problem.load_mw is None else export_mw
+            if self.problem.reserve:  # the meter also counts what is activated
+                up_mw, down_mw = self.schedule.stores[0].reserve_mw
+                activated_mw = self.project.afrr.activation * (up_mw * self.delivered - down_mw / self.delivered)
+                counted_mw = counted_mw + activated_mw
             yield "bonus", counted_mw * premium_per_mwh(ppa, conditions.ppa_share, conditions.ppa_per_mwh, self.price)
         off_mw = used_mw - counted_mw * is_paid(ppa, self.price)
         yield "off_ppa_mwh", off_mw

@@ -7,6 +7,7 @@ import numpy as np
 from hybridstor.model.arrays import Array
 from hybridstor.model.dispatch.problem import Reserve, Store, by_step
 from hybridstor.model.operation.conditions import Conditions, day_before
+from hybridstor.model.operation.ppa import premium_per_mwh
 from hybridstor.model.operation.tariff import buy_prices
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.project import Project
@@ -20,6 +21,8 @@ class ReserveRates(NamedTuple):
     up_energy: Array  # sold when it is activated, less the toll
     down_energy: Array  # bought, so usually negative
     up_tax: Array
+    up_bonus: Array | float = 0.0  # what a PPA at the meter settles on activated energy
+    down_bonus: Array | float = 0.0
 
     def income(self, up_mw: Array, down_mw: Array) -> Array:
         """Per hour, before the generation tax."""
@@ -32,12 +35,17 @@ def reserve_rates(project: Project, conditions: Conditions, price: Array) -> Res
     profiles, level, tax_rate = conditions.profiles, conditions.afrr_level, conditions.generation_tax
     sold_at = price + level * afrr.up_margin_per_mwh
     bought_at = buy_prices(project.tariff, price, profiles.timeline, project.site.timezone)
+    premium: Array | float = 0.0
+    if conditions.sells_under_ppa and project.ppa.settled_at == "meter":
+        premium = premium_per_mwh(project.ppa, conditions.ppa_share, conditions.ppa_per_mwh, price)
     return ReserveRates(
         up_capacity=level * kept * _capacity_price(project, profiles, "up"),
         down_capacity=level / kept * _capacity_price(project, profiles, "down"),
         up_energy=afrr.activation * kept * (sold_at - project.market.injection_toll_per_mwh),
         down_energy=afrr.activation / kept * (level * afrr.down_margin_per_mwh - bought_at),
         up_tax=afrr.activation * kept * tax_rate * np.maximum(sold_at, 0),
+        up_bonus=afrr.activation * kept * premium,
+        down_bonus=-afrr.activation / kept * premium,
     )
 
 
@@ -56,8 +64,8 @@ def reserve_on_offer(
     most_up_mw = afrr.max_share * battery.max_discharge_mw * afrr.is_priced("up", project.series)
     most_down_mw = afrr.max_share * battery.max_charge_mw * afrr.is_priced("down", project.series)
     return Reserve(
-        up_per_mw_h=up + rates.up_energy - rates.up_tax,
-        down_per_mw_h=down + rates.down_energy,
+        up_per_mw_h=up + rates.up_energy + rates.up_bonus - rates.up_tax,
+        down_per_mw_h=down + rates.down_energy + rates.down_bonus,
         most_up_mw=np.minimum(by_step(limits_mw[0], steps), most_up_mw),
         most_down_mw=np.minimum(by_step(limits_mw[1], steps), most_down_mw),
     )
