@@ -8,6 +8,7 @@ import pandas as pd
 from hybridstor.language import Message, at, joined, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.operation.operate import Dispatcher
+from hybridstor.model.project.conflicts import conflicts
 from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.inputs import HYDROGEN, STORAGE
 from hybridstor.model.project.project import Project
@@ -57,9 +58,7 @@ def _other_coupling(project: Project, scenario: Message) -> Iterator[tuple[Messa
     """DC beside AC, or AC beside DC, where the PV plant's inverters can be shared. The costs are the same."""
     if project.battery.coupling == "dc":
         yield msg("{scenario}, AC-coupled", scenario=scenario), {"battery.coupling": "ac"}
-    elif (
-        project.battery.is_present and project.pv.is_present and project.pv.dc_ac_ratio and not project.tank.is_present
-    ):
+    elif project.battery.is_present and not any(conflicts(project.with_values({"battery.coupling": "dc"}))):
         yield msg("{scenario}, DC-coupled", scenario=scenario), {"battery.coupling": "dc"}
 
 

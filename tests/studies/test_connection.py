@@ -127,6 +127,17 @@ def test_a_dc_battery_that_outlives_the_modules_keeps_the_inverters_of_its_own_c
     assert table["revenue"].tolist() == pytest.approx([3 * 36_500, 12 * 36_500])
 
 
+def test_a_battery_cannot_share_inverters_that_are_built_after_it():
+    (problem,) = problems_of(site, DC | {"pv.build_year": 1}, pv=SUN)
+    assert "battery.coupling: dc shares the PV plant's inverters, which are built after" in problem
+
+
+@pytest.mark.slow
+def test_nor_does_compare_try_it():
+    results = valued(DC | {"pv.build_year": 1, "battery.coupling": "ac"}, "compare", pv=SUN)
+    assert results.tables["scenarios"]["scenario"].iloc[-1] == "Optimal dispatch"
+
+
 RANDOM = np.random.default_rng(5)
 ALL_SERIES = {
     "price": (price := RANDOM.uniform(-15, 120, 96)),

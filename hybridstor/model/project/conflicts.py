@@ -113,6 +113,9 @@ def _markets_and_grid(project: Project) -> Iterator[Conflict]:
         if not (project.pv.is_present and project.pv.dc_ac_ratio):
             cause = msg("dc shares the PV plant's inverters. State pv.capacity_mw and pv.dc_ac_ratio, or choose ac.")
             yield Conflict("battery.coupling", cause, ("pv.capacity_mw", "pv.dc_ac_ratio"))
+        elif project.pv.build_year > project.battery.build_year:
+            cause = msg("dc shares the PV plant's inverters, which are built after the battery. Choose ac.")
+            yield Conflict("battery.coupling", cause, ("pv.build_year", "battery.build_year"))
         if project.tank.is_present:
             yield Conflict("battery.coupling", msg("dc needs the battery to be the only storage. Choose ac."))
 
