@@ -8,6 +8,7 @@ import numpy as np
 from numba import njit
 
 from hybridstor.model.arrays import Array, BoolArray, IntArray
+from hybridstor.model.compiled import compiled_pass
 from hybridstor.model.dispatch.fitting import with_reserve
 from hybridstor.model.dispatch.problem import DispatchProblem, InfeasibleError, Schedule, Store, StoreFlows, settle
 
@@ -111,13 +112,17 @@ def scalars(store: Store, step_h: float) -> Array:
 @njit(inline="always")
 def _step(store: Array, level_mwh: float, wanted_mw: float) -> tuple[float, float]:
     """The nearest output to that wanted which the store can give, and its new level. It always holds its floor."""
+    in_mwh_per_mw, out_mwh_per_mw = store[_IN_MWH_PER_MW], store[_OUT_MWH_PER_MW]
     kept_mwh, wanted_mw = level_mwh * store[_RETENTION], min(max(wanted_mw, -store[_MOST_IN]), store[_MOST_OUT])
-    level_mwh = kept_mwh - wanted_mw * (store[_OUT_MWH_PER_MW] if wanted_mw > 0 else store[_IN_MWH_PER_MW])
+    level_mwh = kept_mwh - wanted_mw * (out_mwh_per_mw if wanted_mw > 0 else in_mwh_per_mw)
     level_mwh = min(max(level_mwh, store[_FLOOR]), store[_CEILING])
-    output_mw = (kept_mwh - level_mwh) / (store[_OUT_MWH_PER_MW] if level_mwh < kept_mwh else store[_IN_MWH_PER_MW])
-    if -store[_LEAST_IN] * (1 - 1e-9) < output_mw < store[_LEAST_OUT] * (1 - 1e-9):
+    drawn_mwh = kept_mwh - level_mwh
+    # In MWh, so that the next step need not wait for a division.
+    least_in_mwh, least_out_mwh = store[_LEAST_IN] * in_mwh_per_mw, store[_LEAST_OUT] * out_mwh_per_mw
+    has_minimum = least_in_mwh > 0 or least_out_mwh > 0
+    if has_minimum and -least_in_mwh * (1 - 1e-9) < drawn_mwh < least_out_mwh * (1 - 1e-9):
         return 0.0, kept_mwh
-    return output_mw, level_mwh
+    return drawn_mwh * (1 / out_mwh_per_mw if drawn_mwh > 0 else 1 / in_mwh_per_mw), level_mwh
 
 
 @njit(inline="always")
@@ -169,29 +174,40 @@ def _profits(store: Array, peaks: BoolArray, clock_hours: IntArray, series: Arra
     return profits
 
 
-@_compiled
+@compiled_pass(any_order=True)
 def self_consumption_costs(
-    first: Array, second: Array, series: Array, pv_mw: float, wind_mw: float, export_mw: float, must_run: bool
+    first: Array,
+    second: Array,
+    pv: Array,
+    wind: Array,
+    load_mw: Array,
+    sell: Array,
+    buy: Array,
+    import_mw: Array,
+    pv_mw: float,
+    wind_mw: float,
+    export_mw: float,
+    must_run_share: float,
 ) -> tuple[float, float]:
     """The rule's purchases less its sales, and the price of what it curtails, per hour of step, keeping no schedule.
 
-    `series` is, by step: PV, wind, load, sell, buy and the import limit. An absent store is all zeros.
-    Both start at their floors, so that neither needs a reserve.
+    An absent store is all zeros. Both start at their floors, so that neither needs a reserve.
     """
-    first_mwh, second_mwh, cost, wasted = first[_START], second[_START], 0.0, 0.0
+    surplus_mw = pv_mw * pv + wind_mw * wind - load_mw
+    first_mwh, second_mwh = first[_START], second[_START]
     has_first, has_second = first[_CEILING] > 0, second[_CEILING] > 0
-    for t in range(len(series)):
-        generation = pv_mw * series[t, 0] + wind_mw * series[t, 1]
-        load, sell, buy = series[t, 2], series[t, 3], series[t, 4]
-        most = generation - load
+    for t in range(len(surplus_mw)):
         if has_first:
-            output, first_mwh = _step(first, first_mwh, -most)
-            most += output
+            output_mw, first_mwh = _step(first, first_mwh, -surplus_mw[t])
+            surplus_mw[t] += output_mw
         if has_second:
-            output, second_mwh = _step(second, second_mwh, -most)
-            most += output
-        least = most - generation + (min(generation, export_mw + load) if must_run else 0.0)
-        net = min(_net(most, least, sell, buy, 0.0, export_mw, series[t, 5]), most)
-        cost -= net * (sell if net > 0 else buy)
-        wasted += (most - net) * buy
+            output_mw, second_mwh = _step(second, second_mwh, -surplus_mw[t])
+            surplus_mw[t] += output_mw
+    cost = wasted = 0.0  # in a loop of its own, which can take several steps at once
+    for t in range(len(surplus_mw)):
+        generation, most = pv_mw * pv[t] + wind_mw * wind[t], surplus_mw[t]
+        least = most - generation + must_run_share * min(generation, export_mw + load_mw[t])
+        net = min(_net(most, least, sell[t], buy[t], 0.0, export_mw, import_mw[t]), most)
+        cost -= max(net, 0.0) * sell[t] + min(net, 0.0) * buy[t]
+        wasted += (most - net) * buy[t]
     return cost, wasted

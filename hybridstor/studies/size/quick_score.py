@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from hybridstor.model.dispatch.problem import by_step
 from hybridstor.model.finance.accounts import discount_rate
 from hybridstor.model.finance.run import Run, health_of, renewals_of, yearly
 from hybridstor.model.finance.statements import FIGURE_LINES, LEDGER
@@ -65,10 +66,10 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
     conditions, totals = years[0].conditions, years[0].totals
     profiles, line = conditions.profiles, FIGURE_LINES[objective]
     problem = dispatch_problem(largest, conditions, market_prices(largest, conditions, profiles.values["price"]))
-    outputs = [profiles.values.get(name, 0 * problem.load) for name in ("pv", "wind")]
-    limits_mw = np.full(problem.steps, problem.import_limit_mw)
-    series = np.column_stack([*outputs, problem.load, problem.sell_per_mwh, problem.buy_per_mwh, limits_mw])
-    export_mw, must_run, no_store = float(problem.export_limit_mw), not project.site.curtail_on_price, np.zeros(10)
+    outputs = [by_step(profiles.values.get(name), problem.steps) for name in ("pv", "wind")]
+    series = *outputs, problem.load, problem.sell_per_mwh, problem.buy_per_mwh, problem.powers_mw.import_limit
+    export_mw, no_store = float(problem.export_limit_mw), np.zeros(10)
+    must_run_share = 0.0 if project.site.curtail_on_price else 1.0
     calendar = largest.calendar
     of_the_load = yearly(
         [Totals(load_mwh=totals.load_mwh, grid_only_cost=totals.grid_only_cost)] * len(years), calendar
@@ -82,7 +83,7 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
         stores = [rules.scalars(store, problem.step_h) for store in stores_in(case, these)]
         first, second, *_ = *stores, no_store, no_store
         bought, wasted = rules.self_consumption_costs(
-            first, second, series, these.pv_mw, these.wind_mw, export_mw, must_run
+            first, second, *series, these.pv_mw, these.wind_mw, export_mw, must_run_share
         )
         net = of_the_load._replace(purchases=bought * each_year_h, curtailed_cost=wasted * each_year_h)
         return LEDGER.evaluate(Run(case, net, net, health=health, cells_renewed=cells_renewed), line).value(line)
