@@ -66,8 +66,8 @@ def quick_scorer(project: Project, axes: Axes, objective: str) -> Callable[[Sett
     conditions, totals = years[0].conditions, years[0].totals
     profiles, line = conditions.profiles, FIGURE_LINES[objective]
     problem = dispatch_problem(largest, conditions, market_prices(largest, conditions, profiles.values["price"]))
-    outputs = [by_step(profiles.values.get(name), problem.steps) for name in ("pv", "wind")]
-    series = *outputs, problem.load, problem.sell_per_mwh, problem.buy_per_mwh, problem.powers_mw.import_limit
+    pv, wind = (by_step(profiles.values.get(name), problem.steps) for name in ("pv", "wind"))
+    series = pv, wind, problem.load, problem.sell_per_mwh, problem.buy_per_mwh, problem.powers_mw.import_limit
     export_mw, no_store = float(problem.export_limit_mw), np.zeros(10)
     must_run_share = 0.0 if project.site.curtail_on_price else 1.0
     calendar = largest.calendar
