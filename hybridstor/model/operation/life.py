@@ -1,6 +1,6 @@
 """Dispatches every year of the project's life, ageing the battery as it goes."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -67,7 +67,7 @@ class _Cells:
         self.health = self.health - lost if self.health - lost > _WORN_OUT else 0.0
 
 
-def life(project: Project, dispatcher: Dispatcher, profiles: Iterable[Profiles] | None = None) -> Iterator[Year]:
+def life(project: Project, dispatcher: Dispatcher, profiles: Sequence[Profiles] | None = None) -> Iterator[Year]:
     """From year 1. `profiles` has one for each project year, in place of the project's own."""
     cells, last = _Cells(project.battery), None
     dispatcher.start_afresh()

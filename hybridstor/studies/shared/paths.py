@@ -1,6 +1,6 @@
 """A project valued on many paths of price and weather."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.operation.outcome import Operation
 from hybridstor.model.operation.prices import yearly_profiles
 from hybridstor.model.project.alignment import Profiles
-from hybridstor.model.project.inputs import STORAGE
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.timeline import Timeline
 from hybridstor.model.resource.base_year import BaseYear
@@ -59,13 +58,12 @@ class _Centre:
         self._bases = [bases[profiles] for profiles in years]
         self._shape = len(years), *np.max([base.shape for base in bases.values()], axis=0).tolist()
 
-    def profiles(self, drawn: Sequence[tuple[Array, Array]], lasting: Lasting) -> Iterator[Profiles]:
-        """Each is made when it is asked for, and so is still in the processor's cache when it is dispatched."""
+    def profiles(self, drawn: Sequence[tuple[Array, Array]], lasting: Lasting) -> list[Profiles]:
         widened = {base: base.widened(lasting.spread) for base in set(self._bases)}
         for_life = np.array([[lasting.price], [lasting.price], [1], [1]])
         block = np.empty(self._shape)  # many small arrays would go back to the system, and be fetched for each path
-        for base, (factors, shapes), room in zip(self._bases, drawn, block, strict=True):
-            yield widened[base].path(factors * for_life, shapes, room)
+        years = zip(self._bases, drawn, block, strict=True)
+        return [widened[base].path(factors * for_life, shapes, room) for base, (factors, shapes), room in years]
 
     @cached_property
     def median_plans(self) -> list[Operation]:
@@ -97,10 +95,8 @@ class Paths:
         drawn = self.shocks.draw(random, centre.project.horizon_years)
         project, profiles = _as_drawn(centre.project, lasting, overrun), centre.profiles(drawn, lasting)
         plans = dict(zip(profiles, centre.median_plans, strict=True)) if risk.mode == "replay" else None
-        dispatcher, years = Dispatcher(plans), []
-        for year in life(project, dispatcher, plans or profiles):
-            years.append(year)
-            dispatcher.sums(project, year.conditions.without(*STORAGE))  # the accounts will ask, and now it is quick
+        dispatcher = Dispatcher(plans)
+        years = list(life(project, dispatcher, profiles))
         valuation = value_case(project, dispatcher, years, signed=self.signed)
         figures, accounts = valuation.figures, valuation.accounts
         for name in ("irr", "equity_irr", "storage_irr"):
