@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hybridstor
+from hybridstor.model.operation import operate
 from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, daily, problems_of
 
 YEAR = 36_500
@@ -172,3 +173,17 @@ def test_the_price_that_meets_a_target_irr_and_the_lcos(run):
 )
 def test_contradictions(run, inputs, words):
     assert words in problems_of(run, inputs)[0]
+
+
+@pytest.mark.parametrize(("year", "health"), [(1, 1.0), (3, 0.8)])
+def test_the_year_shown_is_solved_once(run, monkeypatch, year, health):
+    solve, stores = operate.optimise, []
+
+    def counted(problem, **options):
+        stores.extend(problem.stores)
+        return solve(problem, **options)
+
+    monkeypatch.setattr(operate, "optimise", counted)
+    results = run({"battery.life_years": 4, "battery.calendar_fade_per_year": 0.1, "dispatch.year": year})
+    assert len(stores) == 4
+    assert results.tables["dispatch"]["revenue"].sum() == pytest.approx(health * YEAR)

@@ -82,7 +82,7 @@ def life(project: Project, dispatcher: Dispatcher, profiles: Sequence[Profiles] 
         if last and last.conditions == conditions:
             totals, by_month = last.totals, last.by_month
         else:
-            totals, by_month = dispatcher.sums(project, conditions)
+            totals, by_month = dispatcher.sums(project, conditions, keep=year == project.dispatch.year)
         yield (last := Year(conditions, totals, renewed, by_month))
         working = conditions if conditions.health else working
         cells.end_year(totals.cycles)

@@ -46,11 +46,14 @@ class Dispatcher:
         self._known: dict[object, tuple[Totals, Array]] = {}
         self._warm = WarmStart()
         self._hours: dict[object, tuple[float, ...]] = {}
+        self._kept: dict[object, Operation] = {}
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return Dispatcher, ()  # what it knows is tied to this process's profiles
 
     def operate(self, project: Project, conditions: Conditions, *, totalled: bool = True) -> Operation:
+        if operation := self._kept.get((project, conditions)):
+            return operation
         hours = self._searched_hours(project, conditions)
         operation = _operate(project, conditions, hours, self._plans.get(conditions.profiles), self._warm)
         if totalled:
@@ -63,10 +66,15 @@ class Dispatcher:
     def months(self, project: Project, conditions: Conditions) -> Monthly:
         return monthly(self.sums(project, conditions)[1])
 
-    def sums(self, project: Project, conditions: Conditions) -> tuple[Totals, Array]:
-        """The totals, and the same by field and calendar month."""
+    def sums(self, project: Project, conditions: Conditions, *, keep: bool = False) -> tuple[Totals, Array]:
+        """The totals, and the same by field and calendar month. `keep` says that the schedule may be asked for next."""
         key = _key(project, conditions), self._searched_hours(project, conditions)
-        return self._known.get(key) or self._remember(key, self.operate(project, conditions, totalled=False))
+        if known := self._known.get(key):
+            return known
+        operation = self.operate(project, conditions, totalled=False)
+        if keep:
+            self._kept = {(project, conditions): operation}
+        return self._remember(key, operation)
 
     def _remember(self, key: object, operation: Operation) -> tuple[Totals, Array]:
         if len(self._known) > _MOST_KNOWN:
