@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hybridstor
-from tests.support.books import SIMPLE_BATTERY, daily, problems_of
+from tests.support.books import SIMPLE_BATTERY, SIMPLE_DAY, daily, problems_of
 from tests.support.markets import BATTERY, dispatched
 
 YEAR = 36_500
@@ -51,6 +51,17 @@ def test_before_and_after_its_generator_a_battery_is_paid_for_what_it_can_take_f
 
 def test_a_limit_by_step_counts_on_average(run):
     assert earned(run(TOLL, export_limit=daily([0.2] * 6 + [5] * 18))) == [70_000 * 0.8] * 4
+
+
+def test_limits_for_several_years_count_each_in_its_own(run):
+    series = {"price": daily(SIMPLE_DAY, 731), "import_limit": np.repeat([0.2, 5], [365 * 24, 366 * 24])}
+    assert earned(run(TOLL | {"site.timezone": "UTC"}, **series)) == [14_000, 70_000, 70_000, 70_000]
+
+
+def test_a_dc_batterys_toll_does_not_fall_with_the_yield_that_its_loan_is_sized_on(run):
+    plant = {"pv.capacity_mw": 1.25, "pv.dc_ac_ratio": 1.25, "pv.life_years": 4, "battery.coupling": "dc"}
+    loan = {"debt.tenor_years": 1, "debt.target_dscr": 2, "debt.sizing_yield": "p90"}
+    assert run(TOLL | plant | loan, pv=SUN * 1e-9).figures["debt"] == pytest.approx(70_000 / 2)
 
 
 def test_a_floor_and_a_capacity_payment_follow_it_too(run):
@@ -137,11 +148,12 @@ def test_a_battery_under_a_toll_or_a_floor_cannot_be_under_the_ppa_too(run, cont
         ({"battery.life_years": 4}, 0),
         ({"battery.life_years": 4, "battery.skip_late_renewal": False}, 100_000),
         ({"battery.life_years": 4} | TOLL, 100_000),
+        ({"pv.capacity_mw": 1, "pv.life_years": 2, "battery.grid_charging": False} | TOLL, 0),  # nothing to store
     ],
 )
 def test_cells_are_renewed_only_if_the_years_left_repay_them(run, inputs, bought):
     ageing = {"battery.health_by_year": [1, 0.9, 0.6], "battery.renewal": "replace", "battery.renew_below": 0.7}
-    results = run(ageing | inputs)
+    results = run(ageing | inputs, pv=SUN)
     assert results.tables["cash_flow"]["renewals"][2] == bought
     assert any("not renewed for year 3" in warning for warning in results.warnings) == (not bought)
 

@@ -25,11 +25,13 @@ def repays(project: Project, dispatcher: Dispatcher, year: int, latest: Conditio
 
 def _income_when_new(project: Project, year: int, margin: float) -> float:
     battery, tolling, floor, capacity = project.battery, project.tolling, project.floor, project.capacity
+    alone = not (project.pv.working_mw(year) or project.wind.working_mw(year))
+    delivered_kw = battery.size * power_share(project, year, alone=alone)
 
     def paid(price_per_kw_year: float, years: int | None, indexed: bool) -> float:
         in_force = bool(in_term(battery.build_year, years, year))
         deflator = 1 if indexed else project.price_index(year)
-        return in_force * price_per_kw_year * battery.size * power_share(project) / deflator
+        return in_force * price_per_kw_year * delivered_kw / deflator
 
     traded = margin + battery.balancing_income_per_year + battery.balancing_per_kw_year * battery.size
     if least := paid(floor.price_per_kw_year, floor.years, floor.indexed):

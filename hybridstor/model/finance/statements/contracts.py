@@ -1,5 +1,7 @@
 """What contracts add to the market's revenue, or take from it."""
 
+import numpy as np
+
 from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.finance.ledger.inputs import optional, stated, stated_or
@@ -35,15 +37,21 @@ def _ppa_in_force(run: Run) -> Array | float:
     return in_term(ppa_start(project), project.ppa.years, run.calendar.years)
 
 
-def _power_share_alone(run: Run) -> float:
+def _power_share(*, alone: bool) -> Given:
+    def by_period(run: Run) -> Array | float:
+        project = run.project
+        if not delivery.has_limits_by_year(project):
+            return delivery.power_share(project, alone=alone)
+        shares = (delivery.power_share(project, year + 1, alone=alone) for year in range(project.horizon_years))
+        return run.calendar.throughout(np.array([0.0, *shares]))
+
+    return Given(by_period)
+
+
+def _deliverable_beside(generators: Rule) -> Rule:
     """Before a generator is built, or after it retires, the battery has only the grid to charge from."""
-    project = run.project
-    generators = [asset for name, asset in project.assets.items() if name in ("pv", "wind")]
-    first, last = project.battery.build_year + 1, project.horizon_years
-    if not generators or any(None not in (asset.age(first), asset.age(last)) for asset in generators):
-        return 1.0
-    alone = project.with_values({"pv.capacity_mw": 0.0, "wind.capacity_mw": 0.0, "battery.coupling": "ac"})
-    return delivery.power_share(alone)
+    energy_share = stated("battery.availability") * operation.health / first_health
+    return _battery_runs * least(when(generators > 0, power_share, power_share_alone), energy_share)
 
 
 def _within_term(contract: str) -> Rule:
@@ -68,16 +76,12 @@ guarantees = CONTRACTS.flow(
 
 
 # The battery is paid for what it can deliver: the lesser of its power at the grid, and its energy against when new.
-power_share = DELIVERY.single(
-    "Share of its power that reaches the grid", "%", Given(lambda run: delivery.power_share(run.project))
-)
-power_share_alone = DELIVERY.single("The most in years when no generator runs", "%", Given(_power_share_alone))
-_power_share = when(
-    assets.running.of("pv") + assets.running.of("wind") > 0, power_share, least(power_share, power_share_alone)
-)
+power_share = DELIVERY.level("Share of its power that reaches the grid", "%", _power_share(alone=False))
+power_share_alone = DELIVERY.level("The most in years when no generator runs", "%", _power_share(alone=True))
 first_health = DELIVERY.single("Health when new", "%", Given(lambda run: run.project.battery.first_health))
-_energy_share = stated("battery.availability") * operation.health / first_health
-deliverable = DELIVERY.level("Share that it can deliver", "%", _battery_runs * least(_power_share, _energy_share))
+deliverable = DELIVERY.level(
+    "Share that it can deliver", "%", _deliverable_beside(assets.running.of("pv") + assets.running.of("wind"))
+)
 paid_kw_years = DELIVERY.flow(
     "Power that is paid for, times the period's length", "kW", _battery_kw * deliverable * length
 )
