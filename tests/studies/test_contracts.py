@@ -49,6 +49,24 @@ def test_before_and_after_its_generator_a_battery_is_paid_for_what_it_can_take_f
     assert earned(results) == [70_000 * share, 70_000 + 365 * 20, 70_000 + 365 * 20, 70_000 * share]
 
 
+@pytest.mark.parametrize(
+    "contract",
+    [
+        {"ppa.baseload_mw": 0.01, "ppa.price_per_mwh": 90},
+        {"ppa.share": 1, "ppa.price_per_mwh": 90, "ppa.settled_at": "meter"},
+        TOLL | {"battery.balancing_per_kw_year": 3, "tolling.years": 3},
+        {"floor.price_per_kw_year": 30, "floor.upside_share": 0.5, "battery.balancing_per_kw_year": 3},
+        {"capacity.price_per_kw_year": 10},
+    ],
+)
+def test_a_later_generator_is_credited_with_the_contracts_that_it_brings(run, contract):
+    """The PPA starts with it, and it lets the battery deliver more than the grid could charge."""
+    first = {"site.import_limit_mw": 0.4} | contract
+    staged = run(first | {"pv.capacity_mw": 1, "pv.build_year": 2, "pv.life_years": 2}, pv=SUN).figures
+    alone = run(first | {"ppa.share": 0, "ppa.baseload_mw": 0}).figures
+    assert staged["addition_npv"] == pytest.approx(staged["npv"] - alone["npv"])
+
+
 def test_a_limit_by_step_counts_on_average(run):
     assert earned(run(TOLL, export_limit=daily([0.2] * 6 + [5] * 18))) == [70_000 * 0.8] * 4
 

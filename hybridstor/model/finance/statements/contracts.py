@@ -6,7 +6,7 @@ from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.finance.ledger.inputs import optional, stated, stated_or
 from hybridstor.model.finance.ledger.lines import Line, Section
-from hybridstor.model.finance.ledger.rules import Given, Rule, flag, least, most, when
+from hybridstor.model.finance.ledger.rules import ZERO, Given, Rule, Term, as_rule, flag, least, most, when
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import assets, operation
 from hybridstor.model.finance.statements.timeline import (
@@ -70,6 +70,9 @@ _on_generation = (
 _on_one_mw = ppa_price * operation.hours - operation.real_baseload_value * price_index
 ppa_as_produced = CONTRACTS.flow("PPA settlement, as produced", "EUR", ppa_on * _ppa_share * _on_generation)
 ppa_baseload = CONTRACTS.flow("PPA settlement, baseload", "EUR", ppa_on * _baseload_mw * _on_one_mw)
+ppa_is_later = DELIVERY.single(
+    "The PPA starts with a later asset", "flag", Given(lambda run: ppa_start(run.project) > run.project.first_build_year)
+)
 guarantees = CONTRACTS.flow(
     "Guarantees of origin", "EUR", optional("guarantees.price_per_mwh") * operation.renewable_mwh * price_index
 )
@@ -82,6 +85,12 @@ first_health = DELIVERY.single("Health when new", "%", Given(lambda run: run.pro
 deliverable = DELIVERY.level(
     "Share that it can deliver", "%", _deliverable_beside(assets.running.of("pv") + assets.running.of("wind"))
 )
+_first_pv, _first_wind = (assets.running.of(name) * (1 - assets.is_later.of(name)) for name in ("pv", "wind"))
+first_delivered = DELIVERY.level(
+    "The part of that which needs no later asset",
+    "%",
+    when(deliverable > 0, _deliverable_beside(_first_pv + _first_wind) / deliverable),
+)
 paid_kw_years = DELIVERY.flow(
     "Power that is paid for, times the period's length", "kW", _battery_kw * deliverable * length
 )
@@ -91,12 +100,12 @@ tolling_fee = DELIVERY.flow(
 )
 
 
-def _toll_less(margin: Rule) -> Rule:
-    return when(_is_tolled, tolling_fee - tolling_on * (margin + balancing))
+def _toll_less(margin: Rule, part: Term = 1) -> Rule:
+    return when(_is_tolled, tolling_fee * part - tolling_on * (margin + balancing * part))
 
 
-def _above_the_floor(margin: Rule) -> Rule:
-    return when(_has_floor, floor_on * (margin + balancing - floor_level))
+def _above_the_floor(margin: Rule, part: Term = 1) -> Rule:
+    return when(_has_floor, floor_on * (margin + balancing * part - floor_level * part))
 
 
 def _floor_less(above_so_far: Line) -> Rule:
@@ -113,7 +122,7 @@ storage_margin = CONTRACTS.flow("The battery's market margin", "EUR", operation.
 _first_margin = operation.real_first_margin * price_index
 above_floor = year_to_date(FLOOR_SO_FAR, "Margin above the floor", lambda: _above_the_floor(storage_margin))
 first_above_floor = year_to_date(
-    FLOOR_SO_FAR, "The same, were there no later assets", lambda: _above_the_floor(_first_margin)
+    FLOOR_SO_FAR, "The same, were there no later assets", lambda: _above_the_floor(_first_margin, first_delivered)
 )
 tolling_on: Line = CONTRACTS.flow("Within the tolling term", "flag", _within_term("tolling"))
 tolling = CONTRACTS.flow("Tolling fee, less the margin", "EUR", lambda: _toll_less(storage_margin))
@@ -123,7 +132,7 @@ floor_level = CONTRACTS.level(
 )
 floor = CONTRACTS.flow("Floor and upside, less the margin", "EUR", _floor_less(above_floor))
 first_contracts = CONTRACTS.flow(
-    "Both, were there no later assets", "EUR", lambda: _toll_less(_first_margin) + _floor_less(first_above_floor)
+    "Both, were there no later assets", "EUR", lambda: _toll_less(_first_margin, first_delivered) + _floor_less(first_above_floor)
 )
 
 capacity_on = CONTRACTS.flow("Within the capacity term", "flag", _within_term("capacity"))

@@ -33,9 +33,15 @@ storage_income = INCOMES.flow(
     "EUR",
     contracts.storage_margin + operation.real_storage_bonus * price_index + battery_contracts,
 )
-# Where the battery was there first, later assets change only what its toll or floor replaces.
-_addition_contracts = when(
-    assets.is_later.of("battery"), battery_contracts, contracts.tolling + contracts.floor - contracts.first_contracts
+# Where the battery was there first, later assets change what it can deliver, and what its toll or floor replaces.
+_changed = (
+    contracts.tolling
+    + contracts.floor
+    - contracts.first_contracts
+    + (contracts.capacity + contracts.balancing) * (1 - contracts.first_delivered)
+)
+_addition_contracts = (
+    when(assets.is_later.of("battery"), battery_contracts, _changed) + contracts.ppa_is_later * ppa_baseload
 )
 addition_income = INCOMES.flow(
     "What later assets add to it",
