@@ -127,6 +127,17 @@ def test_two_dscrs_size_each_kind_of_income(run):
     assert figures["debt"] == pytest.approx((10_000 / 1.25 + YEAR / 2) * LENT_ON_EACH_EURO)
 
 
+@pytest.mark.parametrize(("pv_years", "warned_year"), [(4, None), (1, 2)])
+def test_baseload_that_nothing_generates_makes_no_income_contracted(run, pv_years, warned_year):
+    """The PPA's price is the market's mean, so it settles nothing."""
+    plant = {"pv.capacity_mw": 0.1, "pv.capex_per_kw": 5000, "pv.life_years": pv_years}
+    results = run(TWO_DSCRS | plant | {"ppa.baseload_mw": 0.1, "ppa.price_per_mwh": 60}, pv=daily([1] * 24))
+    service = [YEAR / 2 + 876 * 60 / 1.25 * (year <= pv_years) for year in (1, 2, 3)]
+    assert results.tables["cash_flow"]["debt_service"][1:4].tolist() == pytest.approx(service)
+    said = [warning for warning in results.warnings if "sells more than the site generates" in warning]
+    assert [f"first in year {warned_year}" in warning for warning in said] == [True] * bool(warned_year)
+
+
 @pytest.mark.parametrize("contract", ["tolling", "floor"])
 def test_the_generation_tax_makes_no_part_of_a_toll_or_a_floor_merchant(run, contract):
     figures = run(TWO_DSCRS | {f"{contract}.price_per_kw_year": 40, "tax.generation_rate": 0.07}).figures

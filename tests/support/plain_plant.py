@@ -155,6 +155,7 @@ def trade(get, period, kw, yield_factor, above_floor):
         (get["start"].month - 1 + get["finance.delay_months"]) % 12,
     )
     ppa_on = in_force("ppa", "pv") and kw["pv"]
+    all_sold_mwh = all_generated_mwh = 0
     for month in range(period.month - round(12 * period.length), period.month):
         calendar_year, of_year = divmod(int(first_month + month), 12)
         level = levels[min(calendar_year, len(levels) - 1, get["finance.project_years"] - 1)] * period.index
@@ -168,9 +169,10 @@ def trade(get, period, kw, yield_factor, above_floor):
         period.purchases += (bought := 0 if generated_mwh else cycled_mwh * CHEAP * level)
         period.sales += (generated_mwh * MEAN_PRICE + cycled_mwh * (DEAR - CHEAP)) * level + bought
         sold_mwh = get["ppa.share"] * generated_mwh + get["ppa.baseload_mw"] * hours if ppa_on else 0
-        period.fixed += sold_mwh * price_of("ppa", "price_per_mwh")
+        all_sold_mwh, all_generated_mwh = all_sold_mwh + sold_mwh, all_generated_mwh + generated_mwh
         period.contract_revenue += sold_mwh * (price_of("ppa", "price_per_mwh") - MEAN_PRICE * level)
         period.contract_revenue += generated_mwh * get["guarantees.price_per_mwh"] * period.index
+    period.fixed += min(all_sold_mwh, all_generated_mwh) * price_of("ppa", "price_per_mwh")
 
     paid_years = period.health * period.length
     balancing = get["battery.balancing_income_per_year"] + kw["battery"] * get["battery.balancing_per_kw_year"]

@@ -31,6 +31,8 @@ _CENT = 0.01
 def money_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
     if project.battery.is_present:
         yield from _on_the_battery(project, accounts)
+    if project.ppa.baseload_mw:
+        yield from _on_the_baseload(project, accounts)
     if project.capex.lines or project.opex.lines:
         yield from _on_the_lines(project, accounts)
     if project.debt.tenor_years:
@@ -81,6 +83,19 @@ def _on_the_battery(project: Project, accounts: Accounts) -> Iterator[Message]:
             "its ageing and the grid's limits.",
             share=float(least),
         )
+
+
+def _on_the_baseload(project: Project, accounts: Accounts) -> Iterator[Message]:
+    ppa, generated_mwh = project.ppa, accounts[operation.renewable_mwh]
+    beyond_mwh = ppa.baseload_mw * accounts[operation.hours] - (1 - ppa.share) * generated_mwh
+    is_short = project.calendar.summed(beyond_mwh * accounts[contracts.ppa_on]) > _CENT
+    if is_short.any():
+        cause = msg(
+            "the PPA sells more than the site generates, first in year {year}. The rest is bought in the market, and "
+            "its gain or loss is in the returns. Check this and ppa.years.",
+            year=int(project.calendar.years[project.calendar.year_ends][is_short][0]),
+        )
+        yield at(project.where("ppa.baseload_mw"), cause)
 
 
 def _on_the_lines(project: Project, accounts: Accounts) -> Iterator[Message]:

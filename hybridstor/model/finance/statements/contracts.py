@@ -144,7 +144,8 @@ battery_contracts = CONTRACTS.flow(
     "The battery's contracts", "EUR", tolling + floor + capacity + balancing, strong=True
 )
 
-_sold_mwh = _ppa_share * _counted_mwh + _baseload_mw * operation.hours
+# Baseload beyond the site's generation is bought in the market, so it fixes no income.
+_sold_mwh = least(_ppa_share * _counted_mwh + _baseload_mw * operation.hours, operation.renewable_mwh)
 contracted_income = DELIVERY.flow(
     "Income at contracted prices",
     "EUR",
