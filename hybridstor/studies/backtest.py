@@ -160,6 +160,11 @@ def _without_a_view(project: Project, notes: list[Message]) -> Project:
         )
         notes.append(note)
     neutral: dict[str, Value] = {key: INPUTS[key].default for key in stated}
+    if project.has_reserve and project.prices.terms == "nominal":
+        # Those of reserve stay in the money of each year, so the real years' prices are inflated by an index.
+        inflated = tuple(map(project.price_index, range(1, project.horizon_years + 1)))
+        neutral |= {"prices.terms": "nominal", "prices.level_by_year": inflated}
+    neutral["debt.sizing_scenario"] = ""  # the loan is signed already
     return project.with_values(neutral | {"finance.first_year": project.planned_start.year})
 
 

@@ -54,6 +54,15 @@ def test_each_year_serves_the_whole_life_and_the_base_case_is_ranked(project_of,
     assert not says(results, "is above") and not says(results, "those of 2021, serve")
 
 
+def test_nominal_prices_of_reserve_stay_as_stated_while_the_real_year_follows_inflation(project_of):
+    """Without energy behind it, 1 MW of upward reserve is held in every hour in which the PV plant sells at 50."""
+    reserve = {"afrr.up_price_per_mw_h": 10, "afrr.hold_h": 0, "battery.life_years": 1, "pv.life_years": 1}
+    inputs = SIMPLE_BATTERY | PV | reserve | {"prices.terms": "nominal", "finance.inflation": 0.1}
+    flat = {"price": daily([50] * 24), "price_history": daily([50] * 24), "pv": daily([0.1] * 24)}
+    (npv,) = backtest(project_of(inputs, **flat)).tables["backtest"]["npv"]
+    assert npv == pytest.approx((87_600 + 876 * 50 * 1.1) / 1.1 - 200_000, abs=100)
+
+
 @pytest.mark.parametrize("view", [{"prices.level": 3}, {"prices.level_by_year": [3]}, CURVE])
 def test_a_view_of_future_prices_is_the_base_cases_alone(project_of, history, view):
     results = backtest(project_of(SIMPLE_BATTERY | view, price_history=history))

@@ -12,6 +12,7 @@ from tests.support.books import SIMPLE_DAY, TEMPLATES
 from tests.support.markets import BATTERY, CLIPPED, RESERVE, SUN, dispatched, site, valued, warned
 
 DC = BATTERY | CLIPPED | {"battery.coupling": "dc"}
+CURVE = {"curve.year": (2023.0,), "curve.baseload_per_mwh": (50.0,)}
 WEEK = np.random.default_rng(2).uniform(0, 100, 7 * 24)
 INTRADAY = {"days": 7, "price": WEEK, "price_intraday": WEEK + 3}
 
@@ -28,6 +29,7 @@ INTRADAY = {"days": 7, "price": WEEK, "price_intraday": WEEK + 3}
         ),
         ("If it stands for reserve", RESERVE, {}, {"battery.balancing_income_per_year": 1.0}, {}),
         ("If it stands for reserve", BATTERY | {"battery.balancing_per_kw_year": 1.0}, {}, {}, {"afrr_up": 1}),
+        ("get no inflation", RESERVE | CURVE | {"finance.inflation": 0.02}, {}, {"prices.terms": "nominal"}, {}),
         ("no downward reserve", RESERVE, {}, {"site.import_limit_mw": 0.0}, {}),
         ("cut to the 1 MW", DC, {"pv": SUN}, {"battery.power_mw": 1.5}, {}),
         ("nothing to recover", DC, {"pv": SUN}, {}, {"pv": np.minimum(SUN, 0.5)}),

@@ -55,6 +55,12 @@ def _on_reserve(project: Project) -> Iterator[Message]:
     for key in ("battery.balancing_income_per_year", "battery.balancing_per_kw_year"):
         if project.value(key):
             yield at(project.where(key), "this is added to what reserve earns. If it stands for reserve, empty it.")
+    if project.prices.terms == "nominal" and project.finance.inflation and project.curve.baseload_per_mwh:
+        yield at(
+            project.where("prices.terms"),
+            "the curve is nominal, so the prices of reserve are too, and get no inflation. If they are real, put it "
+            "into afrr.level_by_year.",
+        )
     if site.import_limit_mw == 0 and project.afrr.is_priced("down", project.series):
         yield at(
             project.where("site.import_limit_mw"),
