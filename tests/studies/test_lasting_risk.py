@@ -223,7 +223,8 @@ def test_paths_draw_among_scenarios_by_their_weights_and_serve_the_base_cases_lo
 def test_weights_must_add_up_and_a_chosen_scenario_is_drawn_alone(project_of):
     project = project_of(SIMPLE_BATTERY | CALM | {"risk.scenario_weight": 0.7, "risk.paths": 2})
     assert "add up to 90%, not 100%: Base 70% and Low 20%" in problems_of(risk_of, with_weights(project, 0.2))[0]
-    for other in ({"battery.life_years": 3}, {"finance.periods_per_year": 2}, {"finance.delay_months": 6}):
+    later = {"finance.delay_months": 6}, {"debt.construction_months": 24.0}
+    for other in ({"battery.life_years": 3}, {"finance.periods_per_year": 2}, *later):
         assert (
             "Low does not have the base case's periods" in problems_of(risk_of, with_weights(project, 0.3, **other))[0]
         )

@@ -58,12 +58,13 @@ def scenarios_drawn(project: Project, notes: list[Message]) -> dict[Project, flo
         cause = msg("the chances add up to {total:.0%}, not 100%: {each}.", total=total, each=each)
         raise InputError(at(project.where(_WEIGHT), cause))
     kept = {key: project.value(key) for key in (*keys_of("debt"), *keys_of("risk"))}
+    del kept["debt.construction_months"]  # it is the project's, with or without a loan
     cases = {project.in_scenario(name).with_values(kept): weight / total for name, weight in weights.items()}
     for case in cases:
         if not np.array_equal(case.calendar.months, project.calendar.months):
             cause = msg(
                 "the scenario {name} does not have the base case's periods, so it cannot be drawn. Give both the "
-                "same length, periods and delay.",
+                "same length, periods, building and delay.",
                 name=case.scenario,
             )
             raise InputError(at(project.where(_WEIGHT), cause))
