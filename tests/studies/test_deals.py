@@ -19,6 +19,7 @@ from tests.support.books import SIMPLE_BATTERY, daily, problems_of
 from tests.support.deals import CAPEX_LINES, FULL_DEAL, random_deal, site
 from tests.support.plain_plant import DAYS
 from tests.support.quick import examples
+from tests.support.scenarios import saved, workbook_with
 
 YEAR = 36_500
 LOAN = {"debt.tenor_years": 3, "debt.interest_rate": 0.1}
@@ -173,6 +174,23 @@ def test_a_loan_that_is_sized_on_a_scenario_is_served_in_every_other(with_a_low_
     stressed = hybridstor.run(with_a_low_case.with_values({"debt.sizing_scenario": "Base"}).in_scenario("Low")).figures
     assert stressed["debt"] == pytest.approx(hybridstor.run(with_a_low_case).figures["debt"])
     assert stressed["min_dscr"] < 1.1
+
+
+@pytest.mark.parametrize(("key", "is_warned"), [("prices.level", True), ("battery.availability", False)])
+def test_a_sweep_says_when_it_takes_the_haircut_from_the_sizing_scenario(with_a_low_case, key, is_warned):
+    sized = with_a_low_case.with_values({"debt.sizing_scenario": "Low"})
+    results = hybridstor.run(sized, "sweep", vary={key: [1]})
+    assert (results.tables["sweep"]["min_dscr"][0] == pytest.approx(1.25)) == is_warned
+    assert ("sized on Low without its own prices.level" in " ".join(results.warnings)) == is_warned
+
+
+@pytest.mark.slow
+def test_and_so_does_a_run_with_an_override(tmp_path, simple_prices):
+    inputs = SIMPLE_BATTERY | LOAN | {"debt.target_dscr": 1.25, "debt.sizing_scenario": "Low"}
+    book = saved(workbook_with(inputs, {"Low": {"prices.level": 0.8}}), tmp_path)
+    results = hybridstor.run(hybridstor.load(book, {"prices.level": 1}, {"price": simple_prices}))
+    (warning,) = (warning for warning in results.warnings if "replaces it in every scenario" in warning)
+    assert warning.startswith("In the scenario Low")
 
 
 @pytest.mark.parametrize(("name", "words"), [("Lwo", "Low"), ("Longer", "other periods")])

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hybridstor.language import Message, at, joined, msg, plural
+from hybridstor.language import Key, Message, at, joined, listed, msg, plural
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import (
@@ -21,7 +21,9 @@ from hybridstor.model.finance.statements import (
 )
 from hybridstor.model.finance.statements import debt as loan
 from hybridstor.model.project.calendar import day_of
+from hybridstor.model.project.declare import as_text
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.scenario import BASE, in_the_scenario
 from hybridstor.studies.shared.severity import Severity, graded
 
 _MOST_USUAL_GEARING = 0.9
@@ -119,6 +121,8 @@ def _on_the_size(project: Project, accounts: Accounts) -> Iterator[Message]:
         yield at(project.where("debt.max_gearing"), cause)
     if not debt.is_sculpted or debt.max_gearing == 0:
         return
+    if debt.sizing_scenario:
+        yield from _on_the_sizing_scenario(project)
     if any(asset.build_year != project.drawdown_year for asset in project.assets.values()):
         yield msg(
             "The loan is sized only on the assets built in year {year}, which it funds. Its DSCR, LLCR and PLCR are "
@@ -135,6 +139,24 @@ def _on_the_size(project: Project, accounts: Accounts) -> Iterator[Message]:
         )
         is_renewed = not debt.maintenance_years and (accounts[earnings.renewals] * accounts[loan.repaying]).any()
         yield joined([cause, msg("debt.maintenance_years saves ahead for renewals.") if is_renewed else None])
+
+
+def _on_the_sizing_scenario(project: Project) -> Iterator[Message]:
+    """An override holds in every scenario, so it can take the lender's haircut away."""
+    case = project.in_scenario(project.debt.sizing_scenario)
+    if case is project:
+        return
+    yield from (in_the_scenario(case.scenario, note) for note in case.notes if note not in project.notes)
+    own = {key: value for key, value in case.by_scenario[case.scenario].values.items() if not key.startswith("debt.")}
+    # As text, the gaps in two tables are equal.
+    lost = [key for key, value in own.items() if (used := case.value(key)) is not value and as_text(used) != as_text(value)]
+    if lost and case.scenario != BASE:
+        cause = msg(
+            "the loan is sized on {name} without its own {keys}, since a value that is varied holds in every scenario.",
+            name=case.scenario,
+            keys=listed(map(Key, lost)),
+        )
+        yield at(project.where("debt.sizing_scenario"), cause)
 
 
 def _on_the_service(project: Project, accounts: Accounts) -> Iterator[Message]:
