@@ -19,7 +19,7 @@ from hybridstor.model.finance.statements.timeline import elapsed
 from hybridstor.model.operation.operate import Dispatcher
 from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.project import Project
-from hybridstor.studies.shared.cases import Axes, Cases, grid_settings
+from hybridstor.studies.shared.cases import Axes, Cases, fixed_income_at_any_size, grid_settings
 from hybridstor.studies.shared.results import Results
 from hybridstor.studies.shared.valuation import Amounts, break_even, scaled, stated_amounts
 from hybridstor.studies.shared.workers import Workers
@@ -69,7 +69,8 @@ def sensitivity_study(project: Project, axes: Axes, workers: Workers) -> Results
     tables = {"discount_rates": pd.DataFrame(by_rate), "price_years": pd.DataFrame(by_year)}
     tables["tornado"] = _tornado(project, drivers, dispatcher)
     labels = {label.english: label for label in drivers}
-    warnings, remarks = [*base.messages, *own.values()], {**base.remarks, **own}
+    flattered = filter(None, [fixed_income_at_any_size(project, axes)])
+    warnings, remarks = [*flattered, *base.messages, *own.values()], {**base.remarks, **own}
     return Results(figures, tables, messages=warnings, remarks=remarks, labels=labels, varied=tuple(axes), case=project)
 
 

@@ -110,6 +110,7 @@ def test_balancing_income_follows_the_size_or_stops_a_sizing(run, project_of):
     project = project_of(SIMPLE_BATTERY | {"battery.balancing_income_per_year": 9000})
     (problem,) = problems_of(hybridstor.run, project, "size", vary={"battery.power_mw": [1, 2]})
     assert "State battery.balancing_per_kw_year in its place" in problem
+    assert problem in hybridstor.run(project, "sensitivity", vary={"battery.power_mw": [1, 2]}).warnings
 
 
 @pytest.mark.parametrize(

@@ -149,7 +149,9 @@ def _on_the_sizing_scenario(project: Project) -> Iterator[Message]:
     yield from (in_the_scenario(case.scenario, note) for note in case.notes if note not in project.notes)
     own = {key: value for key, value in case.by_scenario[case.scenario].values.items() if not key.startswith("debt.")}
     # As text, the gaps in two tables are equal.
-    lost = [key for key, value in own.items() if (used := case.value(key)) is not value and as_text(used) != as_text(value)]
+    lost = [
+        key for key, value in own.items() if (used := case.value(key)) is not value and as_text(used) != as_text(value)
+    ]
     if lost and case.scenario != BASE:
         cause = msg(
             "the loan is sized on {name} without its own {keys}, since a value that is varied holds in every scenario.",

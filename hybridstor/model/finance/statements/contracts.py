@@ -6,7 +6,7 @@ from hybridstor.language import msg
 from hybridstor.model.arrays import Array
 from hybridstor.model.finance.ledger.inputs import optional, stated, stated_or
 from hybridstor.model.finance.ledger.lines import Line, Section
-from hybridstor.model.finance.ledger.rules import ZERO, Given, Rule, Term, as_rule, flag, least, most, when
+from hybridstor.model.finance.ledger.rules import Given, Rule, Term, flag, least, most, when
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import assets, operation
 from hybridstor.model.finance.statements.timeline import (
@@ -71,7 +71,9 @@ _on_one_mw = ppa_price * operation.hours - operation.real_baseload_value * price
 ppa_as_produced = CONTRACTS.flow("PPA settlement, as produced", "EUR", ppa_on * _ppa_share * _on_generation)
 ppa_baseload = CONTRACTS.flow("PPA settlement, baseload", "EUR", ppa_on * _baseload_mw * _on_one_mw)
 ppa_is_later = DELIVERY.single(
-    "The PPA starts with a later asset", "flag", Given(lambda run: ppa_start(run.project) > run.project.first_build_year)
+    "The PPA starts with a later asset",
+    "flag",
+    Given(lambda run: ppa_start(run.project) > run.project.first_build_year),
 )
 guarantees = CONTRACTS.flow(
     "Guarantees of origin", "EUR", optional("guarantees.price_per_mwh") * operation.renewable_mwh * price_index
@@ -132,7 +134,9 @@ floor_level = CONTRACTS.level(
 )
 floor = CONTRACTS.flow("Floor and upside, less the margin", "EUR", _floor_less(above_floor))
 first_contracts = CONTRACTS.flow(
-    "Both, were there no later assets", "EUR", lambda: _toll_less(_first_margin, first_delivered) + _floor_less(first_above_floor)
+    "Both, were there no later assets",
+    "EUR",
+    lambda: _toll_less(_first_margin, first_delivered) + _floor_less(first_above_floor),
 )
 
 capacity_on = CONTRACTS.flow("Within the capacity term", "flag", _within_term("capacity"))
