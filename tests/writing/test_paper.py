@@ -139,6 +139,19 @@ def test_a_rare_miss_of_the_hurdle_is_in_red(project_of):
     assert EXHIBITS["outcomes"].show(case).columns["below"].entries[0].value == 1 / 200
 
 
+def test_bins_are_of_two_and_a_half_points_where_five_would_leave_few(project_of):
+    case = with_paths(project_of(SMALL), irr=np.linspace(0.001, 0.249, 20))
+    labels = list(map(str, EXHIBITS["outcomes"].show(case).columns["irr"].entries))
+    assert (len(labels), labels[4]) == (10, "10 to 12.5")
+
+
+def test_the_first_page_gives_the_mean_npv_where_it_is_far_above_the_median(project_of):
+    case = with_paths(project_of(SMALL))
+    for median, is_told in ((9000, True), (12_000, False)):  # the CAPEX is 100,000
+        case.results["risk"].figures.update(npv_mean=15_000, npv_p50=median)
+        assert ("mean NPV to 15,000" in str(EXHIBITS["returns"].show(case).comment)) == is_told
+
+
 def test_a_rare_chance_is_not_rounded_away():
     shown = [str(chance_in_words(share)) for share in (0, 1 / 5000, 1 / 200, 0.01, 0.634, 199 / 200, 1)]
     assert shown == ["0%", "0.02%", "0.5%", "1%", "63%", "99.5%", "100%"]
@@ -152,7 +165,7 @@ def test_a_covenant_that_is_breached_only_on_paths_is_the_worst_finding(project_
     breached = f"{(lowest < 2.9).mean():.0%}"
     assert lowest.min() > 1
     assert str(SENTENCES["worst_finding"](case)).startswith(f"On {breached} of the paths the DSCR breaches")
-    assert f"on {breached} of all paths, and falls below 1 on 0%." in str(EXHIBITS["outcomes"].show(case).comment)
+    assert f"on {breached} of all paths. It never falls below 1." in str(EXHIBITS["outcomes"].show(case).comment)
     assert any("locked up" in str(entry) for entry in EXHIBITS["findings"].show(case).columns["finding"].entries)
 
 

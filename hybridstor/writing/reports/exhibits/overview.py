@@ -1,5 +1,6 @@
 """What the first page of a paper shows: the project, its returns, its scenarios and what was found against it."""
 
+import math
 from collections.abc import Iterator
 from datetime import datetime, time
 
@@ -24,6 +25,7 @@ from hybridstor.writing.reports.exhibits.case import (
 from hybridstor.writing.results.spans import time_label
 
 _NOTHING = msg("Nothing was found: every check passes, and there is no warning.")
+_NOTABLE_SKEW = 0.05  # of the CAPEX. With more, P50 alone would seem to contradict the case valued
 _LABELS = {"irr": msg("Project IRR"), "npv": msg("NPV")}
 
 
@@ -124,7 +126,11 @@ def returns(case: Case) -> Shown:
 
 
 def _on_the_returns(case: Case, names: list[str]) -> Message:
-    project, missed = case.project, case.results["risk"].figures["miss_probability"]
+    project, paths = case.project, case.results["risk"].figures
+    missed, skew = paths["miss_probability"], (paths["npv_mean"] or 0) - (paths["npv_p50"] or 0)
+    mean = msg(
+        "The best paths lift the mean NPV to {mean}, well above P50.", mean=case.money_in_words(paths["npv_mean"])
+    )
     levels = msg(
         "Half of {count:,} simulated paths of prices and weather exceed P50, and nine in ten exceed P90.",
         count=project.risk.paths,
@@ -135,6 +141,7 @@ def _on_the_returns(case: Case, names: list[str]) -> Message:
         msg("Returns are nominal, and no corporate tax is counted."): not is_taxed,
         msg("Only the storage IRR is before tax."): "storage_irr" in names and is_taxed,
         levels: True,
+        mean: skew > _NOTABLE_SKEW * (case.figures["capex"] or math.inf),
         msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed or 0)): missed,
         msg("Unlike the case valued, a path has bad years, which set its lowest DSCR."): "min_dscr" in names,
     }

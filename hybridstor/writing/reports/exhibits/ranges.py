@@ -86,7 +86,9 @@ def outcomes(case: Case) -> Shown:
     low = max(low, 2 * np.median(values) - high - 0.1)
     if hurdle is not None and values.min() < hurdle <= values.max():  # so that no tail takes the other side's colour
         low, high = min(low, hurdle - 1e-9), max(high, hurdle)
-    step, origin = round_step(max(high - low, 0.001) / _ABOUT_BINS), hurdle or 0.0
+    least_step, origin = max(high - low, 0.001) / _ABOUT_BINS, hurdle or 0.0
+    step = round_step(least_step)
+    step = step / 2 if step / 2 >= least_step else step  # 2.5, where 5 would leave few bins
     first, last = (int(np.floor((end - origin) / step)) for end in (low, high))
     bins = np.clip(np.floor((values - origin) / step).astype(int), first, last)
     shares = np.bincount(bins - first, minlength=last - first + 1) / len(values)
@@ -138,13 +140,13 @@ def _on_the_cover(case: Case, default_probability: float) -> Message:
         return msg("No path breaches the DSCR covenant of {covenant:.2f}.", covenant=covenant)
     if covenant <= 1:
         return msg("The DSCR falls below 1 at some time on {chance} of all paths.", chance=below_one)
-    return msg(
-        "The DSCR breaches its covenant of {covenant:.2f} at some time on {breached} of all paths, and falls below 1 "
-        "on {chance}.",
+    breach = msg(
+        "The DSCR breaches its covenant of {covenant:.2f} at some time on {breached} of all paths.",
         covenant=covenant,
         breached=chance_in_words(breached),
-        chance=below_one,
     )
+    worse = msg("It falls below 1 on {chance}.", chance=below_one)
+    return joined([breach, worse if default_probability else msg("It never falls below 1.")])
 
 
 def uncertainties(case: Case) -> Shown:

@@ -51,7 +51,7 @@ _WORDS = {"body": _Font(14), "strong": _Font(16, NAVY, is_bold=True), "note": _F
 _LINE_CM, _ROW_CM, _MAP_ROW_CM, _TILES_CM, _ALERT_CM = 0.62, 0.72, 1.8, 2.3, 2.1
 _TITLE_ONLY = 5  # among python-pptx's layouts
 _NO_STYLE = "{2D5ABB26-0587-4C30-8999-92F81FD0307C}"
-_CHART_TEXT = 1.3
+_CHART_TEXT = 1.2  # any larger, and thirty calendar years would touch
 _RULE = f'<a:lnB {nsdecls("a")} w="6350"><a:solidFill><a:srgbClr val="{RULE[1:]}"/></a:solidFill></a:lnB>'
 _NUMBER = f"""<a:fld {nsdecls("a")} id="{{B6F15528-21DE-4FAA-801E-634DDDAF4B2B}}" type="slidenum">
     <a:rPr sz="900"/><a:t>#</a:t></a:fld>"""
