@@ -14,6 +14,7 @@ from hybridstor.reading.project import Changes, read_inputs, read_project
 from hybridstor.reading.workbook import read_file
 from hybridstor.report import Report
 from hybridstor.studies.firm.forecasts import Forecasts
+from hybridstor.studies.shared.severity import worst_first
 from hybridstor.writing.files import WEIGHTS_SUFFIX, check_target, save
 from hybridstor.writing.inputs.templates import template_project
 from hybridstor.writing.render.open_book import write_sheets
@@ -44,7 +45,7 @@ def upgrade(pressed: Press) -> Message | None:
 
 
 def check(pressed: Press) -> Message:
-    warnings = studies.run_study(pressed.read()[0], "value").cautions
+    warnings = worst_first(studies.run_study(pressed.read()[0], "value").cautions)
     return joined([msg("No errors, but note:"), *warnings], "\n") if warnings else msg("No problems found.")
 
 

@@ -26,6 +26,7 @@ from hybridstor.reading.grid import plain
 from hybridstor.studies.shared.advice import require_assets
 from hybridstor.studies.shared.quantities import ENERGY_FIGURES, FIGURES, MEASURES, SPANISH_FIGURES, STATISTICS
 from hybridstor.studies.shared.results import Results
+from hybridstor.studies.shared.severity import worst_first
 from hybridstor.writing.sheets.times import serials
 
 _FIGURE = Argument("figure", msg('A figure, such as "irr" or "storage_npv".'))
@@ -221,7 +222,7 @@ def HYBRID_WIND_YIELD(turbine: object, k: object, c: object, losses: object = No
 def HYBRID_CHECK(*arguments: object) -> Rows:
     """The first column is the same in every language, since users' formulas test it."""
     try:
-        rows: list[tuple[str, Text]] = [("Warning", warning) for warning in _warnings(arguments)]
+        rows: list[tuple[str, Text]] = [("Warning", warning) for warning in worst_first(_warnings(arguments))]
     except Failure as failure:
         rows = [("Error", problem) for problem in failure.messages]
     voice = voice_of(arguments)

@@ -8,8 +8,10 @@ import openpyxl
 import pytest
 
 from hybridstor.excel.addin.xlam import _our_module
+from hybridstor.excel.functions import HYBRID_CHECK
 from hybridstor.reading.open_book import read_range
-from tests.support.books import SIMPLE_DAY, TEMPLATES, address_of, cell_of, daily
+from hybridstor.writing.inputs.templates import input_workbook
+from tests.support.books import SIMPLE_DAY, TEMPLATES, address_of, cell_of, daily, ranges_of, write_series
 from tests.support.buttons import BOOK, contents, pressed
 from tests.support.excel_double import as_macos_delivers, as_windows_delivers, open_book
 from tests.support.publishers import marginalpdbc
@@ -224,3 +226,16 @@ def test_holding_escape_cancels_and_writes_nothing(book, monkeypatch):
     names = book.sheet_names
     monkeypatch.setattr("hybridstor.excel.press.is_escape_held", lambda: True)
     assert (pressed("risk", book), book.sheet_names) == ("Cancelled. Nothing was changed.", names)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("price", "noon", "words"), [(50, 15, "not solar noon"), (0.05, 12, "below 1 EUR/MWh")], ids=["clock", "unit"]
+)
+def test_the_checks_put_doubtful_data_before_routine_remarks(one_excel, project_of, tmp_path, price, noon, words):
+    prices = write_series(tmp_path / "prices.csv", daily([price] * 96), minutes=15)
+    sun = daily([int(noon - 3 <= hour < noon + 3) for hour in range(24)])
+    project = project_of({"pv.capacity_mw": 1, "pv.capex_per_kw": 0.1}, price=prices, pv=sun)
+    (path := tmp_path / "book.xlsx").write_bytes(input_workbook(project))
+    for said in (pressed("check", open_book(path)), str(HYBRID_CHECK(*ranges_of(path)))):
+        assert said.index(words) < said.index("60-minute steps")

@@ -44,13 +44,7 @@ def test_weather_from_another_year_keeps_its_dates_and_says_so(project_of, tmp_p
     results = hybridstor.run(project_of(PV, price=prices, pv=np.repeat(np.arange(1, 366) / 1000, 24)))
     day_of_2023 = (1000 * results.tables["dispatch"]["generation_mw"]).round()
     assert list(day_of_2023[["2024-02-28 12:00Z", "2024-02-29 12:00Z", "2024-03-01 12:00Z"]]) == [59, 59, 60]
-    assert any("same date" in warning and "not those that lowered" in warning for warning in results.warnings)
-
-
-def test_an_hour_beyond_the_weathers_year_is_not_called_another_years_weather(project_of, tmp_path):
-    prices = write_series(tmp_path / "p.csv", daily(SIMPLE_DAY), "2022-12-31 23:00")
-    warnings = hybridstor.run(project_of(PV, price=prices, pv=daily([0.5] * 24)), "dispatch").warnings
-    assert ["lowered" in warning for warning in warnings if "same date" in warning] == [False]
+    assert any("same date" in warning for warning in results.warnings)
 
 
 def test_hourly_weather_keeps_its_energy_on_quarter_hour_prices(project_of, tmp_path):

@@ -1,5 +1,6 @@
 """What a workbook remembers of the files that its series came from."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -11,6 +12,7 @@ import hybridstor
 from hybridstor.reading.project import Changes, read_content
 from hybridstor.reading.series.candidate import Options
 from hybridstor.reading.series.choice import Files
+from hybridstor.studies.shared.severity import Severity, severity_of
 from hybridstor.writing.inputs.templates import input_workbook
 from tests.reading.test_deal_files import FORMATS, SPRING, values_for
 from tests.support.books import BLANK, write_series
@@ -43,11 +45,11 @@ def described(book, name):
 @pytest.mark.parametrize("language", ["en", pytest.param("es", marks=pytest.mark.slow)])
 def test_a_series_names_its_files_until_one_of_its_values_is_changed(imported, language):
     book = imported({"workbook.language": language}, price=marginalpdbc("2024-01-01"))
-    assert "imported from price.txt (OMIE marginalpdbc, " in described(book, "price")
+    assert re.fullmatch(r"price.txt \(OMIE marginalpdbc, .*, imported into Prices!B4", described(book, "price"))
     edited = openpyxl.load_workbook(book)
     edited["Prices"]["B9"].value += 0.01
     edited.save(book)
-    assert "imported" not in described(book, "price")
+    assert "price.txt" not in described(book, "price")
 
 
 def test_the_checksum_follows_the_times_but_not_the_digits_that_a_spreadsheet_drops(project_of, tmp_path):
@@ -64,6 +66,7 @@ def test_spains_prices_are_remarked_on_once_the_site_is_moved_to_portugal(import
     assert not hybridstor.load(book).notes
     (note,) = hybridstor.load(book, {"market.zone": "portugal"}).notes
     assert str(note).endswith("those of Spain, and the zone wanted is Portugal. Import them again.")
+    assert severity_of(note) == Severity.UNSOUND
 
 
 @pytest.mark.slow

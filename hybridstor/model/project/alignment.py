@@ -139,9 +139,7 @@ def _lay(name: str, series: Series, timeline: Timeline, timezone: str, lead_name
             count,
             stand_in=stand_in,
         )
-        is_other_weather = name in ("pv", "wind") and lead_name == "price" and 2 * count > timeline.steps
-        effect = msg("So its sunny or windy days are not those that lowered these prices.")
-        notes.append(joined([mismatch, remedy, effect if is_other_weather else None]))
+        notes.append(joined([mismatch, remedy]))
     return series.values[(wanted_s - own.start_s) // own.step_s]
 
 

@@ -177,7 +177,7 @@ class Series:
 
     def describe(self, timezone: str) -> Message:
         described = at(
-            self._as_understood,
+            self.imported_from or self._as_understood,
             "{steps:,} steps of {minutes} minutes, {span} in {timezone}, mean {mean}",
             steps=self.timeline.steps,
             minutes=self.timeline.step_s // 60,
@@ -186,8 +186,8 @@ class Series:
             mean=Amount(float(self.values.mean()), self.unit),
         )
         generated = self.sample and msg("{percent:g}% generated sample", percent=self.sample.percent)
-        imported = self.imported_from and msg("imported from {source}", source=self.imported_from)
-        return joined([described, generated, imported], ", ")
+        kept = self.imported_from and msg("imported into {cell}", cell=self.source)
+        return joined([described, generated, kept], ", ")
 
 
 def no_series(name: str, place: Text | None, sheet_names: Mapping[str, str]) -> Message:

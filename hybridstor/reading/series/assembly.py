@@ -28,6 +28,7 @@ from hybridstor.reading.series.candidate import Candidate, Options, Rows
 from hybridstor.reading.series.layouts import report
 from hybridstor.reading.series.time_axis import even_axis, with_steps
 from hybridstor.reading.series.units import zone_name
+from hybridstor.studies.shared.severity import Severity, graded
 
 _ONE_KW_MW = 0.001
 _USUAL_PEAK = (0.2, 1.5)  # of a plant's output over a long span, per unit
@@ -177,7 +178,8 @@ def _doubts(chosen: Sequence[Candidate], options: Options) -> Iterator[Message]:
 def other_zone(name: str | None, zone: str | None, options: Options) -> Iterator[Message]:
     if not options.column and name in ("price", "price_intraday") and zone and zone != options.zone:
         own, wanted = zone_name(zone), zone_name(options.zone)
-        yield msg("The prices are those of {zone}, and the zone wanted is {wanted}.", zone=own, wanted=wanted)
+        doubt = msg("The prices are those of {zone}, and the zone wanted is {wanted}.", zone=own, wanted=wanted)
+        yield graded(Severity.UNSOUND, doubt)
 
 
 def _capacity_mw(

@@ -58,7 +58,8 @@ def series_advice(project: Project) -> Iterator[Message]:
         yield msg("There is no price_forecast series, so each day is planned on the prices of the day before.")
     prices = project.series["price"]
     if len(prices.values) >= 24 and 0 < np.abs(prices.values).max() < 1:
-        yield at(prices.source, "every price is below 1 EUR/MWh. If they are in EUR/kWh, multiply them by 1,000.")
+        doubt = at(prices.source, "every price is below 1 EUR/MWh. If they are in EUR/kWh, multiply them by 1,000.")
+        yield graded(Severity.UNSOUND, doubt)
 
 
 def sample_advice(project: Project) -> Iterator[Message]:
@@ -106,7 +107,7 @@ def _sun_advice(series: Series, site: Site) -> Iterator[Message]:
             winter=winter_h,
             summer=summer_h,
         )
-        yield at(series.source, cause)
+        yield graded(Severity.UNSOUND, at(series.source, cause))
 
 
 def input_advice(project: Project) -> Iterator[Message]:

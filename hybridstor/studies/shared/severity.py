@@ -1,5 +1,6 @@
 """How much a warning matters. It is graded where it is made, and keeps its grade inside other messages."""
 
+from collections.abc import Iterable
 from enum import IntEnum
 
 from hybridstor.language import Message, Voice
@@ -42,3 +43,8 @@ def wording(message: Message) -> str:
 def severity_of(message: Message) -> Severity:
     grades = (part.values["severity"] for part in within(message) if isinstance(part, _Graded))
     return next((grade for grade in grades if isinstance(grade, Severity)), Severity.WARNING)
+
+
+def worst_first(messages: Iterable[Message]) -> list[Message]:
+    """For where only the first few may be seen."""
+    return sorted(messages, key=severity_of, reverse=True)
