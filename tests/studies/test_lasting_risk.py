@@ -240,3 +240,9 @@ def test_the_function_gives_energy_and_default():
     arguments = [*ranges_of(TEMPLATES / "hybrid_plant.xlsx"), *(cell for pair in inputs.items() for cell in pair)]
     assert HYBRID_RISK("energy", "p90_ten_year", *arguments) == figures["energy_p90_ten_year_mwh"]
     assert HYBRID_RISK("min_dscr", "default_probability", *arguments) == figures["default_probability"]
+
+
+def test_a_replay_from_july_keeps_the_battery_trading_until_it_retires(project_of):
+    inputs = {"finance.operation_start": "2023-07-01", "battery.life_years": 1, "finance.project_years": 2}
+    project = project_of(SIMPLE_BATTERY | CALM | inputs | {"risk.mode": "replay", "risk.paths": 2})
+    assert risk_of(project).tables["fan"]["ebitda_p50"].tolist() == pytest.approx([36_500, 0])

@@ -145,6 +145,8 @@ def _operate(
             values["price_forecast"] if "price_forecast" in values else day_before(conditions.profiles, values["price"])
         )
         expected = dispatch_problem(project, conditions, market_prices(project, conditions, forecast), forecast=True)
+    if plan and len(plan.schedule.stores) != len(problem.stores):
+        plan = None  # it was made for a year in which the battery had worn out or retired
     final_plan = plan.schedule if plan else None
     first_plan = plan.intraday.day_ahead if plan and plan.intraday else final_plan
     problem, schedule, hours = _scheduled(project, conditions, problem, expected, hours, first_plan, warm)
@@ -224,10 +226,8 @@ def _by_rule(
 
     if plan and project.battery.strategy == "optimal":
         problem = rules.without_minimum_loads(problem)
-    if plan and len(plan.stores) == len(problem.stores):
+    if plan:
         return rules.replay(problem, plan), ()
-    if plan:  # the battery is worn out on one of the two paths
-        return rules.follow(problem, [np.zeros(problem.steps)], pass_on=True), ()
     if project.battery.strategy == "self_consumption":
         return rules.self_consumption(problem), ()
     clock_hours = conditions.profiles.timeline.index.tz_convert(project.site.timezone).hour.to_numpy()
