@@ -57,6 +57,8 @@ def test_before_and_after_its_generator_a_battery_is_paid_for_what_it_can_take_f
         TOLL | {"battery.balancing_per_kw_year": 3, "tolling.years": 3},
         {"floor.price_per_kw_year": 30, "floor.upside_share": 0.5, "battery.balancing_per_kw_year": 3},
         {"capacity.price_per_kw_year": 10},
+        TOLL | {"opex.name": ["Fee"], "opex.asset": ["battery"], "opex.revenue_share": [0.1]},
+        {"opex.name": ["Wear"], "opex.asset": ["battery"], "opex.cost_per_mwh": [5], "battery.grid_charging": False},
     ],
 )
 def test_a_later_generator_is_credited_with_the_contracts_that_it_brings(run, contract):
@@ -65,6 +67,13 @@ def test_a_later_generator_is_credited_with_the_contracts_that_it_brings(run, co
     staged = run(first | {"pv.capacity_mw": 1, "pv.build_year": 2, "pv.life_years": 2}, pv=SUN).figures
     alone = run(first | {"ppa.share": 0, "ppa.baseload_mw": 0}).figures
     assert staged["addition_npv"] == pytest.approx(staged["npv"] - alone["npv"])
+
+
+def test_storage_and_an_addition_bear_the_sites_share_of_their_revenue_before_generation_tax(run):
+    lease = {"opex.name": ["Lease"], "opex.revenue_share": [0.5], "tax.generation_rate": 0.1}
+    site = {"pv.capacity_mw": 1, "pv.life_years": 5, "battery.build_year": 1} | lease
+    both, alone = (run(site | {"battery.modules": modules}, pv=SUN).figures for modules in (1, 0))
+    assert [both["storage_npv"], both["addition_npv"]] == pytest.approx([both["npv"] - alone["npv"]] * 2)
 
 
 def test_a_limit_by_step_counts_on_average(run):

@@ -22,7 +22,7 @@ from hybridstor.model.finance.ledger.rules import (
 )
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import assets, operation, revenues
-from hybridstor.model.finance.statements.timeline import ending, indexed, last_year, length, year
+from hybridstor.model.finance.statements.timeline import ending, indexed, last_year, length, price_index, year
 from hybridstor.model.project.inputs import ASSETS, STORAGE
 from hybridstor.model.project.inputs.costs import OWNERS, WHOLE_SITE, CostLine
 
@@ -160,28 +160,38 @@ def _line_opex(item: str) -> Rule:
     return _running_cost(yearly, 0, 0)
 
 
-def _charged_on(part: Line) -> Rule:
-    """The revenue that a share is charged on, less what it would be without this part."""
+def _charged_on(income: Line, real_tax: Line) -> Rule:
+    """The revenue that a share is charged on, less what it would be without a part whose `income` is after tax."""
+    part = income + real_tax * price_index
     return most(revenues.total_revenue, 0) - most(revenues.total_revenue - part, 0)
 
 
 line_opex = EACH_OPEX.flow("cost", "EUR", ByItem(_line_opex), strong=True)
 _for_storage = _running_cost(
-    _sum(map(_on_asset, STORAGE)), operation.storage_export_mwh, _charged_on(revenues.storage_income)
+    _sum(map(_on_asset, STORAGE)),
+    operation.storage_export_mwh,
+    _charged_on(revenues.storage_income, operation.real_storage_tax),
 )
 opex_of_storage = EACH_OPEX.flow("of which, for storage", "EUR", _of_storage(line_opex, _for_storage))
 _for_addition = _running_cost(
     _sum(assets.is_later.of(asset) * _on_asset(asset) for asset in ASSETS),
     operation.addition_export_mwh,
-    _charged_on(revenues.addition_income),
+    _charged_on(revenues.addition_income, operation.real_addition_tax),
 )
-opex_of_addition = EACH_OPEX.flow(
-    "of which, for assets built later",
-    "EUR",
-    ByItem(
-        lambda item: _for_addition if asset_of(item) == WHOLE_SITE else line_opex * assets.is_later.of(asset_of(item))
-    ),
+_more_for_the_battery = _running_cost(
+    as_rule(ZERO),
+    operation.addition_discharge_mwh,
+    most(revenues.storage_income, 0) - most(revenues.storage_income - revenues.added_to_storage, 0),
 )
+
+
+def _opex_of_addition(item: str) -> Rule:
+    if (asset := asset_of(item)) == WHOLE_SITE:
+        return _for_addition
+    return when(assets.is_later.of(asset), line_opex, _more_for_the_battery if asset == "battery" else 0)
+
+
+opex_of_addition = EACH_OPEX.flow("of which, for assets built later", "EUR", ByItem(_opex_of_addition))
 
 own_capex = TOTALS.flow("Your lines of CAPEX", "EUR", across(CAPEX_LINES, line_capex), strong=True)
 own_capex.column(33, "The part of `capex` that is in your own lines.")

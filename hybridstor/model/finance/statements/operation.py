@@ -64,6 +64,19 @@ addition_export_mwh = _gain(
 )
 off_ppa_mwh = _total("Generation that the PPA does not count", "MWh", "off_ppa_mwh", MORE_DISPATCH)
 real_off_ppa_value = _total("The same, at market prices", "EUR", "off_ppa_value", MORE_DISPATCH)
+real_addition_tax = _gain(
+    "Generation tax that later assets add", "generation_tax", "totals", "without_addition", MORE_DISPATCH
+)
+addition_discharge_mwh = _gain(
+    "Discharge that later assets add", "discharge_mwh", "totals", "without_addition", MORE_DISPATCH, "MWh"
+)
+real_first_bonus = _gain(
+    "PPA and guarantees that storage adds, with no later assets",
+    "bonus",
+    "without_addition",
+    "without_either",
+    MORE_DISPATCH,
+)
 real_storage_tax = _gain(
     "Generation tax that storage adds", "generation_tax", "totals", "without_storage", MORE_DISPATCH
 )

@@ -48,6 +48,13 @@ addition_income = INCOMES.flow(
     "EUR",
     (operation.real_addition_margin + operation.real_addition_bonus) * price_index + _addition_contracts,
 )
+_more_margin = operation.real_storage_margin - operation.real_first_margin
+_more_bonus = operation.real_storage_bonus - operation.real_first_bonus
+added_to_storage = INCOMES.flow(
+    "What they add to an earlier battery's",
+    "EUR",
+    when(assets.is_later.of("battery"), 0, (_more_margin + _more_bonus) * price_index + _changed),
+)
 own_income = INCOMES.flow(
     "Income, contracted or merchant", "EUR", total_revenue + grid_only_cost - contracts.tax_made_good
 )
