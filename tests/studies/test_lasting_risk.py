@@ -246,3 +246,10 @@ def test_a_replay_from_july_keeps_the_battery_trading_until_it_retires(project_o
     inputs = {"finance.operation_start": "2023-07-01", "battery.life_years": 1, "finance.project_years": 2}
     project = project_of(SIMPLE_BATTERY | CALM | inputs | {"risk.mode": "replay", "risk.paths": 2})
     assert risk_of(project).tables["fan"]["ebitda_p50"].tolist() == pytest.approx([36_500, 0])
+
+
+def test_and_keeps_it_storing_the_sun_until_the_modules_retire(project_of):
+    plant = {"pv.capacity_mw": 1, "pv.life_years": 1, "battery.life_years": 2, "battery.grid_charging": False}
+    inputs = plant | {"finance.operation_start": "2023-07-01", "risk.mode": "replay", "risk.paths": 2}
+    project = project_of(SIMPLE_BATTERY | CALM | inputs, pv=daily([0] * 11 + [1] + [0] * 12))
+    assert risk_of(project).tables["fan"]["ebitda_p50"].tolist() == pytest.approx([365 * 110, 0])

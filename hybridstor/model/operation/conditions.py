@@ -45,6 +45,11 @@ class Conditions(NamedTuple):
         return bool(self.ppa_share and (self.pv_mw or self.wind_mw))
 
     @property
+    def running(self) -> tuple[bool, ...]:
+        """Whether PV, wind, the battery and hydrogen do."""
+        return tuple(map(bool, (self.pv_mw, self.wind_mw, self.health, self.hydrogen)))
+
+    @property
     def has_storage(self) -> bool:
         return bool(self.health or self.hydrogen)
 

@@ -145,8 +145,8 @@ def _operate(
             values["price_forecast"] if "price_forecast" in values else day_before(conditions.profiles, values["price"])
         )
         expected = dispatch_problem(project, conditions, market_prices(project, conditions, forecast), forecast=True)
-    if plan and len(plan.schedule.stores) != len(problem.stores):
-        plan = None  # it was made for a year in which the battery had worn out or retired
+    if plan and plan.conditions.running != conditions.running:
+        plan = None  # it was made for another plant
     final_plan = plan.schedule if plan else None
     first_plan = plan.intraday.day_ahead if plan and plan.intraday else final_plan
     problem, schedule, hours = _scheduled(project, conditions, problem, expected, hours, first_plan, warm)
