@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+import hybridstor
 from hybridstor.language.voice import ENGLISH
+from hybridstor.model.project.scenario import Scenario
 from hybridstor.studies import run_study
 from hybridstor.studies.shared import workers
 from hybridstor.studies.shared.market_advice import gap_advice
@@ -63,6 +65,15 @@ def test_a_warning_comes_with_its_cause(words, quiet, series, change, changed_se
 )
 def test_income_that_rests_on_prices_that_never_fall(change, is_warned):
     assert warned(valued(RESERVE | change, price=SIMPLE_DAY), "prices of reserve that never fall") == is_warned
+
+
+@pytest.mark.parametrize("own", [["price"], ["price", "price_intraday"]])
+def test_a_scenario_with_flat_prices_must_not_trade_on_the_base_cases_intraday_spread(own):
+    flat = Scenario(series=dict.fromkeys(own, site(BATTERY, price=60.0).series["price"]))
+    project = site(BATTERY, price=SIMPLE_DAY, price_intraday=SIMPLE_DAY).with_scenarios({"Flat": flat})
+    earned = hybridstor.run(project.in_scenario("Flat"), "dispatch").figures["total_revenue"]
+    assert earned == pytest.approx(400 if own == ["price"] else 0)
+    assert warned(hybridstor.run(project, "dispatch"), "Flat: it has its own prices but") == bool(earned)
 
 
 def test_a_gap_is_told_above_a_thousandth():

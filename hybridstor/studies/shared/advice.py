@@ -22,7 +22,12 @@ from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, Sample, Series
 from hybridstor.model.project.timeline import DAY_S, HOUR_S, clock
 from hybridstor.model.resource.outputs import PV_SOURCES
-from hybridstor.studies.shared.market_advice import intraday_clock_advice, lasting_reserve_advice, market_advice
+from hybridstor.studies.shared.market_advice import (
+    intraday_clock_advice,
+    lasting_reserve_advice,
+    market_advice,
+    scenario_price_advice,
+)
 from hybridstor.studies.shared.money_advice import money_advice
 from hybridstor.studies.shared.price_advice import price_advice
 from hybridstor.studies.shared.severity import Severity, graded
@@ -49,6 +54,7 @@ def series_advice(project: Project) -> Iterator[Message]:
     yield from project.profiles().notes
     yield from sample_advice(project)
     yield from intraday_clock_advice(project)
+    yield from scenario_price_advice(project)
     used = (*project.series_needed, *HISTORIES, *BAND)
     unused = [name for name, given in project.series.items() if name not in used and not given.is_sample]
     if unused:

@@ -12,6 +12,7 @@ from hybridstor.model.finance.statements import contracts, markets, revenues
 from hybridstor.model.operation.prices import index_in, yearly_profiles
 from hybridstor.model.project.alignment import Profiles
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.scenario import in_the_scenario
 from hybridstor.model.project.series import GRID_LIMITS, RESERVE_PRICES
 from hybridstor.studies.shared.severity import Severity, graded
 
@@ -95,6 +96,20 @@ def intraday_clock_advice(project: Project) -> Iterator[Message]:
         cause = msg("moved by {hours:+d} h, these prices fit the day-ahead's better.", hours=nearest)
         cure = msg("Check the clock of their times: a wrong one inflates the intraday revenue.")
         yield at(project.series["price_intraday"].source, joined([cause, cure]))
+
+
+def scenario_price_advice(project: Project) -> Iterator[Message]:
+    """Any scenario may size the loan or be drawn, so this is told whichever is run."""
+    tied = [name for name in ("price_intraday", "price_forecast") if name in project.series_needed]
+    for scenario in project.scenarios:
+        own = project.by_scenario[scenario].series
+        for name in (name for name in tied if "price" in own and name not in own):
+            cause = msg(
+                "it has its own prices but the base case's {name}, so dispatch acts on differences that never were. "
+                "Give it its own, or change its prices by a curve or by prices.level.",
+                name=name,
+            )
+            yield graded(Severity.UNSOUND, in_the_scenario(scenario, cause))
 
 
 def lasting_reserve_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
