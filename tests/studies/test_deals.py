@@ -155,6 +155,14 @@ def test_a_later_batterys_loan_has_the_dscr_of_its_own_income_and_not_of_the_pla
     assert figures["debt"] == pytest.approx(service * LENT_ON_EACH_EURO)
 
 
+@pytest.mark.parametrize(("series", "inputs"), [("irradiance", {}), ("pv", {"pv.dc_ac_ratio": 2})])
+def test_a_loan_is_sized_on_the_same_prices_without_the_later_plant_that_weights_their_capture(run, series, inputs):
+    curve = {"curve.year": [2023], "curve.pv_capture_per_mwh": [30], "pv.capacity_mw": 1, "pv.build_year": 3}
+    sun = daily([0] * 9 + [0.4, 0.6, 1, 1, 0.6, 0.4] + [0] * 9) * (1000 if series == "irradiance" else 1)
+    figures = run(LOAN | curve | inputs | {"debt.target_dscr": 2, "pv.life_years": 1}, **{series: sun}).figures
+    assert figures["min_dscr"] == pytest.approx(2)
+
+
 @pytest.fixture
 def with_a_low_case(project_of):
     project = project_of(SIMPLE_BATTERY | LOAN | {"debt.target_dscr": 1.25, "tax.rate": 0.25})

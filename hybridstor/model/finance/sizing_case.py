@@ -9,6 +9,7 @@ from hybridstor.language import at, msg
 from hybridstor.model.errors import InputError
 from hybridstor.model.project.declare import Value
 from hybridstor.model.project.project import Project
+from hybridstor.model.project.series import MARKET_OUTPUTS, Series
 
 _SIZE_KEYS = {"battery": "battery.modules", "tank": "tank.energy_mwh"}
 
@@ -34,7 +35,18 @@ def built_by(project: Project, year: int) -> Project:
     generators = project.assets.keys() & {"pv", "wind"}
     if generators and generators <= set(later):
         changes |= {"ppa.share": 0.0, "ppa.baseload_mw": 0.0}  # it starts with them
-    return project.with_values(changes | {"finance.project_years": project.horizon_years})
+    return _on_the_same_market(project, later).with_values(changes | {"finance.project_years": project.horizon_years})
+
+
+def _on_the_same_market(project: Project, removed: list[str]) -> Project:
+    """A plant's output may weight the curve's capture price, and so must outlast it, unless its plain series does."""
+    is_plain = {"pv": project.pv_source == "pv" and not project.pv.dc_ac_ratio, "wind": project.wind_source == "wind"}
+    names = [name for name in removed if project.capture_profiles.get(name) == name and not is_plain[name]]
+    if not names:
+        return project
+    profiles = project.profiles()
+    outputs = {MARKET_OUTPUTS[name]: Series(profiles.timeline, profiles.values[name], name, "") for name in names}
+    return project.with_series(**outputs)
 
 
 def _in_the_scenario(project: Project) -> Project:
