@@ -65,7 +65,7 @@ Private Function WayRound() As String
     #If Mac Then
         WayRound = Say("Run: hybridstor addin doctor")
     #Else
-        WayRound = Say("Defender may stop Office from creating child processes: ask IT to exempt hybridstor, or drop the workbook on hybridstor's shortcut. To find the cause, open hybridstor doctor in the Start menu or, with a Python of your own, run: hybridstor addin doctor")
+        WayRound = Say("Defender may stop Office from creating child processes: ask IT to exempt hybridstor, or drop the workbook on hybridstor's shortcut. To find the cause, open hybridstor doctor in the Start menu, or run: hybridstor addin doctor")
     #End If
 End Function
 

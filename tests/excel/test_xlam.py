@@ -13,6 +13,7 @@ from hybridstor import installation
 from hybridstor.excel import macros, udfs
 from hybridstor.excel.addin import for_excel, trial, vba
 from hybridstor.excel.addin.doctor import examine
+from hybridstor.excel.addin.vba import _MESSAGES
 from hybridstor.excel.addin.xlam import XLWINGS_FOLDER, build_xlam
 from hybridstor.excel.hosts import FUNCTIONS
 from hybridstor.excel.ribbon import BUTTONS
@@ -162,3 +163,8 @@ def test_the_doctor_speaks_the_systems_language(cli, tmp_path, monkeypatch):
         f"FALLO   El complemento está instalado y al día: no existe {tmp_path / 'hybridstor.xlam'}",
         f"        Cierre la hoja de cálculo y ejecute: {installation.command('addin install')}",
     ]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_no_message_of_the_vba_is_too_long_for_a_cell_of_an_array(language):
+    assert max(len(Voice(language).say(message)) for message in _MESSAGES.values()) < 255
