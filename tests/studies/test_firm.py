@@ -27,6 +27,13 @@ def test_the_worked_case(project_of, days):
     assert (results.figures["storage_mwh"], results.figures["violation_share"]) == pytest.approx((4, 0))
     assert results.tables["skill"]["coverage"].tolist() == [1, 1]
     assert any("not costed" in warning for warning in results.warnings)
+    assert not any("has no demand" in warning for warning in results.warnings)
+
+
+def test_a_plant_with_no_demand_is_told_which_stands_in(project_of):
+    series = {name: daily(np.pad(values, (0, 18)), 3) for name, values in {"pv_low": LOW, "pv_high": HIGH}.items()}
+    project = project_of(SITE | {"firm.demand_share": 0.6}, price=np.ones(6), pv=series["pv_low"], **series)
+    assert any("households are taken to use 60%" in warning for warning in hybridstor.run(project, "firm").warnings)
 
 
 @given(st.integers(0, 2**32))

@@ -174,6 +174,12 @@ def _examples(forecasts: Forecasts, issues: IntArray, band: _Band, run: Replay) 
 def _advice(project: Project, figures: Mapping[str, float | None], skill: pd.DataFrame) -> Iterator[Message]:
     if figures["storage_mwh"] is None:
         yield _NO_SIZE
+    if not project.has_load:
+        yield msg(
+            "The project has no demand, so households are taken to use {share:.0%} of each day's expected PV output. "
+            "Both the size and its valuation are of a site with that demand.",
+            share=_USUAL_SHARE if project.firm.demand_share is None else project.firm.demand_share,
+        )
     if left_out := int(figures["days_left_out"] or 0):
         days = plural("{count} day", "{count:,} days", left_out)
         yield msg("Left out, for missing data or a missing forecast: {days}.", days=days)
