@@ -281,6 +281,15 @@ def test_lines_of_capex_by_hand(project_of):
     assert figures["capex"] == pytest.approx(100_000 + connection + contingency + land + yard)
 
 
+def test_a_line_is_not_doubted_where_its_battery_is_set_aside(project_of):
+    pv = {"pv.capacity_mw": 1, "pv.capex_per_kw": 100, "pv.life_years": 4}
+    fee = {"opex.name": ("Fee",), "opex.asset": ("battery",), "opex.cost_per_year": (100.0,)}
+    project = project_of(SIMPLE_BATTERY | pv, pv=[0.5] * 8760).with_values(fee)
+    assert not any("comes to nothing" in warning for warning in hybridstor.run(project, "compare").warnings)
+    forgotten = hybridstor.run(project.with_values({"battery.power_mw": 0}))
+    assert any("Fee: this line comes to nothing" in warning for warning in forgotten.warnings)
+
+
 def test_a_line_that_is_measured_on_nothing_gets_a_warning(run):
     results = run({"capex.name": ["Contingency"], "capex.capex_share": [0.05], "capex.year": [1]})
     assert any("Contingency: this line comes to nothing" in warning for warning in results.warnings)

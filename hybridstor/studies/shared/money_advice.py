@@ -107,7 +107,9 @@ def _on_the_lines(project: Project, accounts: Accounts) -> Iterator[Message]:
         ("opex.name", costs.OPEX_LINES, costs.line_opex),
     ):
         for item in table.items(run):
-            if any((line := costs.line_of(run, item)).terms.values()) and not accounts.value(amount.of(item)):
+            line = costs.line_of(run, item)
+            is_set_aside = line.asset == "battery" and not project.battery.modules  # as in a case with no battery
+            if any(line.terms.values()) and not accounts.value(amount.of(item)) and not is_set_aside:
                 cause = msg("this line comes to nothing. Check its amounts, its asset and its years.")
                 yield at(project.where(key), at(line.name, cause))
 
