@@ -154,6 +154,8 @@ def test_the_sheet_ranks_the_base_case_among_the_years(project_of, history, tmp_
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
     rows = {row[0]: row[1:6] for row in book["Backtest"].values}
     assert rows["NPV (VAN), EUR"] == pytest.approx([npv_of(factor) for factor in (1.5, 0.5, 1, 3.5 / 3, 2)])
+    hidden = [cell.value for cell in book["Backtest"]["A"] if book["Backtest"].row_dimensions[cell.row].hidden]
+    assert hidden == ["PV equivalent hours, h", "Wind equivalent hours, h"]
     assert [cell.value for cell in book["Backtest data"]["A"][4:]] == ["2021", "2023", "Base case", "2022"]
 
 

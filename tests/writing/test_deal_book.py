@@ -11,7 +11,7 @@ from tests.support.books import about, address_of
 from tests.support.deals import FULL_DEAL, site
 
 SHEETS = [title.english for title in LEDGER.sheets]
-SET_BY_THE_RUN = ("CFADS that the debt was", "That share, in the case", "Start of the search")
+SET_BY_THE_RUN = ("CFADS that the debt was", "Contracted share, in the case", "Start of the search")
 ANNUITY = {"debt.repayment": "annuity", "debt.funding": "pro_rata", "debt.max_gearing": 0.45}
 EDITS = {
     "pv.capex_per_kw": 1250,

@@ -144,7 +144,7 @@ OF_ONE_STUDY = {
     },
     "backtest": {
         "years_tested": _of("Real years", "count", "Each serves in turn for the project's whole life."),
-        "years_below_base": _of("Years below the base case", "count", "Those whose NPV is lower than its."),
+        "years_below_base": _of("Years below the base case", "count", "Those with a lower NPV than the base case."),
         "mean_price_per_mwh": _of(
             "Mean price", "EUR/MWh", "In `backtest`, beside `price_year` and the `value` figures."
         ),

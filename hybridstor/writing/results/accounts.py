@@ -1,6 +1,7 @@
 """Lays the accounts out on one timeline, each line with its live formula and the value that the model gave it."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,6 +12,7 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cel
 from hybridstor.language import UNDEFINED, YES, Message, Text, at, msg
 from hybridstor.model.finance.ledger.ledger import Accounts, Ledger
 from hybridstor.model.finance.ledger.lines import Again, Line, Row, Section, Timing
+from hybridstor.model.project.inputs import CHOICES
 from hybridstor.writing.results.formulas import Part, Speller
 from hybridstor.writing.results.used_rows import used_rows
 from hybridstor.writing.sheets import styles
@@ -24,6 +26,7 @@ _UNUSED = msg("This project uses none of this sheet's rows, so they are hidden."
 # A row's formula is spelt once, with these for the columns of the period before, its own and the one after.
 _COLUMN_MARKS = {-1: "\x01", 0: "\x02", 1: "\x03"}
 _WORDS = {"yes": YES, "undefined": UNDEFINED}
+_CHOICE = re.compile(r'(?<=<>)"(\w+)"')  # as in debt.repayment<>"annuity", whose cell is in the reader's language
 
 
 class AccountsSheets:
@@ -119,8 +122,8 @@ class AccountsSheets:
 
         is_single = line.timing is Timing.SINGLE
         values = [self.accounts.value(row)] if is_single else self.accounts[row].tolist()
-        formula = _FromSheet(self, sheet.name).formula(rule)
-        cells = [_cell(formula, value, period) for period, value in enumerate(values)]
+        formula, words = _with_gaps(_FromSheet(self, sheet.name).formula(rule) or "")
+        cells = [_cell(formula, words, value, period) for period, value in enumerate(values)]
         look = base if isinstance(cells[0], Formula) else replace(base, colour=styles.GREEN)
         sizes = np.empty(0) if is_single else self.accounts[row]
         area = sheet.put_row(number, _TOTAL if is_single else _FIRST_PERIOD, cells, styles.number(unit, look, sizes))
@@ -131,13 +134,20 @@ class AccountsSheets:
             sheet.put(number, _TOTAL, None, base)  # so that its rule has no gap
 
 
-def _cell(formula: str | None, value: float | None, period: int) -> Cell:
+def _with_gaps(formula: str) -> tuple[str, Mapping[str, Text]]:
+    """With a gap for each choice that it names, and the words for all its gaps."""
+    choices = {choice: CHOICES[choice] for choice in _CHOICE.findall(formula)}
+    formula = _CHOICE.sub(r"{\1}", formula)
+    return formula, _WORDS | choices if "{" in formula else {}
+
+
+def _cell(formula: str, words: Mapping[str, Text], value: float | None, period: int) -> Cell:
     shown = UNDEFINED if value is None or math.isnan(value) else value + 0.0
     if not formula:
         return shown
     for offset, mark in _COLUMN_MARKS.items():
         formula = formula.replace(mark, xl_col_to_name(_FIRST_PERIOD + period + offset))
-    return Formula(f"={formula}", shown, _WORDS if "{" in formula else {})
+    return Formula(f"={formula}", shown, words)
 
 
 @dataclass(frozen=True)

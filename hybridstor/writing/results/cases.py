@@ -54,6 +54,8 @@ def backtest(page: Page) -> None:
     summary = pd.concat([base, *statistics], ignore_index=True)
     summary.insert(0, "figure", [base_label, msg("Lowest"), msg("Median"), msg("Mean"), msg("Highest")])
     page.across(msg("The base case and the real years"), summary, shown)
+    rows = enumerate(shown, page.row - len(shown) - 1)
+    page.fold(row for row, name in rows if name.endswith("_hours") and figures.get(name) is None)
     labels: list[Cell] = [*map(str, table["price_year"]), base_label]
     npvs = np.array([*table["npv"], figures["npv"]], dtype=float)
     order = np.argsort(npvs, kind="stable")

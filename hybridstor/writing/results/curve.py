@@ -22,7 +22,7 @@ def fill(page: Page) -> None:
     page.row += 1
     page.table(msg("Asked and reached"), table)
     years = [str(year) for year in table["calendar_year"]]
-    look = {"x_title": msg("Year"), "label_every": -(-len(years) // 15), "on_axis": years}
+    look = {"x_title": msg("Year"), "label_every": -(-len(years) // 15), "on_axis": years if len(years) <= 30 else ()}
     traces = [
         Trace(quantity(name).label, in_units(name, table[name], page.voice), kind, colour)
         for figure, colour in _COLOURS.items()

@@ -8,8 +8,9 @@ from hybridstor.model.finance.statements import LEDGER
 from hybridstor.model.project.inputs import ASSETS, GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import BAND, HISTORIES, SERIES
+from hybridstor.studies.shared.idle import is_idle
 from hybridstor.writing.sheets import styles
-from hybridstor.writing.sheets.cells import input_cell, input_shown
+from hybridstor.writing.sheets.cells import input_shown
 from hybridstor.writing.sheets.layout import Area, Formula, Sheet, Validation
 
 _OF_A_LOAD = ("load", "ev")
@@ -36,7 +37,10 @@ def inputs_used(
     headers = [msg("Input"), msg("Key"), msg("Value"), msg("Unit"), msg("Source")]
     if live or watched:
         headers += [msg("As run"), msg("Changed"), msg("Needs a run")]
-    sheet = Sheet(title, (32, 33, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False, folded=set())
+    folded: set[int] = set()
+    sheet = Sheet(
+        title, (32, 33, 23, 15, 18, 23, 10, 12)[: len(headers)], frozen=(4, 0), landscape=False, folded=folded
+    )
     sheet.put(0, 0, title, styles.TITLE)
     if live:
         note = msg(
@@ -49,13 +53,15 @@ def inputs_used(
     cells, row = {}, 4
     for prefix, group in GROUPS.items():
         sheet.put_band(row, group.title, styles.SECTION)
-        if _is_unused(project, prefix, varied):
-            sheet.folded = {*(sheet.folded or ()), *range(row, row + len(keys_of(prefix)) + 1)}
+        heading = row
         for key in keys_of(prefix):
             row += 1
             cells[key] = Area(row, _VALUE).reference(sheet.name)
-            _input_row(sheet, row, key, project, live, key in varied)
+            if not _input_row(sheet, row, key, project, live, varied):
+                folded.add(row)
         row += 1
+        if _is_unused(project, prefix, varied) or folded.issuperset(range(heading + 1, row)):
+            folded.update(range(heading, row))
     sheet.put_band(row, msg("Series"), styles.SECTION)
     for needed in (name for name in project.series if name in (*project.series_needed, *HISTORIES, *BAND)):
         row += 1
@@ -90,18 +96,16 @@ def _watch_row(sheet: Sheet, row: int, reference: str, held: object) -> None:
     sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), _FLAG)
 
 
-def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: bool) -> None:
-    declared = INPUTS[key]
-    is_read = live and key in LEDGER.cells_read  # by formulas, which know a choice by its English name
-    editable, value = is_read and project.is_money_only(key), project.value(key)
-    cell = msg("varied") if varied else input_cell(value) if is_read else input_shown(declared, value)
-    if cell is None and not editable:
-        sheet.folded = {*(sheet.folded or ()), row}
+def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, varied: tuple[str, ...]) -> bool:
+    """Whether it is worth showing."""
+    declared, is_varied = INPUTS[key], key in varied
+    editable = live and project.is_money_only(key) and key in LEDGER.cells_read
+    cell = msg("varied") if is_varied else input_shown(declared, project.value(key))
     sheet.put(row, 0, declared.label, styles.TEXT)
     sheet.put(row, 1, key, styles.NOTE)
     sheet.put(row, _VALUE, cell, styles.input_style(declared, styles.EDITABLE if editable else styles.WRAPPED))
     sheet.put(row, 3, unit_words(declared.unit) or None, replace(styles.NOTE, align="center"))
-    sheet.put(row, 4, None if varied else project.places.get(key, msg("default")), styles.NOTE)
+    sheet.put(row, 4, None if is_varied else project.places.get(key, msg("default")), styles.NOTE)
     if editable:
         sheet.validations[row, _VALUE] = Validation.of(declared)
     if live:
@@ -111,3 +115,6 @@ def _input_row(sheet: Sheet, row: int, key: str, project: Project, live: bool, v
         sheet.put(row, _CHANGED, Formula(f"=IF({now}={then},0,1)", 0), _FLAG)
         if not editable:
             sheet.put(row, _NEEDS_RUN, Formula(f"={Area(row, _CHANGED).reference()}", 0), _FLAG)
+    # A default with no effect, such as a tilt of 0 beside a PV series, would be taken for an assumption.
+    is_idle_default = not varied and project.is_default(key) and is_idle(project, key)
+    return editable or not (cell is None or is_idle_default)

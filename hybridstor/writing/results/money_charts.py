@@ -84,7 +84,7 @@ def cover_chart(data: Sheet, project: Project, results: Results, size_px: Size) 
         return add_chart(data, chart_title, periods["year"].tolist(), traces, x_title=msg("Year"), **look)
     ends = [time_label(datetime.fromisoformat(day), "MM/yyyy") for day in periods["date"]]
     look["label_every"] = project.finance.periods_per_year * label_step(project.debt.tenor_years or 1, most=6)
-    return add_chart(data, chart_title, ends, traces, on_axis=ends, **look)
+    return add_chart(data, chart_title, ends, traces, **look)
 
 
 def _by_year(
@@ -92,4 +92,4 @@ def _by_year(
 ) -> Chart:
     axis = money_axis(max(np.abs(trace.values).max() for trace in traces))
     look = {"size_px": size_px, "x_title": year_title(project), "label_every": label_step(len(years)), **axis}
-    return add_chart(data, title, years, traces, on_axis=years, **look)
+    return add_chart(data, title, years, traces, **look)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridstor.language import Numeral, Text, joined, msg
+from hybridstor.language import Numeral, Text, at, joined, msg
 from hybridstor.model.project.inputs import INPUTS
 from hybridstor.studies.shared.findings import share_short_of_cover
 from hybridstor.studies.shared.idle import is_idle
@@ -13,8 +13,9 @@ from hybridstor.writing.results.spans import year_title
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.cells import cells_of, header_of
 from hybridstor.writing.sheets.chart_data import Trace, histogram
+from hybridstor.writing.sheets.layout import Style
 
-_NOTE_POINTS = 28  # it takes the row between two sections, so that no figure moves
+_NOTE_POINTS = 28
 
 
 def fill(page: Page) -> None:
@@ -27,7 +28,7 @@ def fill(page: Page) -> None:
     _statistics(page)
     chances = ["miss_probability", "miss_probability_error", "default_probability", "default_probability_error"]
     page.figures(msg("Against the target IRR, and the loan"), chances)
-    _against_the_covenant(page, page.row - 1)
+    _against_the_covenant(page)
     first = page.row
     page.figures(msg("PV and wind energy"), ENERGY_FIGURES)
     page.fold(range(first, page.row) if NO_ENERGY in page.results.messages else ())
@@ -37,7 +38,7 @@ def fill(page: Page) -> None:
     _parameters(page)
 
 
-def _against_the_covenant(page: Page, row: int) -> None:
+def _against_the_covenant(page: Page) -> None:
     """The chance of default counts a DSCR below 1, but a lender may act sooner."""
     paths, covenant = page.results.tables["paths"], page.project.debt.default_dscr
     if covenant > 1 and paths["min_dscr"].notna().any():
@@ -48,8 +49,7 @@ def _against_the_covenant(page: Page, row: int) -> None:
             breaches=breaches,
             paths=len(paths),
         )
-        page.sheet.put_paragraph(row, note, styles.WARNING if breaches else styles.WRAPPED_NOTE)
-        page.sheet.heights[row] = _NOTE_POINTS
+        _put_note_above(page, note, styles.WARNING if breaches else styles.WRAPPED_NOTE)
 
 
 def _parameters(page: Page) -> None:
@@ -90,6 +90,14 @@ def _statistics(page: Page) -> None:
             style = styles.number(quantity(name).unit or quantity(figure).unit)
             sheet.put_row(row, column, cells_of([record[name]], {}), style)
     page.row += len(names) + 3
+    meanings = (at(quantity(name).label, quantity(name).help) for name in ("margin_at_risk", "margin_ratio", "cvar"))
+    _put_note_above(page, joined(meanings), styles.WRAPPED_NOTE)
+
+
+def _put_note_above(page: Page, note: Text, style: Style) -> None:
+    """In the row between two sections, so that no figure moves."""
+    page.sheet.put_paragraph(page.row - 1, note, style)
+    page.sheet.heights[page.row - 1] = _NOTE_POINTS
 
 
 def _histogram_chart(page: Page) -> None:

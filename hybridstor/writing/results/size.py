@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from hybridstor.language import Key, Text, joined, msg, unit_words
+from hybridstor.language import Text, joined, msg, unit_words
 from hybridstor.studies.shared.axes import objective_of
 from hybridstor.studies.shared.quantities import quantity
 from hybridstor.writing.results.page import Page
@@ -42,7 +42,7 @@ def _surface_chart(page: Page, table: pd.DataFrame, objective: str, down: str, a
     voice, title = page.voice, quantity(objective).label
     lines: list[tuple[Text, pd.DataFrame]] = [(objective, table)]
     if across:
-        title = msg("{figure}: a line for each value of {input}", figure=title, input=Key(across))
+        title = msg('{figure}: a line for each value of "{input}"', figure=title, input=quantity(across).label)
         unit, groups = unit_words(unit_of(across, voice)), table.groupby(across, sort=False)
         lines = [(joined([input_text(in_units(across, value, voice)), unit]), cases) for value, cases in groups]
     drawn = [lines[number] for number in np.unique(np.linspace(0, len(lines) - 1, _MOST_LINES).round().astype(int))]

@@ -10,6 +10,7 @@ from hybridstor.language import NO, UNDEFINED, YES, Numeral, Text, Voice, joined
 from hybridstor.model.project.declare import Input, Value, as_text
 from hybridstor.model.project.inputs import CHOICES, INPUTS, KILO_KEYS, times
 from hybridstor.studies.shared.quantities import quantity
+from hybridstor.writing.sheets.styles import SUMS
 
 _IN_KILO = {kilo.key: (spelling, kilo) for spelling, kilo in KILO_KEYS.items()}
 
@@ -66,7 +67,7 @@ def input_shown(declared: Input, value: Value) -> float | Text | None:
         return CHOICES[str(value)]
     if not (isinstance(value, tuple) and value):
         return input_cell(value)
-    if declared.choices or declared.unit == "%" or not all(map(as_text, value)):
+    if declared.choices or declared.unit in ("%", *SUMS) or not all(map(as_text, value)):
         return joined((_item_shown(declared, item) for item in value), "; ")
     return input_text(value)
 
@@ -74,7 +75,11 @@ def input_shown(declared: Input, value: Value) -> float | Text | None:
 def _item_shown(declared: Input, item: float | str) -> Text:
     if isinstance(item, str):
         return CHOICES[item] if item in declared.choices else item or "-"
-    return "-" if math.isnan(item) else Numeral(f"{100 * item:.10g}%" if declared.unit == "%" else as_text(item))
+    if math.isnan(item):
+        return "-"
+    if declared.unit == "%":
+        return Numeral(f"{100 * item:.10g}%")
+    return Numeral(f"{item:,.12g}" if declared.unit in SUMS else as_text(item))
 
 
 def cells_of(values: Sequence[Any], labels: Mapping[str, Text]) -> list[float | Text | None]:

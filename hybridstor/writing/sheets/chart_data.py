@@ -42,6 +42,7 @@ def add_chart(
     """Write a chart's table at the right of `data`. `look` is the rest of `Chart`.
 
     A long axis shows every `label_every`th of `on_axis` and blanks between, since LibreOffice would choose its own.
+    With 100 labels or fewer, each must fit under its column, or LibreOffice breaks it over several lines.
     """
     column = len(data.widths)
     data.widths = (*data.widths, 18, *(max(13, len(str(trace.name)) + 1) for trace in traces), 14 if on_axis else 3)
@@ -52,12 +53,14 @@ def add_chart(
     categories = data.put_column(_HEADER_ROW + 2, column, labels, replace(styles.TEXT, align="left"))
     if on_axis:
         spaced = [" " if number % look["label_every"] else label for number, label in enumerate(on_axis)]
-        categories = data.put_column(_HEADER_ROW + 2, len(data.widths) - 1, spaced, styles.NOTE)
+        last, note = len(data.widths) - 1, replace(styles.NOTE, align="center")
+        data.put(_HEADER_ROW + 1, last, msg("On the axis"), note)
+        categories = data.put_column(_HEADER_ROW + 2, last, spaced, note)
         look["has_spaced_labels"] = True
-    plots = []
+    plots, is_large = [], look.get("y_format", "").endswith(",")  # its axis is in thousands or millions
     for number, trace in enumerate(traces, column + 1):
         cells = [None if np.isnan(value) else value + 0.0 for value in np.asarray(trace.values, dtype=float).tolist()]
-        area = data.put_column(_HEADER_ROW + 2, number, cells, styles.number(""))
+        area = data.put_column(_HEADER_ROW + 2, number, cells, styles.number("EUR" if is_large else ""))
         plots.append(Plot(trace.name, area, trace.kind, trace.colour))
     has_negatives = any((np.asarray(trace.values, dtype=float) < 0).any() for trace in traces)
     from_zero = traces[0].kind == "column" and not has_negatives

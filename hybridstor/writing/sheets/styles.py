@@ -33,6 +33,7 @@ _FORMATS = {"%": "0.00%", "EUR": "#,##0", "MWh": "#,##0", "years": "0.0", "flag"
 _FORMATS |= {"year": "0", "h": "#,##0", "kWh": "#,##0", "W/m2": "#,##0"}
 _FORMATS |= {"EUR/kWh": "0.0000", "litres": "#,##0", "minutes": "0.0", "kW": "#,##0.0", "count": "#,##0"}
 _FORMATS |= {"date": "yyyy-mm-dd", "EUR/year": "#,##0", "EUR/MW": "#,##0"}
+SUMS = ("EUR", "EUR/year")  # inputs whose thousands are marked, since 3000000 is easily misread
 
 
 def number(unit: str, base: Style = TEXT, values: ArrayLike = ()) -> Style:
@@ -82,5 +83,5 @@ def input_style(declared: Input, base: Style) -> Style:
     # As text, a list such as 10:50:10 is not turned into a time of day.
     formats = {Kind.FRACTION: "0.00%", Kind.NUMBERS: "@", Kind.COLUMN: "@", Kind.TEXT: "@"}
     formats[Kind.DATE] = _FORMATS["date"]
-    usual = _FORMATS["EUR"] if declared.unit in ("EUR", "EUR/year") else "General"  # 3000000 is easily misread
+    usual = _FORMATS["EUR"] if declared.unit in SUMS else "General"
     return replace(base, number_format=formats.get(declared.kind, usual), align="right")

@@ -21,7 +21,7 @@ from hybridstor.model.finance.statements.income import tax, unlevered_tax
 from hybridstor.model.finance.statements.timeline import length, month, months
 from hybridstor.model.project.inputs import STORAGE
 
-AFTER_TAX, WATERFALL = Section(), Section(msg("The waterfall to shareholders"))
+AFTER_TAX, WATERFALL = Section(), Section(msg("The waterfall to shareholders"), is_read_whole=True)
 PARTS, MAINTENANCE = Section(msg("What parts of it add, before corporate tax")), Section(msg("Maintenance reserve"))
 
 AFTER_TAX.again(unlevered_tax)

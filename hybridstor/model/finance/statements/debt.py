@@ -51,7 +51,7 @@ _income, _contracted = revenues.own_income - earlier_income, contracts.contracte
 counted_share = SIZING.level(
     "Its contracted share", "%", when(_has_tenor, when(_income > 0, between(0, _contracted / _income, 1)))
 )
-sizing_share = SIZING.level("That share, in the case it was sized on", "%", Given(lambda _: 0.0))
+sizing_share = SIZING.level("Contracted share, in the case it was sized on", "%", Given(lambda _: 0.0))
 _share = when(is_sized_apart, sizing_share, counted_share)
 _contracted_dscr, _merchant_dscr = (
     stated_or(f"debt.{kind}_dscr", stated("debt.target_dscr")) for kind in ("contracted", "merchant")

@@ -113,7 +113,7 @@ def _irr(label: str, flows: Line) -> Line:
 irr = _irr("IRR (TIR)", project_cash_flow)
 irr.figure(0, "Of the whole project, after the tax that it would pay with no debt.")
 npv = RETURNS.single("NPV (VAN)", "EUR", _present_value(project_cash_flow))
-npv.figure(1, "Of the same flows, at the discount rate. The first period is not discounted.")
+npv.figure(1, "Of the project's cash flow, at the discount rate. The first period is not discounted.")
 pre_tax_irr = _irr("IRR before tax", earnings.pre_tax_cash_flow).figure(
     2, "Before corporate tax, after generation tax."
 )

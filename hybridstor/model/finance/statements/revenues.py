@@ -29,7 +29,7 @@ total_revenue = MARKETS.flow("Total revenue", "EUR", revenue + other_markets + c
 total_revenue.column(32, "Of every market and contract.")
 
 storage_income = INCOMES.flow(
-    "What storage adds to it",
+    "What storage adds, after generation tax",
     "EUR",
     contracts.storage_margin + operation.real_storage_bonus * price_index + battery_contracts,
 )
