@@ -25,6 +25,7 @@ from hybridstor.writing.render.in_place.saved_book import SavedBook, store
 
 # A worksheet function, perhaps within INDEX.
 _CALL = re.compile(r"(?P<name>HYBRID_\w+)\((?P<arguments>[^()]*)\)(?:,(?P<row>\d+),(?P<column>\d+)\))?")
+_REWORDED = re.compile(r'SUBSTITUTE\(.+,"(?P<word>\w+)","(?P<shown>\w+)"\)')
 _ERRORS = {CellError.VALUE: "#VALUE!", CellError.NUM: "#NUM!"}
 
 
@@ -80,13 +81,15 @@ def _store_answers(book: SavedBook, content: bytes, title: str) -> dict[str, Ans
 
     answers = {}
     for cell in book.cells(title).values():
-        if not (call := _CALL.search(cell.findtext("{*}f") or "")):
+        if not (call := _CALL.search(formula := cell.findtext("{*}f") or "")):
             continue
         rows = answers[call["name"]] = answer(call["name"], call["arguments"])
         row, column = (int(call[part] or 1) - 1 for part in ("row", "column"))
         if isinstance(rows[0][0], CellError):  # and so is whatever is picked from it
             row = column = 0
         value = rows[row][column] if row < len(rows) else ""  # a line of the check that is not needed
+        if (reworded := _REWORDED.search(formula)) and value == reworded["word"]:
+            value = reworded["shown"]
         if isinstance(value, CellError):
             store(cell, _ERRORS[value], is_error=True)
         else:

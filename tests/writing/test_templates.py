@@ -33,6 +33,12 @@ def test_the_shipped_templates_are_current(cli, tmp_path, name):
 
 
 @pytest.mark.slow
+def test_a_spanish_start_gives_the_checks_verdict_in_spanish(cli, tmp_path):
+    assert cli("new", "standalone_battery", tmp_path / "new.xlsx", "--language", "es").exit_code == 0
+    assert {"Aviso", "Warning"} & set(start_cells(tmp_path / "new.xlsx", "Inicio").values()) == {"Aviso"}
+
+
+@pytest.mark.slow
 def test_the_blank_template_has_every_input_with_help_and_validation():
     book = openpyxl.load_workbook(BLANK)
     for key, declared in INPUTS.items():

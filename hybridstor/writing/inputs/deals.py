@@ -111,7 +111,10 @@ _ASSUMED = msg(
     "forecast: change it in afrr.level_by_year, on Site. The price curve is an illustration too. Dispatch knows all "
     "prices, so a cost line takes 6% of the battery's income for forecast error."
 )
-_LEFT_OUT = msg("intraday trading, capacity payments, grants, curtailment by the grid, VAT and new cells.")
+_LEFT_OUT = msg(
+    "intraday trading, capacity payments, grants, curtailment by the grid, VAT and new cells. Shareholders take all "
+    "spare cash, even beyond the profit, so retained earnings turn negative."
+)
 _MAIN_INPUTS = (
     "battery.power_mw",
     "battery.duration_h",

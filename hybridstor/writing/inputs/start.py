@@ -166,7 +166,8 @@ def _series(sheet: Sheet, origins: Mapping[str, Mirrored]) -> None:
 def _check(sheet: Sheet, ranges: str) -> None:
     first = _section(sheet, msg("Check: the first lines of HYBRID_CHECK. Check inputs lists them all"))
     call = f"HYBRID_CHECK({ranges})"
-    sheet.put(first, 0, Formula(f"=INDEX({call},1,1)", ""), replace(styles.TEXT, bold=True))
+    verdict = Formula(f'=SUBSTITUTE(INDEX({call},1,1),"Warning",{{warning}})', "", {"warning": msg("Warning")})
+    sheet.put(first, 0, verdict, replace(styles.TEXT, bold=True))
     for line in range(_CHECK_LINES):
         sheet.put_paragraph(first + line, Formula(f'=IFERROR(INDEX({call},{line + 1},2),"")', ""), styles.WARNING, 1)
         sheet.heights[first + line] = _THREE_LINES_POINTS
