@@ -207,6 +207,15 @@ def test_the_annex_gives_defaults_that_are_not_neutral_and_whose_each_cost_is(pr
     }
 
 
+def test_each_subject_of_the_annex_fits_one_line_of_the_memo(project_of):
+    """LibreOffice does not make a row taller for what is filled in."""
+    inputs = {"wacc.cost_of_equity": 0.1, "wacc.cost_of_debt": 0.05, "wacc.debt_share": 0.5}
+    case = Case(project_of(SMALL | inputs | {"finance.discount_rate": None}), {})
+    subjects = [one for one in EXHIBITS["assumptions"].show(case).columns["subject"].entries if one]
+    said = [Voice(language).say(subject) for subject in subjects for language in ("en", "es")]
+    assert ("WACC" in said, max(map(len, said)) < 28) == (True, True)
+
+
 def test_the_largest_lines_of_capex_are_uses_of_their_own(project_of):
     lines = {"capex.name": "A; B; C; D; E; A", "capex.cost": [3000, 1000, 5000, 4000, 2000, 3000]}
     columns, _ = exhibit("funding", project_of(SMALL | lines))

@@ -18,8 +18,9 @@ from hybridstor.writing.sheets.cells import input_text
 
 # These set up the workbook, or studies of other projects than this one.
 _LEFT_OUT = ("workbook", "size", "irr_table", "sensitivity", "firm")
-# The workbook's own titles speak to the analyst.
+# The workbook's own titles speak to the analyst, or are too long for one line.
 _SUBJECTS = {"capex": msg("Other CAPEX"), "opex": msg("Other running costs")}
+_SUBJECTS |= {"grid": msg("Grid restrictions"), "wacc": msg("WACC"), "ppa": msg("PPA")}
 _MOST_LISTED = 5
 _GAP = "\u2013"
 
