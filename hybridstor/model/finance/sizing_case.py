@@ -1,6 +1,7 @@
 """The case that a sculpted loan is sized on, where that is not the one in which it is served."""
 
 from dataclasses import replace
+from functools import lru_cache
 from statistics import NormalDist
 
 import numpy as np
@@ -49,15 +50,19 @@ def _on_the_same_market(project: Project, removed: list[str]) -> Project:
     return project.with_series(**outputs)
 
 
+@lru_cache(1)  # the advice on a case asks again
+def in_its_sizing_scenario(project: Project) -> Project:
+    return project.in_scenario(project.debt.sizing_scenario, project.where("debt.sizing_scenario"))
+
+
 def _in_the_scenario(project: Project) -> Project:
-    where = project.where("debt.sizing_scenario")
-    case = project.in_scenario(project.debt.sizing_scenario, where)
+    case = in_its_sizing_scenario(project)
     if case is project:
         return project
     case = replace(case, debt=replace(project.debt, drawdown_year=project.drawdown_year))
     if not np.array_equal(case.calendar.months, project.calendar.months):
         cause = msg("that scenario has other periods than this case. Give both the same length, building and delay.")
-        raise InputError(at(where, cause))
+        raise InputError(at(project.where("debt.sizing_scenario"), cause))
     return case
 
 

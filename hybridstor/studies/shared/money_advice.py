@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from hybridstor.language import Key, Message, at, joined, listed, msg, plural
 from hybridstor.model.finance.ledger.ledger import Accounts
 from hybridstor.model.finance.run import Run
+from hybridstor.model.finance.sizing_case import in_its_sizing_scenario
 from hybridstor.model.finance.statements import (
     assets,
     cash_flow,
@@ -145,7 +146,7 @@ def _on_the_size(project: Project, accounts: Accounts) -> Iterator[Message]:
 
 def _on_the_sizing_scenario(project: Project) -> Iterator[Message]:
     """An override holds in every scenario, so it can take the lender's haircut away."""
-    case = project.in_scenario(project.debt.sizing_scenario)
+    case = in_its_sizing_scenario(project)
     if case is project:
         return
     yield from (in_the_scenario(case.scenario, note) for note in case.notes if note not in project.notes)
