@@ -163,6 +163,15 @@ def test_a_loan_is_sized_on_the_same_prices_without_the_later_plant_that_weights
     assert figures["min_dscr"] == pytest.approx(2)
 
 
+@pytest.mark.parametrize(("built", "rows", "paid"), [(0, 1, 10_000), (1, 1, 0), (1, 2, 10_000)])
+def test_a_contingency_that_spares_a_later_asset_gets_a_warning(run, built, rows, paid):
+    lines = {"capex.name": ["Contingency", "Later"], "capex.capex_share": [0.1, 0.1], "capex.year": [None, 1]}
+    inputs = {key: cells[:rows] for key, cells in lines.items()} | {"battery.build_year": built}
+    results = run(inputs | {"pv.capacity_mw": 1, "pv.life_years": 5}, pv=daily([0.2] * 24))
+    assert results.figures["capex"] == pytest.approx(100_000 + paid)
+    assert ("built in year 0, and not on: Battery" in " ".join(results.warnings)) == (not paid)
+
+
 @pytest.fixture
 def with_a_low_case(project_of):
     project = project_of(SIMPLE_BATTERY | LOAN | {"debt.target_dscr": 1.25, "tax.rate": 0.25})

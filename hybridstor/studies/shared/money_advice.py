@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from hybridstor.language import Key, Message, at, joined, listed, msg, plural
 from hybridstor.model.finance.ledger.ledger import Accounts
-from hybridstor.model.finance.run import Run
+from hybridstor.model.finance.run import Run, later_assets
 from hybridstor.model.finance.sizing_case import in_its_sizing_scenario
 from hybridstor.model.finance.statements import (
     assets,
@@ -23,12 +23,15 @@ from hybridstor.model.finance.statements import (
 from hybridstor.model.finance.statements import debt as loan
 from hybridstor.model.project.calendar import day_of
 from hybridstor.model.project.declare import as_text
+from hybridstor.model.project.inputs import ASSETS
+from hybridstor.model.project.inputs.costs import WHOLE_SITE
 from hybridstor.model.project.project import Project
 from hybridstor.model.project.scenario import BASE, in_the_scenario
 from hybridstor.studies.shared.severity import Severity, graded
 
 _MOST_USUAL_GEARING = 0.9
 _CENT = 0.01
+_ON_THE_ASSETS = ("capex_share", "cost_per_kw", "cost_per_kwh")
 
 
 def money_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
@@ -38,6 +41,7 @@ def money_advice(project: Project, accounts: Accounts) -> Iterator[Message]:
         yield from _on_the_baseload(project, accounts)
     if project.capex.lines or project.opex.lines:
         yield from _on_the_lines(project, accounts)
+        yield from _on_later_assets(project)
     if project.debt.tenor_years:
         yield from _on_the_size(project, accounts)
         yield from _on_the_service(project, accounts)
@@ -113,6 +117,24 @@ def _on_the_lines(project: Project, accounts: Accounts) -> Iterator[Message]:
             if any(line.terms.values()) and not accounts.value(amount.of(item)) and not is_set_aside:
                 cause = msg("this line comes to nothing. Check its amounts, its asset and its years.")
                 yield at(project.where(key), at(line.name, cause))
+
+
+def _on_later_assets(project: Project) -> Iterator[Message]:
+    """A contingency for the whole site is measured on one year's assets, so putting one off would seem to save it."""
+    if not (later := later_assets(project)):
+        return
+    measured = [line for line in project.capex.lines if any(map(line.terms.get, _ON_THE_ASSETS))]
+    with_no_year = [line.name for line in measured if line.asset == WHOLE_SITE and "year" not in line.terms]
+    years = {project.year_paid(line) for line in measured}
+    if with_no_year and (spared := [name for name in later if project.assets[name].build_year not in years]):
+        cause = msg(
+            "{lines}: measured only on what is built in year {year}, and not on: {assets}. For those, add a row with "
+            "their capex.year.",
+            lines=listed(with_no_year),
+            year=project.first_build_year,
+            assets=listed(ASSETS[name] for name in spared),
+        )
+        yield at(project.where("capex.name"), cause)
 
 
 def _on_the_size(project: Project, accounts: Accounts) -> Iterator[Message]:
