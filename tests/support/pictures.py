@@ -21,7 +21,7 @@ RANGES = {
     "site": ("deal.xlsx", "Site!A1:H26"),
     "summary": ("value.xlsx", "Summary!A1:D26"),
     "debt": ("value.xlsx", "Debt!A1:U30"),
-    "cases": ("scenarios.xlsx", "Cases!A1:H58"),
+    "cases": ("scenarios.xlsx", "Cases!A1:H53"),
 }
 HIDDEN = {"debt": "Debt!D1:N1"}  # all but the last month of building
 
