@@ -9,9 +9,9 @@ from hybridstor.model.project.declare import Input, Kind, Value, as_text, column
 from hybridstor.model.project.inputs import ALTERNATIVES, CHOICES, GROUPS, INPUTS, keys_of
 from hybridstor.model.project.project import Project
 from hybridstor.writing.inputs.start import InputCells, Mirrored
-from hybridstor.writing.inputs.tables import CURVE, Table, tables_of
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.cells import input_cell, input_in_units, input_text
+from hybridstor.writing.sheets.input_tables import CURVE, Table, tables_of
 from hybridstor.writing.sheets.layout import Area, Cell, Sheet, Validation
 
 THE_TEMPLATE = msg("the template")

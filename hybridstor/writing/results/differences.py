@@ -10,10 +10,10 @@ from hybridstor.model.project.project import Project
 from hybridstor.model.project.series import SERIES
 from hybridstor.studies.shared.differences import differing_inputs, differing_series
 from hybridstor.studies.shared.quantities import quantity
-from hybridstor.writing.inputs.tables import named_rows, table_of
 from hybridstor.writing.results.page import Page
 from hybridstor.writing.sheets import styles
 from hybridstor.writing.sheets.cells import input_in_units, input_shown
+from hybridstor.writing.sheets.input_tables import named_rows, table_of
 from hybridstor.writing.sheets.layout import Cell, Style
 
 _EMPTY, _NOT_STATED = msg("empty"), "-"
