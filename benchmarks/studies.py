@@ -58,7 +58,7 @@ def shaped_life(folder: Path) -> Iterator[Reading]:
 
 def deal(folder: Path) -> Iterator[Reading]:
     inputs = {"battery.life_years": 25, "battery.renewal": "augment", "battery.renew_below": 0.8}
-    inputs |= {"floor.price_per_kw_year": 40, "ppa.settled_at": "meter", "ppa.unpaid_prices": "negative"}
+    inputs |= {"floor.price_per_kw_year": 40, "ppa.unpaid_prices": "negative"}
     project = hybridstor.load(TEMPLATES / "hybrid_plant.xlsx", inputs, PV_SERIES).with_values(FULL_TERMS)
     yield in_linprog_years("A half-yearly deal of 25 years, with everything", lambda: hybridstor.run(project), 15, 0.25)
 
