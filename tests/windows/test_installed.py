@@ -72,10 +72,11 @@ def compiled_functions():
     for path in (ROOT / "hybridstor").rglob("*.py"):
         if re.search("njit|compiled_pass", path.read_text(encoding="utf-8")):
             module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
-            for name, function in vars(module).items():
+            for function in vars(module).values():
                 is_own = isinstance(function, Dispatcher) and function.__module__ == module.__name__
                 if is_own and function.stats.cache_path:
-                    yield f"{path.parent.relative_to(ROOT / 'hybridstor')}/__pycache__/{path.stem}.{name}"
+                    folder = path.parent.relative_to(ROOT / "hybridstor")
+                    yield f"{folder}/__pycache__/{path.stem}.{function.py_func.__qualname__}"
 
 
 def test_every_solver_was_compiled(pc):

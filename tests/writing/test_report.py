@@ -64,7 +64,8 @@ def test_a_firms_template_keeps_all_that_it_has_and_recalculates(fill, calc, tmp
     )
     assert not [name for name, part in after.items() if re.search(rb"\{\{|>999", part)]
     assert b"=1+1 &amp; &lt;co&gt; returns 17%" in after["xl/drawings/drawing1.xml"]
-    chart = after["xl/charts/chart1.xml"]
+    # LibreOffice numbers on from the last file that it saved.
+    (chart,) = (part for name, part in after.items() if name.startswith("xl/charts/chart"))
     assert all(words in chart for words in (b"$A$6:$A$10", b"$C$6:$C$10", b"Cash of =1+1"))
     assert (sheet["A1"].value, sheet["A1"].data_type) == ("=1+1 & <co>", "s")
     assert (sheet["A2"].value, sheet["A2"].number_format) == (pytest.approx(IRR, abs=5e-4), "0.0%")
