@@ -5,11 +5,11 @@ import shutil
 import pytest
 from typer.testing import CliRunner
 
-import hybridstor
 from hybridstor import download
 from hybridstor.cli import app
-from tests.support.books import BLANK, SIMPLE_DAY, daily, write_series
+from tests.support.books import SIMPLE_DAY, daily, write_series
 from tests.support.calc import Calc
+from tests.support.read_once import load_on_blank
 from tests.support.server import Publishers
 
 os.environ["LANGUAGE"] = "en"  # whatever the developer's own
@@ -44,7 +44,7 @@ def project_of(tmp_path, simple_prices):
             name: given if hasattr(given, "exists") else write_series(tmp_path / f"{next(numbers)}.csv", given)
             for name, given in series.items()
         }
-        return hybridstor.load(BLANK, inputs, {"price": simple_prices} | files)
+        return load_on_blank(inputs, {"price": simple_prices} | files)
 
     return load
 

@@ -1,6 +1,7 @@
 """Workbooks, ranges and files for the tests to run on."""
 
 from datetime import datetime
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -46,9 +47,13 @@ def case(name):
     return _DATA.parent / "cases" / name
 
 
+@lru_cache(16)
+def _stamps(start, steps, minutes):
+    return pd.date_range(start, periods=steps, freq=f"{minutes}min", tz="UTC").strftime("%Y-%m-%dT%H:%M:%SZ")
+
+
 def write_series(path, values, start="2023-01-01", minutes=60):
-    times = pd.date_range(start, periods=len(values), freq=f"{minutes}min", tz="UTC")
-    pd.DataFrame({"time_utc": times.strftime("%Y-%m-%dT%H:%M:%SZ"), "value": values}).to_csv(path, index=False)
+    pd.DataFrame({"time_utc": _stamps(start, len(values), minutes), "value": values}).to_csv(path, index=False)
     return path
 
 
