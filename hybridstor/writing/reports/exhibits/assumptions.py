@@ -49,10 +49,10 @@ def assumptions(case: Case) -> Shown:
 def price_basis(project: Project) -> Message:
     """The money in which prices are stated, and a curve with them."""
     if project.prices.terms == "nominal":
-        return msg("Prices are nominal: in the money of each year.")
+        return msg("Prices are in nominal terms: in the money of each year.")
     if project.has_curve and project.curve.money_year:
-        return msg("Prices are real: in the money of {year}.", year=project.curve.money_year)
-    return msg("Prices are real: in the money of year 0.")
+        return msg("Prices are in real terms: in the money of {year}.", year=project.curve.money_year)
+    return msg("Prices are in real terms: in the money of year 0.")
 
 
 def _main_terms(project: Project) -> dict[str, Value]:

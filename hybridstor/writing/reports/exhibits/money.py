@@ -167,11 +167,11 @@ def yearly(case: Case) -> Shown:
     parts = {
         "income": (msg("All income"), income),
         "ebitda": (msg("EBITDA"), table["ebitda"]),
-        "investment": (msg("CAPEX and renewals"), investment),
+        "investment": (msg("CAPEX"), investment),
         "other": (msg("Tax and other"), flows - table["ebitda"] - investment),
         "project": (msg("Project cash flow"), flows),
     }
-    comment = [msg("The project's cash flow is EBITDA plus the next two columns. CAPEX is net of any grant.")]
+    comment = [msg("The project's cash flow is EBITDA plus the next two columns. CAPEX is with renewals, less grants.")]
     if case.figures["debt"]:
         service, equity = table["debt_service"], table["equity_cash_flow"]
         parts["debt_service"] = quantity("debt_service").label, -service
