@@ -13,6 +13,7 @@ import pandas as pd
 import pptx
 import pytest
 from lxml import etree
+from scipy.stats import binom
 
 import hybridstor
 from hybridstor import report
@@ -22,6 +23,7 @@ from hybridstor.studies import STUDIES
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.reports.exhibits import EXHIBITS, SENTENCES
 from hybridstor.writing.reports.exhibits.case import Case, Number, chance_in_words, in_words
+from hybridstor.writing.reports.exhibits.overview import doubt_of_p50, returns
 from hybridstor.writing.reports.paper import PAPERS, paper_template
 from hybridstor.writing.reports.placeholders import PLACEHOLDER
 from tests.support.books import SIMPLE_BATTERY, TEMPLATES, require, write_series
@@ -373,3 +375,25 @@ def test_the_name_of_the_output_picks_the_form_of_our_paper(cli, tmp_path):
     cli("report", book, "--set=risk.paths=2", "--set=workbook.language=es", "--out", tmp_path / "informe.docx")
     assert "Desglose de ingresos" in [one.text for one in docx.Document(tmp_path / "informe.docx").paragraphs]
     assert "book_report.pptx" in cli("report", book, "--set=risk.paths=2", "--template=slides_en").stdout
+
+
+@pytest.mark.parametrize("count", [6, 30, 100, 200])
+def test_p50_is_placed_between_the_ranks_that_the_binomial_gives(count):
+    """The paths' IRRs are 1%, 2% and so on, so each is its own rank."""
+    rank = int(binom.ppf(0.025, count, 0.5))
+    irrs = np.random.default_rng(0).permutation(np.arange(1, count + 1)) / 100
+    assert f"between {rank}.0% and {count + 1 - rank}.0%" in str(doubt_of_p50(irrs))
+
+
+def test_p50_is_doubted_only_where_the_paths_leave_it_open():
+    assert doubt_of_p50(np.linspace(0, 0.1, 1000)) is None  # the 469th and the 532nd are 0.63 points apart
+    assert doubt_of_p50(np.full(4, 0.07)) is None
+    assert doubt_of_p50(np.array([0.01, np.nan, 0.2])) is None
+    assert "do not fix P50" in str(doubt_of_p50(np.array([0.01, 0.05, 0.2])))
+
+
+def test_the_first_page_doubts_the_p50_of_a_few_paths(project_of):
+    project = project_of(SMALL | {"risk.paths": 6})
+    results = {name: hybridstor.run(project, name) for name in ("value", "risk")}
+    irrs = results["risk"].tables["paths"]["irr"]
+    assert f"between {irrs.min():.1%} and {irrs.max():.1%}" in str(returns(Case(project, results)).comment)

@@ -4,7 +4,10 @@ import math
 from collections.abc import Iterator
 from datetime import datetime, time
 
+import numpy as np
+
 from hybridstor.language import NO, YES, Amount, Message, Text, joined, listed, msg, plural
+from hybridstor.model.arrays import Array
 from hybridstor.model.finance.accounts import discount_rate
 from hybridstor.model.project.project import Project
 from hybridstor.studies.shared.findings import KINDS, RETURNS, Finding, against_hurdle, findings
@@ -26,6 +29,7 @@ from hybridstor.writing.results.spans import time_label
 
 _NOTHING = msg("Nothing was found: every check passes, and there is no warning.")
 _NOTABLE_SKEW = 0.05  # of the CAPEX. With more, P50 alone would seem to contradict the case valued
+_NOTABLE_DOUBT = 0.01  # of an IRR
 _LABELS = {"irr": msg("Project IRR"), "npv": msg("NPV")}
 
 
@@ -141,11 +145,29 @@ def _on_the_returns(case: Case, names: list[str]) -> Message:
         msg("Returns are nominal, and no corporate tax is counted."): not is_taxed,
         msg("Only the storage IRR is before tax."): "storage_irr" in names and is_taxed,
         levels: True,
+        (doubt := doubt_of_p50(case.results["risk"].tables["paths"]["irr"].to_numpy())): doubt,
         mean: skew > _NOTABLE_SKEW * (case.figures["capex"] or math.inf),
         msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed or 0)): missed,
         msg("Unlike the case valued, a path has bad years, which set its lowest DSCR."): "min_dscr" in names,
     }
     return joined(sentence for sentence in applies if applies[sentence])
+
+
+def doubt_of_p50(irrs: Array) -> Message | None:
+    """Each path is as likely to fall above the true median as below, so two ranks hold it whatever the distribution."""
+    if np.isnan(irrs).any() or np.ptp(irrs) <= _NOTABLE_DOUBT:
+        return None
+    rank = int((len(irrs) + 1) / 2 - 1.96 * len(irrs) ** 0.5 / 2)
+    if rank < 1:
+        return msg("So few paths do not fix P50: use more before you quote it.")
+    low, high = np.sort(irrs)[[rank - 1, -rank]]
+    if high - low <= _NOTABLE_DOUBT:
+        return None
+    return msg(
+        "With so few, the project IRR's P50 may lie anywhere between {low:.1%} and {high:.1%} (95% confidence).",
+        low=float(low),
+        high=float(high),
+    )
 
 
 def verdict(case: Case) -> Message:
