@@ -23,7 +23,7 @@ from hybridstor.studies import STUDIES
 from hybridstor.studies.shared.workers import Workers
 from hybridstor.writing.reports.exhibits import EXHIBITS, SENTENCES
 from hybridstor.writing.reports.exhibits.case import Case, Number, chance_in_words, in_words
-from hybridstor.writing.reports.exhibits.overview import doubt_of_p50, returns
+from hybridstor.writing.reports.exhibits.overview import doubt_of_p50
 from hybridstor.writing.reports.paper import PAPERS, paper_template
 from hybridstor.writing.reports.placeholders import PLACEHOLDER
 from tests.support.books import SIMPLE_BATTERY, TEMPLATES, require, write_series
@@ -148,7 +148,7 @@ def test_bins_are_of_two_and_a_half_points_where_five_would_leave_few(project_of
 
 
 def test_the_first_page_gives_the_mean_npv_where_it_is_far_above_the_median(project_of):
-    case = with_paths(project_of(SMALL))
+    case = with_paths(project_of(SMALL), irr=[0.17])
     for median, is_told in ((9000, True), (12_000, False)):  # the CAPEX is 100,000
         case.results["risk"].figures.update(npv_mean=15_000, npv_p50=median)
         assert ("mean NPV to 15,000" in str(EXHIBITS["returns"].show(case).comment)) == is_told
@@ -396,4 +396,6 @@ def test_the_first_page_doubts_the_p50_of_a_few_paths(project_of):
     project = project_of(SMALL | {"risk.paths": 6})
     results = {name: hybridstor.run(project, name) for name in ("value", "risk")}
     irrs = results["risk"].tables["paths"]["irr"]
-    assert f"between {irrs.min():.1%} and {irrs.max():.1%}" in str(returns(Case(project, results)).comment)
+    assert f"between {irrs.min():.1%} and {irrs.max():.1%}" in str(
+        EXHIBITS["returns"].show(Case(project, results)).comment
+    )
