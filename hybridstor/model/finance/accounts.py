@@ -19,6 +19,7 @@ from hybridstor.model.finance.statements import (
     earnings,
     returns,
     revenues,
+    timeline,
 )
 from hybridstor.model.finance.statements.assets import asset_capex
 from hybridstor.model.operation.life import Year, life
@@ -102,6 +103,14 @@ def _earlier(project: Project, dispatcher: Dispatcher) -> Earlier:
 
 def discount_rate(project: Project) -> float | None:
     return LEDGER.evaluate(Run(project), returns.rate).value(returns.rate)
+
+
+def binding_limit(accounts: Accounts) -> str:
+    """What sets the size of the loan: gearing, interest or cover, or none if nothing is lent."""
+    lines = debt.debt, debt.debt_by_gearing, debt.planned_debt, debt.by_net_value, timeline.tolerance
+    amount, most, planned, net, tolerance = (accounts[line][0] for line in lines)
+    holds = {"none": amount <= 0, "gearing": amount >= most, "interest": planned < net - tolerance}
+    return next((name for name in holds if holds[name]), "cover")
 
 
 def total_capex(project: Project) -> float:

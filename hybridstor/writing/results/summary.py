@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from hybridstor.language import UNDEFINED, Key, Message, joined, listed, msg
+from hybridstor.model.finance.accounts import binding_limit
 from hybridstor.model.finance.ledger.lines import Line, Section
 from hybridstor.model.finance.statements import FIGURE_LINES, debt, returns
 from hybridstor.model.finance.statements.checks import CHECKS, LENDERS_CHECKS
@@ -190,9 +191,7 @@ def _binding_limit(sheet: Sheet, row: int, finance: AccountsSheets) -> None:
         f"=IF({size}<=0,{{none}},IF({size}>={by_gearing},{{gearing}},"
         f"IF({repaid}<{net_value}-{finance.reference(tolerance)},{{interest}},{{cover}})))"
     )
-    amount, most, planned, net = (finance.accounts[line][0] for line in lines)
-    holds = {"none": amount <= 0, "gearing": amount >= most, "interest": planned < net - finance.accounts[tolerance][0]}
-    limit = words[next((name for name in holds if holds[name]), "cover")]
+    limit = words[binding_limit(finance.accounts)]
     sheet.put(row, 0, msg("The limit that binds"), styles.TEXT)
     sheet.put(row, 1, Formula(text, limit, words), replace(styles.TEXT, bold=True, align="right"))
     note = msg("DSCR, Gearing or Interest. The last is when the weakest period could pay interest on no more debt.")

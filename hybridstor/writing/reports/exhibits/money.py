@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from hybridstor.language import Message, Text, at, joined, msg
+from hybridstor.model.finance.accounts import binding_limit
 from hybridstor.model.finance.ledger.lines import Line
 from hybridstor.model.finance.run import Run
 from hybridstor.model.finance.statements import assets, contracts, costs, debt, earnings
@@ -149,8 +150,8 @@ def cover(case: Case) -> Shown:
 
 
 def _on_the_size(case: Case) -> Message:
-    terms, accounts = case.project.debt, case.accounts
-    if accounts[debt.debt][0] >= accounts[debt.debt_by_gearing][0]:
+    terms = case.project.debt
+    if binding_limit(case.accounts) == "gearing":
         return msg("The limit on gearing sets the size of the loan.")
     if terms.sizing_scenario:
         return msg("The DSCR required in the scenario {name} sets the size of the loan.", name=terms.sizing_scenario)
