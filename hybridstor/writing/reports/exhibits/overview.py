@@ -125,32 +125,31 @@ def returns(case: Case) -> Shown:
     for level in ("p50", "p90"):
         columns[level] = Column(level.upper(), [_entry(case, name, paths[f"{name}_{level}"]) for name in names])
     return Shown(
-        {name: column for name, column in columns.items() if any(column.entries)}, _on_the_returns(case, names)
+        {name: column for name, column in columns.items() if any(column.entries)}, joined(_on_the_returns(case, names))
     )
 
 
-def _on_the_returns(case: Case, names: list[str]) -> Message:
-    project, paths = case.project, case.results["risk"].figures
-    missed, skew = paths["miss_probability"], (paths["npv_mean"] or 0) - (paths["npv_p50"] or 0)
-    mean = msg(
-        "The best paths lift the mean NPV to {mean}, well above P50.", mean=case.money_in_words(paths["npv_mean"])
-    )
-    levels = msg(
+def _on_the_returns(case: Case, names: list[str]) -> Iterator[Message]:
+    project, risk = case.project, case.results["risk"]
+    if not (project.tax.rate or project.tax.rate_by_year):
+        yield msg("Returns are nominal, and no corporate tax is counted.")
+    else:
+        yield msg("Returns are nominal, and after corporate tax.")
+        if "storage_irr" in names:
+            yield msg("Only the storage IRR is before tax.")
+    yield msg(
         "Half of {count:,} simulated paths of prices and weather exceed P50, and nine in ten exceed P90.",
         count=project.risk.paths,
     )
-    is_taxed = project.tax.rate or project.tax.rate_by_year
-    applies = {
-        msg("Returns are nominal, and after corporate tax."): is_taxed,
-        msg("Returns are nominal, and no corporate tax is counted."): not is_taxed,
-        msg("Only the storage IRR is before tax."): "storage_irr" in names and is_taxed,
-        levels: True,
-        (doubt := doubt_of_p50(case.results["risk"].tables["paths"]["irr"].to_numpy())): doubt,
-        mean: skew > _NOTABLE_SKEW * (case.figures["capex"] or math.inf),
-        msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed or 0)): missed,
-        msg("Unlike the case valued, a path has bad years, which set its lowest DSCR."): "min_dscr" in names,
-    }
-    return joined(sentence for sentence in applies if applies[sentence])
+    if doubt := doubt_of_p50(risk.tables["paths"]["irr"].to_numpy()):
+        yield doubt
+    mean, median = risk.figures["npv_mean"], risk.figures["npv_p50"]
+    if (mean or 0) - (median or 0) > _NOTABLE_SKEW * (case.figures["capex"] or math.inf):
+        yield msg("The best paths lift the mean NPV to {mean}, well above P50.", mean=case.money_in_words(mean))
+    if missed := risk.figures["miss_probability"]:
+        yield msg("The hurdle is missed on {chance} of the paths.", chance=chance_in_words(missed))
+    if "min_dscr" in names:
+        yield msg("Unlike the case valued, a path has bad years, which set its lowest DSCR.")
 
 
 def doubt_of_p50(irrs: Array) -> Message | None:
