@@ -8,8 +8,13 @@ import zlib
 
 from lxml import etree
 
+from tests.support.books import SIMPLE_BATTERY
+
 FLOWS = [-100_000, *[36_500] * 4]
 IRR = 0.171  # of those flows, to three decimals
+SMALL = SIMPLE_BATTERY | {"risk.paths": 4, "irr_table.powers_mw": "1", "irr_table.durations_h": "1;24"}
+# Half of 100,000, repaid in four equal parts: a DSCR of 36,500 / 12,500 = 2.92.
+LOAN = {"debt.tenor_years": 4, "debt.max_gearing": 0.5, "debt.default_dscr": 1.2}
 
 
 def png():
